@@ -1,0 +1,1 @@
+//! Optima, lower bounds and best plans for multi-level lot-sizing.

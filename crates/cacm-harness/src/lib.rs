@@ -1,0 +1,1 @@
+//! Runs lot-sizing studies on MPI ranks or threads.

@@ -1,0 +1,1 @@
+//! Negotiation methods for distributed lot-sizing: CACM, its rivals and accord.

@@ -1,0 +1,73 @@
+//! The search space: one bit an item and period.
+
+use crate::Structure;
+
+/// Where lots may start. [`decode`](crate::decode) says what the bits mean.
+///
+/// Each item has its own row of 64-bit words, with period `t` at bit `t % 64` of word `t / 64`.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Encoding {
+    row_words: usize,
+    words: Vec<u64>,
+}
+
+impl Encoding {
+    /// No bit set: each item is made once.
+    pub fn zeros(structure: &Structure) -> Encoding {
+        let row_words = structure.periods().div_ceil(64);
+        Encoding { row_words, words: vec![0; structure.items() * row_words] }
+    }
+
+    /// Every bit set: lot-for-lot, with no stock held.
+    pub fn ones(structure: &Structure) -> Encoding {
+        Encoding::from_fn(structure, |_, _| true)
+    }
+
+    /// The bits that a function of item and period gives, asked item by item.
+    pub fn from_fn(structure: &Structure, mut bit: impl FnMut(usize, usize) -> bool) -> Encoding {
+        let mut encoding = Encoding::zeros(structure);
+        for item in 0..structure.items() {
+            for period in 0..structure.periods() {
+                encoding.set(item, period, bit(item, period));
+            }
+        }
+        encoding
+    }
+
+    /// One bit.
+    #[inline]
+    pub fn get(&self, item: usize, period: usize) -> bool {
+        self.words[item * self.row_words + period / 64] >> (period % 64) & 1 == 1
+    }
+
+    /// Sets or clears one bit.
+    #[inline]
+    pub fn set(&mut self, item: usize, period: usize, bit: bool) {
+        let word = &mut self.words[item * self.row_words + period / 64];
+        *word = *word & !(1 << (period % 64)) | u64::from(bit) << (period % 64);
+    }
+
+    /// Inverts one bit.
+    #[inline]
+    pub fn flip(&mut self, item: usize, period: usize) {
+        self.words[item * self.row_words + period / 64] ^= 1 << (period % 64);
+    }
+
+    /// An item's words. The bits past the last period are 0.
+    #[inline]
+    pub fn row(&self, item: usize) -> &[u64] {
+        &self.words[item * self.row_words..][..self.row_words]
+    }
+}
+
+impl Clone for Encoding {
+    fn clone(&self) -> Encoding {
+        Encoding { row_words: self.row_words, words: self.words.clone() }
+    }
+
+    // Searches copy encodings in their inner loops, where the derived method would allocate.
+    fn clone_from(&mut self, source: &Encoding) {
+        self.row_words = source.row_words;
+        self.words.clone_from(&source.words);
+    }
+}

@@ -1,0 +1,68 @@
+//! Text as people save it: any common encoding and line end.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::Error;
+use crate::error::Place;
+
+const MAX_FILE_BYTES: u64 = 64 << 20;
+
+/// A file's text, with `\n` for every line end.
+pub fn read_text(path: &Path) -> Result<String, Error> {
+    let place = Place::file(path);
+    let unreadable = |error: std::io::Error| place.error(format!("cannot be read: {error}"));
+    let too_large = || place.error(format!("the file is past the limit of {} MiB", MAX_FILE_BYTES >> 20));
+    let file = File::open(path).map_err(unreadable)?;
+    if file.metadata().map_err(unreadable)?.len() > MAX_FILE_BYTES {
+        return Err(too_large());
+    }
+    // A pipe has no length to ask for.
+    let mut bytes = Vec::new();
+    if file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > MAX_FILE_BYTES {
+        return Err(too_large());
+    }
+    decode_text(&bytes, path)
+}
+
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and anything else as Windows-1252.
+pub fn decode_text(bytes: &[u8], origin: &Path) -> Result<String, Error> {
+    let place = Place::file(origin);
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
+    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+    let text = text
+        .ok_or_else(|| place.error(format!("the file is not valid {}; save it as UTF-8", encoding.name())))?;
+    // DOS editors end a file with Ctrl-Z, and a text-mode copy of CRLF doubles the CR.
+    let text =
+        text.trim_end_matches('\x1a').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    match text.find('\0') {
+        Some(offset) => Err(place
+            .line(line_at(&text, offset))
+            .error("the file is not text; from a spreadsheet, save it as CSV")),
+        None => Ok(text),
+    }
+}
+
+/// The line, counted from 1, of a byte of the text.
+pub(crate) fn line_at(text: &str, offset: usize) -> usize {
+    1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+}
+
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    let start = bytes[..bytes.len().min(512)].as_chunks::<2>().0;
+    let mostly = |zero: usize| {
+        2 * start.iter().filter(|pair| pair[zero] == 0 && pair[1 - zero] != 0).count() > start.len()
+    };
+    if mostly(1) {
+        UTF_16LE
+    } else if mostly(0) {
+        UTF_16BE
+    } else if str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
+    }
+}

@@ -1,0 +1,62 @@
+//! The distributed multi-level uncapacitated lot-sizing problem.
+//!
+//! An [`Instance`] comes from a file ([`read`]), a [`Builder`] or [`generate`]. Its [`Structure`]
+//! is the part that everyone may know; its costs are private to the agents. An [`Encoding`] holds
+//! one bit an item and period, and [`decode`]s to a [`Plan`], which [`check`] verifies and prices.
+//! Items, periods and agents count from 0 in this crate, and from 1 in files and messages.
+//!
+//! ```
+//! use dmlulsp::{Builder, Encoding, check, decode};
+//!
+//! let mut builder = Builder::new(3);
+//! let bike = builder.item("bike", 50.0, 2.0);
+//! let wheel = builder.item("wheel", 30.0, 0.5);
+//! builder.demand(bike, &[10, 0, 5]).component(bike, wheel, 2);
+//! let instance = builder.build()?;
+//!
+//! let lot_for_lot = decode(instance.structure(), &Encoding::ones(instance.structure()));
+//! let verdict = check(&instance, &lot_for_lot);
+//! assert!(verdict.is_feasible());
+//! assert_eq!(instance.amount(verdict.total()), 160.0);
+//! # Ok::<(), dmlulsp::Error>(())
+//! ```
+
+mod benchmark;
+mod builder;
+mod check;
+mod cost;
+mod digest;
+mod encoding;
+mod error;
+mod files;
+mod generate;
+mod instance;
+mod plain;
+mod plan;
+mod rng;
+mod structure;
+mod testing;
+
+pub use benchmark::{BenchmarkEntry, Class, benchmark};
+pub use builder::Builder;
+pub use check::{Verdict, Violation, check};
+pub use cost::Cost;
+pub use encoding::Encoding;
+pub use error::Error;
+pub use files::{Loaded, read};
+pub use generate::{generate, generate_class};
+pub use instance::{Instance, Split};
+pub use plain::{decode, evaluate};
+pub use plan::Plan;
+pub use rng::Rng;
+pub use structure::{Link, Structure};
+
+/// Shared with this project's other crates. Not part of the library's interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::digest::{Digest, hex};
+    pub use crate::error::suggestion;
+    pub use crate::files::text::{decode_text, read_text};
+    pub use crate::generate::irregular;
+    pub use crate::testing::benchmark_for_test;
+}

@@ -1,0 +1,51 @@
+//! The plain evaluator: the paper's decoding and cost function, written for reading.
+
+use crate::{Cost, Encoding, Instance, Plan, Structure};
+
+/// The plan of an encoding.
+///
+/// Items are decoded parents first. A set bit makes a lot that covers the demand up to the next
+/// set bit, and the bit of an item's first period with demand counts as set.
+pub fn decode(structure: &Structure, encoding: &Encoding) -> Plan {
+    let mut plan = Plan::empty(structure);
+    for item in 0..structure.items() {
+        let demand = total_demand(structure, &plan, item);
+        let mut uncovered = 0;
+        for period in (0..structure.periods()).rev() {
+            uncovered += demand[period];
+            if encoding.get(item, period) || period == structure.first_demand(item) {
+                plan.set(item, period, uncovered);
+                uncovered = 0;
+            }
+        }
+    }
+    plan
+}
+
+/// Each agent's cost under an encoding: the setup and holding costs of its items.
+pub fn evaluate(instance: &Instance, encoding: &Encoding) -> Vec<Cost> {
+    let structure = instance.structure();
+    let plan = decode(structure, encoding);
+    let mut costs = vec![Cost::ZERO; structure.agents()];
+    for item in 0..structure.items() {
+        let cost = &mut costs[structure.owner(item)];
+        let mut stock = 0;
+        for (&lot, demand) in plan.lots(item).iter().zip(total_demand(structure, &plan, item)) {
+            stock += lot - demand;
+            *cost += instance.holding_cost(item) * stock + instance.setup_cost(item) * i64::from(lot > 0);
+        }
+    }
+    costs
+}
+
+/// The demand from outside and from the parents' lots, for each period.
+fn total_demand(structure: &Structure, plan: &Plan, item: usize) -> Vec<i64> {
+    let mut demand = structure.demand(item).to_vec();
+    for parent in structure.parents(item) {
+        let lots = plan.lots(parent.item).iter().skip(structure.lead_time(item));
+        for (demand, lot) in demand.iter_mut().zip(lots) {
+            *demand += parent.quantity * lot;
+        }
+    }
+    demand
+}

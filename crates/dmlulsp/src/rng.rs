@@ -1,0 +1,52 @@
+//! Random numbers that are the same on every machine.
+
+use rand_pcg::Pcg64Mcg;
+use rand_pcg::rand_core::Rng as _;
+
+use crate::Structure;
+use crate::digest::Digest;
+
+/// A seeded stream of random numbers. Its draws are defined here, so no library update moves them.
+#[derive(Clone, Debug)]
+pub struct Rng(Pcg64Mcg);
+
+impl Rng {
+    /// The stream of a seed.
+    pub fn new(seed: u64) -> Rng {
+        Rng::from_digest(Digest::new("dmlulsp stream 1").number(seed))
+    }
+
+    /// One of the streams of a run. It depends on no cost, owner or name.
+    pub fn for_run(structure: &Structure, seed: u64, stream: u64) -> Rng {
+        Rng::from_digest(Digest::new("dmlulsp run 1").bytes(&structure.digest).number(seed).number(stream))
+    }
+
+    fn from_digest(digest: &Digest) -> Rng {
+        let hash = digest.finish();
+        Rng(Pcg64Mcg::new(u128::from_le_bytes(std::array::from_fn(|k| hash[k]))))
+    }
+
+    /// 64 random bits.
+    #[inline]
+    pub fn bits(&mut self) -> u64 {
+        self.0.next_u64()
+    }
+
+    /// A whole number from 0 up to, but without, `end`.
+    #[inline]
+    pub fn below(&mut self, end: usize) -> usize {
+        ((u128::from(self.bits()) * end as u128) >> 64) as usize
+    }
+
+    /// A number from 0 up to, but without, 1.
+    #[inline]
+    pub fn unit(&mut self) -> f64 {
+        (self.bits() >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    /// True with the given probability.
+    #[inline]
+    pub fn chance(&mut self, probability: f64) -> bool {
+        self.unit() < probability
+    }
+}
