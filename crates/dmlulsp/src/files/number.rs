@@ -3,6 +3,9 @@
 use crate::error::{Place, quoted};
 use crate::{Cost, Error};
 
+/// Marks that can only group thousands.
+const SPACERS: [char; 4] = [' ', '\u{a0}', '\u{202f}', '\''];
+
 /// Reads the numbers of one instance or plan.
 pub(crate) struct Numbers {
     /// The decimal mark.
@@ -64,8 +67,7 @@ impl Numbers {
         };
         let (integer, fraction) = mantissa.split_once(self.mark).unwrap_or((mantissa, ""));
         let other = if self.mark == '.' { ',' } else { '.' };
-        let group_mark =
-            [other, ' ', '\u{a0}', '\u{202f}', '\''].into_iter().find(|&mark| is_grouped(integer, mark));
+        let group_mark = SPACERS.into_iter().chain([other]).find(|&mark| is_grouped(integer, mark));
         if group_mark == Some(other) && !self.proven {
             return Err("could hold a decimal mark or a thousands mark; save it without thousands marks");
         }
@@ -127,7 +129,8 @@ fn is_grouped(text: &str, mark: char) -> bool {
 fn proven_mark(word: &str) -> Option<char> {
     let mantissa = word.trim_start_matches(['+', '-']).split(['e', 'E']).next()?;
     let mark = mantissa.chars().rfind(|c| ['.', ','].contains(c))?;
-    let numeric = mantissa.len() > 1 && mantissa.split(['.', ',']).all(is_digits);
+    let numeric =
+        mantissa.len() > 1 && mantissa.split(['.', ',']).all(|part| part.split(SPACERS).all(is_digits));
     (numeric && !is_grouped(mantissa, mark)).then_some(mark)
 }
 

@@ -1,0 +1,65 @@
+//! One job's result.
+
+use serde::Serialize;
+
+/// A row of `results.parquet`. docs/results.md says what each column means.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[allow(missing_docs)]
+pub struct Row {
+    pub instance: String,
+    pub fingerprint: String,
+    pub source: String,
+    pub class: Option<String>,
+    pub number: Option<u32>,
+    pub items: u32,
+    pub periods: u32,
+    pub agents: u32,
+    pub lead_time: Option<u32>,
+    pub config: String,
+    pub method: String,
+    pub split: String,
+    pub revision: u32,
+    pub parameters: String,
+    pub seed: u64,
+    pub budget: u64,
+    pub solutions: u64,
+    pub status: String,
+    pub error: Option<String>,
+    pub cost: Option<f64>,
+    pub agent_costs: Vec<f64>,
+    pub agent_names: Vec<String>,
+    pub agent_lot_for_lot: Vec<f64>,
+    pub reference: Option<f64>,
+    pub gap: Option<f64>,
+    pub reference_source: Option<String>,
+    pub seconds: f64,
+    pub host: String,
+    pub rank: u32,
+    #[serde(skip)]
+    pub plan: Option<Vec<u8>>,
+    #[serde(skip)]
+    pub trace_solutions: Vec<u64>,
+    #[serde(skip)]
+    pub trace_cost: Vec<f64>,
+    /// Every split under which the study names this job: two can give the same owners.
+    pub splits: Vec<String>,
+    /// From the `references` file of a study, for a user's instance.
+    pub lower_bound: Option<f64>,
+    pub key: String,
+}
+
+impl Row {
+    /// Whether the job gave a checked plan.
+    pub fn is_ok(&self) -> bool {
+        self.status == "ok"
+    }
+}
+
+/// How far a cost lies above a reference, in percent. No cost above 0 has a gap from 0.
+pub fn gap(cost: f64, reference: f64) -> Option<f64> {
+    if cost == reference {
+        Some(0.0)
+    } else {
+        (reference > 0.0).then(|| 100.0 * (cost - reference) / reference)
+    }
+}
