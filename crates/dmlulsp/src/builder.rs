@@ -83,7 +83,7 @@ impl Builder {
         };
         let (setup, holding) =
             (millionths(setup_cost, "setup cost"), millionths(holding_cost, "holding cost"));
-        self.items.push(DraftItem { name: name.to_owned(), setup, holding, ..DraftItem::default() });
+        self.items.push(DraftItem { name: name.trim().to_owned(), setup, holding, ..DraftItem::default() });
         self.items.len() - 1
     }
 
@@ -101,7 +101,7 @@ impl Builder {
 
     /// Names an item's owner. Either all items have one, or one agent owns everything.
     pub fn agent(&mut self, item: usize, name: &str) -> &mut Builder {
-        self.items[item].agent = Some(name.to_owned());
+        self.items[item].agent = Some(name.trim().to_owned()).filter(|name| !name.is_empty());
         self
     }
 
@@ -171,9 +171,9 @@ impl Builder {
         let mut names = HashSet::new();
         for item in &self.items {
             let (given, periods) = (item.demand.len(), self.periods);
-            let fault = if item.name.trim().is_empty() {
+            let fault = if item.name.is_empty() {
                 "has no name".to_owned()
-            } else if !names.insert(item.name.trim()) {
+            } else if !names.insert(&item.name) {
                 "is listed twice".to_owned()
             } else if given != 0 && given != periods {
                 format!("has demand for {given} periods, but the instance has {periods}")

@@ -47,6 +47,15 @@ pub(crate) struct Ownership {
     pub(crate) names: Vec<String>,
 }
 
+impl Ownership {
+    /// Each agent's items.
+    pub(crate) fn parts(&self) -> Vec<Vec<usize>> {
+        let mut parts = vec![Vec::new(); self.agents];
+        self.owners.iter().enumerate().for_each(|(item, &owner)| parts[owner].push(item));
+        parts
+    }
+}
+
 /// A valid instance: acyclic, feasible, and free of overflow under every encoding.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Instance {

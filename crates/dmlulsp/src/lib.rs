@@ -24,6 +24,7 @@
 mod benchmark;
 mod builder;
 mod check;
+mod console;
 mod cost;
 mod digest;
 mod encoding;
@@ -54,9 +55,16 @@ pub use structure::{Link, Structure};
 /// Shared with this project's other crates. Not part of the library's interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::console::{parse_duration, print};
     pub use crate::digest::{Digest, hex};
     pub use crate::error::suggestion;
-    pub use crate::files::text::{decode_text, read_text};
+    pub use crate::files::folder::to_folder;
+    pub use crate::files::json::{to_json, to_resolved_json};
+    pub use crate::files::plan_csv::parse_plan;
+    pub use crate::files::req::{lost_in_req, to_req};
+    pub use crate::files::table::spreadsheet_text;
+    pub use crate::files::text::{decode_text, line_at, read_text};
+    pub use crate::files::{has_extension, parse_instance};
     pub use crate::generate::irregular;
     pub use crate::testing::benchmark_for_test;
 }

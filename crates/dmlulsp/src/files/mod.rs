@@ -1,13 +1,19 @@
 //! Instances and plans in files.
 
+pub(crate) mod folder;
+pub(crate) mod json;
+mod json_node;
+mod names;
 pub(crate) mod number;
-mod req;
+pub(crate) mod plan_csv;
+pub(crate) mod req;
+pub(crate) mod table;
 pub(crate) mod text;
 
 use std::path::Path;
 
 use crate::error::Place;
-use crate::{Class, Error, Instance};
+use crate::{Error, Instance};
 
 /// An instance from a file.
 #[derive(Clone, Debug)]
@@ -26,14 +32,31 @@ pub struct Loaded {
 /// `.req` has no field for lead times: the benchmark's large instances get 1, all others 0.
 pub fn read(path: impl AsRef<Path>) -> Result<Loaded, Error> {
     let path = path.as_ref();
-    let (builder, warning) = req::parse(&text::read_text(path)?, &Place::file(path))?;
-    let instance = with_benchmark_lead_time(builder.build()?);
-    let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-    Ok(Loaded { name, instance, warnings: warning.into_iter().collect() })
+    if path.is_dir() {
+        let (builder, warnings) = folder::parse(path)?;
+        let full = path.canonicalize().unwrap_or_default();
+        let name = path.file_name().or(full.file_name()).unwrap_or_default().to_string_lossy().into_owned();
+        return Ok(Loaded { name, instance: builder.build()?, warnings });
+    }
+    if has_extension(path, "csv") {
+        return Err(Place::file(path).error("an instance in CSV is three files; name their folder"));
+    }
+    parse_instance(&text::read_text(path)?, path)
 }
 
-fn with_benchmark_lead_time(instance: Instance) -> Instance {
-    let is_large =
-        |delayed: &Instance| delayed.benchmark_entry().is_some_and(|entry| entry.class == Class::Large);
-    instance.with_lead_time(1).ok().filter(is_large).unwrap_or(instance)
+/// The instance in a `.req` or JSON text. It and its messages take their name from `origin`.
+pub fn parse_instance(text: &str, origin: &Path) -> Result<Loaded, Error> {
+    let (place, name) =
+        (Place::file(origin), origin.file_stem().unwrap_or_default().to_string_lossy().into_owned());
+    if has_extension(origin, "json") || text.trim_start().starts_with('{') {
+        let (builder, warnings) = json::parse(text, &place)?;
+        return Ok(Loaded { name, instance: builder.build()?, warnings });
+    }
+    let (builder, warnings) = req::parse(text, &place)?;
+    Ok(Loaded { name, instance: req::with_known_lead_time(builder.build()?), warnings })
+}
+
+/// Whether a path ends in this extension, in any letter case.
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }

@@ -22,10 +22,15 @@ impl Numbers {
         Numbers { mark: '.', proven: false, warning: None }
     }
 
-    /// Takes the mark from the first number that leaves no doubt, and `usual` if none does.
-    pub(crate) fn detect<'a>(words: impl IntoIterator<Item = &'a str>, usual: char) -> Numbers {
-        let proof = words.into_iter().find_map(proven_mark);
-        Numbers { mark: proof.unwrap_or(usual), proven: proof.is_some(), warning: None }
+    /// Takes the mark from the first number that leaves no doubt. Without one, it is the point.
+    pub(crate) fn detect(words: impl IntoIterator<Item = impl AsRef<str>>) -> Numbers {
+        let proof = words.into_iter().find_map(|word| proven_mark(word.as_ref()));
+        Numbers { mark: proof.unwrap_or('.'), proven: proof.is_some(), warning: None }
+    }
+
+    /// For a file with semicolons, which go with a decimal comma unless a number proves the point.
+    pub(crate) fn with_semicolons(self) -> Numbers {
+        if self.proven { self } else { Numbers { mark: ',', ..self } }
     }
 
     /// A cost in millionths.
@@ -55,6 +60,17 @@ impl Numbers {
     /// The same, as a count or an index.
     pub(crate) fn count(&self, word: &str, what: &str, place: &Place) -> Result<usize, Error> {
         self.whole(word, what, place).map(|number| number as usize)
+    }
+
+    /// One of `count` things that the text counts from 1, counted from 0.
+    pub(crate) fn index(&self, word: &str, what: &str, count: usize, place: &Place) -> Result<usize, Error> {
+        match self.count(word, what, place)? {
+            0 => Err(place.error(format!("{what} 0 is unknown: they count from 1"))),
+            number if number > count => {
+                Err(place.error(format!("{what} {number} is unknown: the last is {count}")))
+            }
+            number => Ok(number - 1),
+        }
     }
 
     /// The number times `10^decimals`, rounded half up, and whether that is exact.
@@ -139,7 +155,8 @@ mod tests {
     use super::*;
 
     fn cost(numbers: &[&str], usual: char) -> Result<i128, String> {
-        let mut reader = Numbers::detect(numbers.iter().copied(), usual);
+        let reader = Numbers::detect(numbers);
+        let mut reader = if usual == ',' { reader.with_semicolons() } else { reader };
         reader.cost(numbers[0], "cost", &Place::default()).map_err(|error| error.to_string())
     }
 

@@ -4,10 +4,10 @@
 
 use std::iter::Peekable;
 
-use super::number::Numbers;
+use super::number::{Numbers, cost_text};
 use crate::builder::{DraftArc, DraftItem, MAX_ARCS, check_size};
 use crate::error::Place;
-use crate::{Builder, Error};
+use crate::{Builder, Class, Cost, Error, Instance};
 
 struct Row<'a> {
     words: Vec<&'a str>,
@@ -22,7 +22,7 @@ struct Reader<'a, Rows: Iterator<Item = Row<'a>>> {
 }
 
 /// The file's content, and a warning if a cost was rounded.
-pub(super) fn parse(text: &str, file: &Place) -> Result<(Builder, Option<String>), Error> {
+pub(super) fn parse(text: &str, file: &Place) -> Result<(Builder, Vec<String>), Error> {
     let is_title =
         |line: &str| line.chars().any(char::is_alphabetic) || !line.chars().any(|c| c.is_ascii_digit());
     let lines = text.lines().zip(1..).skip_while(|(line, _)| is_title(line));
@@ -30,7 +30,8 @@ pub(super) fn parse(text: &str, file: &Place) -> Result<(Builder, Option<String>
     let commas = header.contains(',');
     let is_separator = move |c: char| c.is_whitespace() || c == ';' || c == '"' || (commas && c == ',');
     let words = move |line| str::split(line, is_separator).filter(|word| !word.is_empty());
-    let numbers = Numbers::detect(lines.clone().flat_map(|(line, _)| words(line)), '.');
+    let numbers = Numbers::detect(lines.clone().flat_map(|(line, _)| words(line)));
+    let numbers = if header.contains(';') { numbers.with_semicolons() } else { numbers };
     // No row can be longer than this, so a longer one is refused without being held whole.
     let rows = lines
         .map(|(line, number)| Row { words: words(line).take(MAX_ARCS).collect(), place: file.line(number) });
@@ -38,7 +39,7 @@ pub(super) fn parse(text: &str, file: &Place) -> Result<(Builder, Option<String>
     let mut reader = Reader { rows, numbers, end: file.line(text.lines().count().max(1)) };
     let mut builder = reader.instance()?;
     builder.place = file.clone();
-    Ok((builder, reader.numbers.warning))
+    Ok((builder, reader.numbers.warning.into_iter().collect()))
 }
 
 impl<'a, Rows: Iterator<Item = Row<'a>>> Reader<'a, Rows> {
@@ -71,7 +72,7 @@ impl<'a, Rows: Iterator<Item = Row<'a>>> Reader<'a, Rows> {
         }
         self.block("rows of the bill of materials", "item", items, |numbers, parent, row| {
             for word in &row.words[1..] {
-                let component = index(numbers, word, "item", items, &row.place)?;
+                let component = numbers.index(word, "item", items, &row.place)?;
                 builder.push_arc(DraftArc { parent, component, quantity: 1, place: row.place.clone() })?;
             }
             Ok(())
@@ -112,7 +113,7 @@ impl<'a, Rows: Iterator<Item = Row<'a>>> Reader<'a, Rows> {
             let truncated =
                 || self.end.error(format!("the file ends too soon, after {read} of the {count} {name}"));
             let row = self.rows.next().ok_or_else(truncated)?;
-            let index = index(&self.numbers, row.words[0], key, count, &row.place)?;
+            let index = self.numbers.index(row.words[0], key, count, &row.place)?;
             if std::mem::replace(&mut seen[index], true) {
                 let (twice, missing) = (index + 1, 1 + seen.iter().take_while(|&&seen| seen).count());
                 return Err(row
@@ -136,7 +137,7 @@ impl<'a, Rows: Iterator<Item = Row<'a>>> Reader<'a, Rows> {
                     .error(format!("the file ends too soon: its last split lacks item {}", missing(&owners)))
             })?;
             for word in &row.words {
-                let item = index(&self.numbers, word, "item", items, &row.place)?;
+                let item = self.numbers.index(word, "item", items, &row.place)?;
                 if owners[item].replace(agent).is_some() {
                     return Err(row.place.error(format!("a split gives item {} to two agents", item + 1)));
                 }
@@ -160,10 +161,59 @@ impl Row<'_> {
     }
 }
 
-/// An item or period, counted from 1 in the file and from 0 in the result.
-fn index(numbers: &Numbers, word: &str, what: &str, count: usize, place: &Place) -> Result<usize, Error> {
-    match numbers.count(word, what, place)? {
-        number if (1..=count).contains(&number) => Ok(number - 1),
-        number => Err(place.error(format!("{what} {number} is unknown: the header allows 1 to {count}"))),
-    }
+/// The instance with lead time 1 if that makes it one of the benchmark's large ones.
+pub(super) fn with_known_lead_time(instance: Instance) -> Instance {
+    instance.with_lead_time(1).ok().filter(is_large_benchmark).unwrap_or(instance)
+}
+
+fn is_large_benchmark(instance: &Instance) -> bool {
+    instance.benchmark_entry().is_some_and(|entry| entry.class == Class::Large)
+}
+
+/// What an instance has that [`to_req`] cannot write.
+pub fn lost_in_req(instance: &Instance) -> Vec<&'static str> {
+    let structure = instance.structure();
+    let items = || 0..structure.items();
+    let lead_times_return = match structure.common_lead_time() {
+        Some(0) => !instance.with_lead_time(1).is_ok_and(|delayed| is_large_benchmark(&delayed)),
+        _ => is_large_benchmark(instance),
+    };
+    let losses = [
+        ("quantities", items().flat_map(|item| structure.components(item)).any(|link| link.quantity != 1)),
+        ("lead times", !lead_times_return),
+        ("item names", items().any(|item| instance.item_name(item) != (item + 1).to_string())),
+        ("agent names", instance.named_agents().is_some()),
+    ];
+    losses.into_iter().filter_map(|(what, lost)| lost.then_some(what)).collect()
+}
+
+/// The instance as `.req` text. Every item up to the last with demand is written as an end item.
+pub fn to_req(instance: &Instance) -> String {
+    let structure = instance.structure();
+    let items = || 0..structure.items();
+    let end_items =
+        items().rfind(|&item| structure.demand(item).iter().any(|&d| d > 0)).map_or(0, |last| last + 1);
+    let costs = |costs: &[Cost]| {
+        let rows = costs
+            .iter()
+            .zip(1..)
+            .map(|(&cost, item): (_, usize)| format!("{item}\t{}\n", cost_text(cost, instance.decimals)));
+        rows.collect::<String>()
+    };
+    let row = |items: Vec<usize>| {
+        items.iter().map(|item| (item + 1).to_string()).collect::<Vec<_>>().join("\t") + "\n"
+    };
+    let demands = |item: usize| {
+        structure.demand(item).iter().zip(1..).map(|(d, t): (_, usize)| format!("{t}\t{d}\n")).collect()
+    };
+    let components = |item: usize| {
+        row([item].into_iter().chain(structure.components(item).iter().map(|link| link.item)).collect())
+    };
+
+    let mut blocks = vec![format!("{}\t{}\t{end_items}\n", structure.items(), structure.periods())];
+    blocks.extend([costs(&instance.holding), costs(&instance.setup)]);
+    blocks.extend((0..end_items).map(demands));
+    blocks.push(items().map(components).collect());
+    blocks.extend(instance.file_splits.iter().map(|split| split.parts().into_iter().map(row).collect()));
+    blocks.join("\n")
 }

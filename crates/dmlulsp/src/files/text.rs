@@ -47,7 +47,7 @@ pub fn decode_text(bytes: &[u8], origin: &Path) -> Result<String, Error> {
 }
 
 /// The line, counted from 1, of a byte of the text.
-pub(crate) fn line_at(text: &str, offset: usize) -> usize {
+pub fn line_at(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
 }
 

@@ -1,0 +1,145 @@
+//! The JSON format of an instance.
+
+use serde_json::Value;
+
+use super::json_node::{Document, Node};
+use super::names::Names;
+use super::number::{Numbers, cost_text};
+use crate::builder::{DraftArc, DraftItem, MAX_ITEMS, MAX_PERIODS, check_size};
+use crate::error::{Place, quoted};
+use crate::instance::Ownership;
+use crate::{Builder, Error, Instance};
+
+const VERSION: usize = 1;
+
+/// The text's content, and a warning if a cost was rounded.
+pub(super) fn parse(text: &str, file: &Place) -> Result<(Builder, Vec<String>), Error> {
+    let document = Document::new(text, file);
+    let root = document.root()?;
+    let mut numbers = Numbers::plain();
+    let [version, periods, items, splits] =
+        root.fields("an instance", ["version", "periods", "items", "splits"])?;
+    if let Some(node) = version
+        && numbers.count(node.word(), "version", &node.place())? != VERSION
+    {
+        return Err(node.place().error(format!("this release reads only version {VERSION} of the format")));
+    }
+    let periods = required(periods, "periods", root)?;
+    let items = required(items, "items", root)?.array("`items`", MAX_ITEMS)?;
+    let mut builder = Builder::new(numbers.count(periods.word(), "number of periods", &periods.place())?);
+    check_size(items.len(), builder.periods, &periods.place())?;
+    builder.place = file.clone();
+
+    let mut component_lists = Vec::new();
+    for node in items {
+        let (item, components) = read_item(node, &mut numbers)?;
+        builder.items.push(item);
+        component_lists.push(components);
+    }
+    let names = Names::new(builder.items.iter().map(|item| &item.name));
+    for (parent, list) in component_lists.into_iter().enumerate() {
+        for (name, node) in list.map_or(Ok(Vec::new()), |list| list.entries("`components`", MAX_ITEMS))? {
+            let place = node.place();
+            let (component, quantity) =
+                (names.find(&name, &place)?, numbers.whole(node.word(), "quantity", &place)?);
+            builder.push_arc(DraftArc { parent, component, quantity, place })?;
+        }
+    }
+    for split in splits.map_or(Ok(Vec::new()), |splits| splits.array("`splits`", MAX_ITEMS))? {
+        builder.push_split(read_split(split, &names, &builder)?, &split.place())?;
+    }
+    Ok((builder, numbers.warning.into_iter().collect()))
+}
+
+fn required<'a>(field: Option<Node<'a>>, name: &str, object: Node) -> Result<Node<'a>, Error> {
+    field.ok_or_else(|| object.place().error(format!("the key `{name}` is missing")))
+}
+
+/// An item, and its components for when all names are known.
+fn read_item<'a>(node: Node<'a>, numbers: &mut Numbers) -> Result<(DraftItem, Option<Node<'a>>), Error> {
+    let keys = ["name", "agent", "setup_cost", "holding_cost", "lead_time", "demand", "components"];
+    let [name, agent, setup, holding, lead_time, demand, components] = node.fields("an item", keys)?;
+    let (setup, holding) = (required(setup, "setup_cost", node)?, required(holding, "holding_cost", node)?);
+    let demand = demand.map_or(Ok(Vec::new()), |demand| demand.array("`demand`", MAX_PERIODS))?;
+    let item = DraftItem {
+        name: required(name, "name", node)?.name()?,
+        setup: numbers.cost(setup.word(), "setup cost", &setup.place())?,
+        holding: numbers.cost(holding.word(), "holding cost", &holding.place())?,
+        lead_time: lead_time.map_or(Ok(0), |node| numbers.count(node.word(), "lead time", &node.place()))?,
+        demand: demand
+            .iter()
+            .map(|node| numbers.whole(node.word(), "demand", &node.place()))
+            .collect::<Result<_, _>>()?,
+        agent: agent.map(Node::name).transpose()?.filter(|name| !name.is_empty()),
+        place: node.place(),
+    };
+    Ok((item, components))
+}
+
+/// An owner for each item, from one list of items an agent.
+fn read_split(split: Node, names: &Names, builder: &Builder) -> Result<Vec<usize>, Error> {
+    let mut owners = vec![None; builder.items.len()];
+    for (agent, items) in split.array("a split", MAX_ITEMS)?.into_iter().enumerate() {
+        for item in items.array("an agent's part of a split", MAX_ITEMS)? {
+            if owners[names.find(&item.name()?, &item.place())?].replace(agent).is_some() {
+                return Err(item
+                    .place()
+                    .error(format!("a split gives item {} to two agents", quoted(item.word()))));
+            }
+        }
+    }
+    let owner = |(owner, item): (Option<usize>, &DraftItem)| {
+        owner.ok_or_else(|| split.place().error(format!("a split lacks item {}", quoted(&item.name))))
+    };
+    owners.into_iter().zip(&builder.items).map(owner).collect()
+}
+
+/// The instance as its file gave it, one item a line.
+pub fn to_json(instance: &Instance) -> String {
+    write(instance, &instance.file_splits)
+}
+
+/// The instance with its present owners as the named agents.
+pub fn to_resolved_json(instance: &Instance) -> String {
+    let structure = instance.structure();
+    let (agents, owners, names) =
+        (structure.agents(), structure.owners.clone(), instance.agent_names.clone());
+    write(instance, &[Ownership { agents, owners, names }])
+}
+
+fn write(instance: &Instance, splits: &[Ownership]) -> String {
+    let structure = instance.structure();
+    let name = |item: usize| Value::from(instance.item_name(item)).to_string();
+    let (named, unnamed): (Vec<_>, Vec<_>) = splits.iter().partition(|split| !split.names.is_empty());
+    let item = |item: usize| {
+        let mut fields = vec![format!(r#""name": {}"#, name(item))];
+        fields.extend(
+            named
+                .iter()
+                .map(|split| format!(r#""agent": {}"#, Value::from(&*split.names[split.owners[item]]))),
+        );
+        fields.push(format!(r#""setup_cost": {}"#, cost_text(instance.setup_cost(item), instance.decimals)));
+        fields.push(format!(
+            r#""holding_cost": {}"#,
+            cost_text(instance.holding_cost(item), instance.decimals)
+        ));
+        fields.push(format!(r#""lead_time": {}"#, structure.lead_time(item)));
+        if structure.demand(item).iter().any(|&demand| demand > 0) {
+            fields.push(format!(r#""demand": {}"#, Value::from(structure.demand(item))));
+        }
+        let links =
+            structure.components(item).iter().map(|link| format!("{}: {}", name(link.item), link.quantity));
+        fields.push(format!(r#""components": {{{}}}"#, links.collect::<Vec<_>>().join(", ")));
+        format!("    {{{}}}", fields.join(", "))
+    };
+    let split = |split: &&Ownership| {
+        let names =
+            |items: Vec<usize>| items.into_iter().map(|item| instance.item_name(item)).collect::<Value>();
+        format!("    {}", split.parts().into_iter().map(names).collect::<Value>())
+    };
+    let list = |key: &str, lines: Vec<String>| format!(",\n  \"{key}\": [\n{}\n  ]", lines.join(",\n"));
+    let items = list("items", (0..structure.items()).map(item).collect());
+    let splits =
+        if unnamed.is_empty() { String::new() } else { list("splits", unnamed.iter().map(split).collect()) };
+    format!("{{\n  \"version\": {VERSION},\n  \"periods\": {}{items}{splits}\n}}\n", structure.periods())
+}
