@@ -1,0 +1,99 @@
+//! A method with its parameters, and how to run it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use dmlulsp::{Class, Instance, Structure};
+
+use crate::{Error, Method, Outcome, Settings, methods, protocol};
+
+/// A method with every parameter resolved.
+#[derive(Clone)]
+pub struct Config {
+    name: &'static str,
+    revision: u32,
+    parameters: String,
+    method: Arc<dyn Runnable>,
+}
+
+impl Config {
+    /// One of the [`methods`](crate::methods()), with settings as pairs of key and value.
+    ///
+    /// A key that is not set gets its default for a structure of this size. Letter case is ignored.
+    pub fn new(method: &str, settings: &[(String, String)], structure: &Structure) -> Result<Config, Error> {
+        methods::find(method)?(settings, structure)
+    }
+
+    /// Like [`new`](Self::new), for a method that need not be in the registry.
+    pub fn of<M: Method>(settings: &[(String, String)], structure: &Structure) -> Result<Config, Error> {
+        let mut settings = Settings::new(M::NAME, settings)?;
+        let method = Arc::new(M::new(&mut settings, structure)?);
+        Ok(Config { name: M::NAME, revision: M::REVISION, parameters: settings.finish()?, method })
+    }
+
+    /// The method's name.
+    pub fn method(&self) -> &str {
+        self.name
+    }
+
+    /// The method's revision, which is raised whenever its results change.
+    pub fn revision(&self) -> u32 {
+        self.revision
+    }
+
+    /// Every parameter, as a JSON object with sorted keys. Equal parameters give equal text.
+    pub fn parameters(&self) -> String {
+        self.parameters.clone()
+    }
+
+    /// A rough estimate of a run's nanoseconds, to start the longest jobs first.
+    pub fn effort(&self, structure: &Structure, budget: u64) -> f64 {
+        self.method.effort(structure, budget)
+    }
+}
+
+impl fmt::Debug for Config {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} revision {} {}", self.name, self.revision, self.parameters)
+    }
+}
+
+impl PartialEq for Config {
+    fn eq(&self, other: &Config) -> bool {
+        (self.name, self.revision, &self.parameters) == (other.name, other.revision, &other.parameters)
+    }
+}
+
+impl Eq for Config {}
+
+/// The paper's number of generated solutions for a structure of this size (its Table 3).
+pub fn default_budget(structure: &Structure) -> u64 {
+    match Class::of_size(structure.items()) {
+        Class::Small => 50_000,
+        Class::Medium => 200_000,
+        Class::Large => 400_000,
+    }
+}
+
+/// Runs one negotiation. It ends with the step that reaches `budget` generated solutions.
+///
+/// The same arguments give the same outcome on every machine.
+pub fn solve(instance: &Instance, config: &Config, seed: u64, budget: u64) -> Outcome {
+    config.method.run(instance, seed, budget)
+}
+
+/// A [`Method`] without its types.
+trait Runnable: Send + Sync {
+    fn effort(&self, structure: &Structure, budget: u64) -> f64;
+    fn run(&self, instance: &Instance, seed: u64, budget: u64) -> Outcome;
+}
+
+impl<M: Method> Runnable for M {
+    fn effort(&self, structure: &Structure, budget: u64) -> f64 {
+        Method::effort(self, structure, budget)
+    }
+
+    fn run(&self, instance: &Instance, seed: u64, budget: u64) -> Outcome {
+        protocol::negotiate(self, instance, seed, budget)
+    }
+}

@@ -1,0 +1,95 @@
+//! `cacm` and `cacm-ex`: the collaborative ant colony metaheuristic, with and without local search.
+
+mod pheromone;
+
+use dmlulsp::{Encoding, Rng, Structure};
+
+use self::pheromone::{Pheromone, Trail};
+use super::mean_reach;
+use crate::protocol::Sweep;
+use crate::{Agent, Error, Method, Negotiation, NoLoss, Settings};
+
+pub(super) type Cacm = Colony<true>;
+pub(super) type CacmEx = Colony<false>;
+
+/// A ballot's encodings may take a gigabyte at most.
+const BALLOT_WORDS: usize = 1 << 27;
+
+pub(super) struct Colony<const LOCAL_SEARCH: bool> {
+    voting: Voting,
+    ballot: usize,
+    trail: Trail,
+    sweep: Option<Sweep>,
+    update_per_solution: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Voting {
+    Approval,
+    Borda,
+    Rawls,
+}
+
+impl<const LOCAL_SEARCH: bool> Method for Colony<LOCAL_SEARCH> {
+    const NAME: &'static str = if LOCAL_SEARCH { "cacm" } else { "cacm-ex" };
+    const REVISION: u32 = 1;
+    type Policy = NoLoss;
+
+    fn new(settings: &mut Settings<'_>, structure: &Structure) -> Result<Self, Error> {
+        let rules = [("approval", Voting::Approval), ("borda", Voting::Borda), ("rawls", Voting::Rawls)];
+        let voting = settings.word("voting", &rules)?;
+        let largest = BALLOT_WORDS / (structure.items() * structure.periods().div_ceil(64));
+        let ballot = settings.count("ballot", 1, 1..=largest.min(1_000_000))?;
+        if voting == Voting::Approval && ballot > 1 {
+            return Err(Error::new(format!(
+                "approval voting takes one candidate; for a `ballot` of {ballot}, set `voting` to `borda` or `rawls`"
+            )));
+        }
+        Ok(Colony {
+            voting,
+            ballot,
+            trail: Trail::new(settings, structure)?,
+            sweep: LOCAL_SEARCH.then(|| settings.word("sweep", Sweep::WORDS)).transpose()?,
+            update_per_solution: settings.word("update", &[("per-solution", true), ("per-ballot", false)])?,
+        })
+    }
+
+    fn effort(&self, structure: &Structure, budget: u64) -> f64 {
+        let cells = (structure.items() * structure.periods()) as f64;
+        budget as f64 * if LOCAL_SEARCH { 20.0 + 5.0 * mean_reach(structure) } else { 5.0 * cells }
+    }
+
+    fn policy(&self, _: Agent<'_>, _: Rng) -> NoLoss {
+        NoLoss
+    }
+
+    /// Algorithm 1 of the paper.
+    fn mediate(&self, negotiation: &mut Negotiation<'_, NoLoss>, rng: &mut Rng) {
+        let structure = negotiation.structure();
+        let per_ant = if LOCAL_SEARCH { Sweep::solutions(structure) } else { 1 };
+        let updates = if self.update_per_solution { per_ant * self.ballot as u64 } else { 1 };
+        let mut pheromone = Pheromone::new(structure, self.trail, updates);
+        let mut ant = Encoding::zeros(structure);
+        while !negotiation.is_over() {
+            let first_ballot = negotiation.solutions() == 0;
+            for _ in 0..self.ballot {
+                pheromone.construct(&mut ant, rng);
+                match self.sweep {
+                    Some(sweep) => negotiation.nominate_improved(&ant, sweep),
+                    None => negotiation.nominate_encoding(&ant),
+                };
+            }
+            let winner = match self.voting {
+                Voting::Approval => 0,
+                Voting::Borda => negotiation.borda_maximin(),
+                Voting::Rawls => negotiation.rawls_by_revealed_costs(),
+            };
+            if first_ballot || negotiation.approve(winner) {
+                negotiation.adopt(winner);
+            } else {
+                negotiation.dismiss();
+            }
+            pheromone.update(negotiation.agreed().encoding());
+        }
+    }
+}

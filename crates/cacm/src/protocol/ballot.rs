@@ -1,0 +1,126 @@
+//! Ballots of several candidates, and the rules that pick a winner.
+
+use dmlulsp::{Cost, Encoding, Evaluator};
+
+use super::{Negotiation, Policy};
+
+/// The candidates of the open ballot. Its buffers are kept from one ballot to the next.
+#[derive(Default)]
+pub(super) struct Ballot {
+    candidates: Vec<Candidate>,
+    flips: Vec<(usize, usize)>,
+    encodings: Vec<Encoding>,
+    /// How many of `encodings` belong to this ballot.
+    encodings_used: usize,
+    /// Candidate by candidate, each agent's cost.
+    costs: Vec<Cost>,
+    /// Each agent's change of cost in the vote at hand.
+    pub(super) changes: Vec<Cost>,
+}
+
+#[derive(Clone, Copy)]
+enum Candidate {
+    /// A range of the ballot's flips.
+    Change(usize, usize),
+    /// One of the ballot's encodings.
+    Whole(usize),
+}
+
+impl Ballot {
+    #[inline]
+    pub(super) fn clear(&mut self) {
+        self.candidates.clear();
+        self.flips.clear();
+        self.encodings_used = 0;
+        self.costs.clear();
+    }
+
+    pub(super) fn push_whole(&mut self, encoding: &Encoding, costs: &[Cost]) -> usize {
+        match self.encodings.get_mut(self.encodings_used) {
+            Some(spare) => spare.clone_from(encoding),
+            None => self.encodings.push(encoding.clone()),
+        }
+        self.candidates.push(Candidate::Whole(self.encodings_used));
+        self.encodings_used += 1;
+        self.costs.extend_from_slice(costs);
+        self.candidates.len() - 1
+    }
+}
+
+/// Ballots. Candidates are numbered from 0 in the order of their nomination, and a number that
+/// is not on the open ballot is a panic.
+impl<P: Policy> Negotiation<'_, P> {
+    /// Adds a change of the agreed plan to the ballot, and returns its number.
+    pub fn nominate(&mut self, change: &[(usize, usize)]) -> usize {
+        self.solutions += 1;
+        self.proposed = false;
+        let ballot = &mut self.ballot;
+        ballot.candidates.push(Candidate::Change(ballot.flips.len(), ballot.flips.len() + change.len()));
+        ballot.flips.extend_from_slice(change);
+        let start = ballot.costs.len();
+        ballot.costs.extend_from_slice(self.agreed.trial(change));
+        ballot.costs[start..].iter_mut().zip(self.agreed.costs()).for_each(|(cost, &agreed)| *cost += agreed);
+        ballot.candidates.len() - 1
+    }
+
+    /// Adds a whole encoding to the ballot, and returns its number.
+    pub fn nominate_encoding(&mut self, encoding: &Encoding) -> usize {
+        self.solutions += 1;
+        self.proposed = false;
+        let draft = self.draft.get_or_insert_with(|| Evaluator::new(self.instance, encoding));
+        draft.load(encoding);
+        self.ballot.push_whole(encoding, draft.costs())
+    }
+
+    /// One agent's ranking: for each candidate, how many others cost that agent less.
+    pub fn ranks(&self, agent: usize) -> Vec<usize> {
+        let costs = || self.ballot.costs.chunks(self.policies.len()).map(|costs| costs[agent]);
+        let mut sorted: Vec<Cost> = costs().collect();
+        sorted.sort_unstable();
+        costs().map(|cost| sorted.partition_point(|&other| other < cost)).collect()
+    }
+
+    /// Borda maximin: the candidate whose worst rank is best. The earlier one wins a tie.
+    pub fn borda_maximin(&self) -> usize {
+        let mut worst = vec![0; self.ballot.candidates.len()];
+        for agent in 0..self.policies.len() {
+            worst.iter_mut().zip(self.ranks(agent)).for_each(|(worst, rank)| *worst = rank.max(*worst));
+        }
+        (0..worst.len()).min_by_key(|&candidate| worst[candidate]).unwrap_or(0)
+    }
+
+    /// Rawls: the candidate whose highest cost to any agent is lowest. The earlier one wins a tie.
+    ///
+    /// This is the one call for which agents reveal their costs, since it compares them across agents.
+    pub fn rawls_by_revealed_costs(&self) -> usize {
+        let candidates = self.ballot.costs.chunks(self.policies.len()).enumerate();
+        candidates.min_by_key(|(_, costs)| costs.iter().max()).map_or(0, |(candidate, _)| candidate)
+    }
+
+    /// Asks every agent whether a candidate may replace the agreed plan. True if all accept it.
+    pub fn approve(&mut self, candidate: usize) -> bool {
+        let Ballot { costs, changes, .. } = &mut self.ballot;
+        let costs = &costs[candidate * self.policies.len()..][..self.policies.len()];
+        changes.clear();
+        changes.extend(costs.iter().zip(self.agreed.costs()).map(|(&cost, &agreed)| cost - agreed));
+        self.poll()
+    }
+
+    /// Makes a candidate the agreed plan, and closes the ballot.
+    pub fn adopt(&mut self, candidate: usize) {
+        match self.ballot.candidates[candidate] {
+            Candidate::Change(start, end) => {
+                self.agreed.trial(&self.ballot.flips[start..end]);
+                self.agreed.commit();
+            }
+            Candidate::Whole(index) => self.agreed.load(&self.ballot.encodings[index]),
+        }
+        self.dismiss();
+    }
+
+    /// Closes the ballot, and leaves the agreed plan as it is.
+    pub fn dismiss(&mut self) {
+        self.ballot.clear();
+        self.trace.observe(self.solutions, self.agreed.costs());
+    }
+}
