@@ -1,0 +1,117 @@
+//! The plain evaluator, the incremental one and the checker agree with each other and with an
+//! independent decoder.
+
+use dmlulsp::internal::{benchmark_for_test, irregular};
+use dmlulsp::{Builder, Cost, Encoding, Evaluator, Instance, Rng, check, decode, evaluate};
+
+#[test]
+fn both_evaluators_give_the_costs_of_an_independent_decoder() {
+    let Some(benchmark) = benchmark_for_test("the decoder's 352 costs") else { return };
+    let rows: Vec<Vec<&str>> = include_str!("data/decoder_costs.csv")
+        .lines()
+        .skip(1)
+        .map(|line| line.split(',').collect())
+        .collect();
+    assert_eq!(rows.len(), 176);
+    for row in rows {
+        let (_, instance) = benchmark.iter().find(|(entry, _)| entry.name == row[0]).unwrap();
+        let structure = instance.structure();
+        let striped = |item: usize, period: usize| period < 2 || (7 * (item + 1) + 3 * (period + 1)) % 5 < 2;
+        let encodings = [Encoding::ones(structure), Encoding::from_fn(structure, striped)];
+        // The incremental evaluator reaches each encoding by a trial, not by decoding it.
+        let mut evaluator = Evaluator::new(instance, &Encoding::zeros(structure));
+        for (encoding, expected) in encodings.iter().zip(&row[1..]) {
+            let held = evaluator.decoded().encoding();
+            let differs =
+                |&(item, period): &(usize, usize)| held.get(item, period) != encoding.get(item, period);
+            let flips: Vec<_> = cells(instance).filter(differs).collect();
+            evaluator.trial(&flips);
+            evaluator.commit();
+            assert_eq!(evaluator.costs(), evaluate(instance, encoding), "{}", row[0]);
+            let total = instance.amount(evaluator.costs().iter().copied().sum());
+            let expected: f64 = expected.parse().unwrap();
+            assert!(
+                (total - expected).abs() <= 1e-6 + expected * 1e-13,
+                "{}: {total}, not {expected}",
+                row[0]
+            );
+        }
+    }
+}
+
+#[test]
+fn trials_commits_and_loads_agree_with_the_plain_evaluator_and_the_checker() {
+    for seed in 0..300 {
+        let mut rng = Rng::new(seed);
+        let periods = [1, 2, 7, 12, 63, 64, 65, 128, 150][seed as usize % 9];
+        let items = if seed % 25 == 0 { 140 } else { 1 + rng.below(14) };
+        wander(&irregular(items, periods, seed), &mut rng);
+    }
+}
+
+#[test]
+fn costs_near_the_limit_do_not_overflow() {
+    let mut builder = Builder::new(8);
+    let items = ["top", "left", "right", "shared"].map(|name| builder.item(name, 1e16, 1e8));
+    builder.demand(items[0], &[50_000_000; 8]);
+    for (parent, component) in [(0, 1), (0, 2), (1, 3), (2, 3)] {
+        builder.component(items[parent], items[component], 3);
+    }
+    let instance = builder.build().unwrap();
+    assert!(
+        evaluate(&instance, &Encoding::from_fn(instance.structure(), |item, _| item < 3))[0].units()
+            > 1 << 61
+    );
+    (0..30).for_each(|seed| wander(&instance, &mut Rng::new(seed)));
+}
+
+/// Random trials, some of them committed, with a load now and then.
+fn wander(instance: &Instance, rng: &mut Rng) {
+    let structure = instance.structure();
+    let density = [0.02, 0.3, 0.6, 0.97][rng.below(4)];
+    let mut encoding = Encoding::from_fn(structure, |_, _| rng.chance(density));
+    let mut evaluator = Evaluator::new(instance, &encoding);
+    for _ in 0..60 {
+        let count = [0, 1, 1, 1, 2, 3, 8, 40][rng.below(8)];
+        let flips: Vec<_> =
+            (0..count).map(|_| (rng.below(structure.items()), rng.below(structure.periods()))).collect();
+        let mut changed = encoding.clone();
+        flips.iter().for_each(|&(item, period)| changed.flip(item, period));
+        let (before, after) = (evaluate(instance, &encoding), evaluate(instance, &changed));
+        let expected: Vec<Cost> = after.iter().zip(&before).map(|(&after, &before)| after - before).collect();
+        assert_eq!(evaluator.trial(&flips), expected);
+        match rng.below(3) {
+            0 => continue,
+            1 => evaluator.commit(),
+            _ => evaluator.load(&changed),
+        }
+        // Nothing is left to commit.
+        evaluator.commit();
+        encoding = changed;
+        assert_state(instance, &evaluator, &encoding);
+    }
+}
+
+fn assert_state(instance: &Instance, evaluator: &Evaluator<'_>, encoding: &Encoding) {
+    let (structure, decoded) = (instance.structure(), evaluator.decoded());
+    let plan = decode(structure, encoding);
+    let verdict = check(instance, &plan);
+    assert!(verdict.is_feasible());
+    assert_eq!(evaluator.costs(), verdict.agent_costs);
+    assert_eq!(evaluator.costs(), evaluate(instance, encoding));
+    assert_eq!(decoded.encoding(), encoding);
+    assert_eq!(decoded.setups(), &plan.setups(structure));
+    for (item, period) in cells(instance) {
+        let made = |parent| plan.lots(parent).get(period + structure.lead_time(item)).unwrap_or(&0);
+        let dependent: i64 = structure.parents(item).iter().map(|link| link.quantity * made(link.item)).sum();
+        let demand = structure.demand(item)[period] + dependent;
+        assert_eq!(decoded.lot(item, period), plan.lots(item)[period]);
+        assert_eq!(decoded.demand(item, period), demand);
+        assert_eq!(decoded.demanded().get(item, period), demand > 0);
+    }
+}
+
+fn cells(instance: &Instance) -> impl Iterator<Item = (usize, usize)> {
+    let structure = instance.structure();
+    (0..structure.items()).flat_map(|item| (0..structure.periods()).map(move |period| (item, period)))
+}
