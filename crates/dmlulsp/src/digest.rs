@@ -3,7 +3,7 @@
 use sha2::{Digest as _, Sha256};
 
 /// A hash in the making. A number is 8 bytes, little-endian; a text is its length, then its bytes.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Digest(Sha256);
 
 impl Digest {

@@ -1,0 +1,75 @@
+//! The command line.
+
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
+
+use crate::commands::{check, convert, fetch, generate, irace, solve, status, study};
+use crate::transport::launcher::Launcher;
+use crate::{Exit, job};
+
+const EXAMPLES: &str = "\
+Examples:
+  mpirun -n 64 cacm-harness                    run the paper's study, or resume it
+  cacm-harness my_study.toml --threads 8       run a study file without MPI
+  cacm-harness my_study.toml --dry-run         check it, and count its jobs
+  cacm-harness solve plant.json --method accord --plan plan.csv
+  cacm-analysis results/paper                  make the tables and the report
+
+Exit status: 0 done; 1 a job failed or a plan is infeasible; 2 bad input or usage;
+75 stopped with work left, which the same command resumes.";
+
+/// Runs computational studies of distributed multi-level lot-sizing, on MPI ranks or threads
+#[derive(Parser)]
+#[command(version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    study: study::Args,
+    /// Print the completion script for a shell
+    #[arg(long, value_name = "SHELL", exclusive = true)]
+    completions: Option<Shell>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(solve::Args),
+    Check(check::Args),
+    Status(status::Args),
+    Fetch(fetch::Args),
+    Generate(generate::Args),
+    Convert(convert::Args),
+    Irace(irace::Args),
+}
+
+/// Runs the command that the process's arguments give.
+pub fn main() -> Exit {
+    job::install_panic_hook();
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        // Rank 0 has the same arguments, and speaks for all.
+        Err(_) if Launcher::detect().is_some_and(|launcher| launcher.rank > 0) => return Exit::Done,
+        Err(error) => error.exit(),
+    };
+    if let Some(shell) = cli.completions {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut Cli::command(), "cacm-harness", &mut script);
+        dmlulsp::internal::print(&String::from_utf8_lossy(&script));
+        return Exit::Done;
+    }
+    Exit::of(match cli.command {
+        None => study::run(&cli.study),
+        Some(Command::Solve(args)) => solve::run(&args),
+        Some(Command::Check(args)) => check::run(&args),
+        Some(Command::Status(args)) => status::run(&args),
+        Some(Command::Fetch(args)) => fetch::run(&args),
+        Some(Command::Generate(args)) => generate::run(&args),
+        Some(Command::Convert(args)) => convert::run(&args),
+        Some(Command::Irace(args)) => irace::run(&args),
+    })
+}
+
+/// The names of the subcommands.
+pub(crate) fn subcommands() -> Vec<String> {
+    Cli::command().get_subcommands().map(|command| command.get_name().to_owned()).collect()
+}

@@ -1,0 +1,58 @@
+//! `check`: verify and price a plan.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use dmlulsp::internal::print;
+use dmlulsp::{Plan, check};
+use serde_json::json;
+
+use super::{DealArgs, columns, money};
+use crate::Exit;
+
+const VIOLATIONS_SHOWN: usize = 20;
+
+/// Verify a plan against the balance equations, and price it
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  cacm-harness check plant.json plan.csv")]
+pub struct Args {
+    /// The instance: a .req or .json file, or a folder of CSV files
+    file: PathBuf,
+    /// The plan, with the columns item, period and quantity
+    #[arg(value_name = "PLAN.csv")]
+    plan: PathBuf,
+    #[command(flatten)]
+    deal: DealArgs,
+    /// Print the verdict as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: &Args) -> Result<Exit> {
+    let instance = args.deal.read(&args.file)?.instance()?;
+    let verdict = check(&instance, &Plan::read_csv(&args.plan, &instance)?);
+    let (feasible, cost) = (verdict.is_feasible(), instance.amount(verdict.total()));
+    let agent_costs: Vec<f64> = verdict.agent_costs.iter().map(|&cost| instance.amount(cost)).collect();
+    let violations: Vec<&str> =
+        verdict.violations.iter().map(|violation| violation.message.as_str()).collect();
+    if args.json {
+        let verdict = json!({ "feasible": feasible, "cost": cost, "agent_costs": agent_costs, "violations": violations });
+        print(&format!("{verdict}\n"));
+    } else if feasible {
+        let mut table = vec![["agent", "cost"].map(str::to_owned)];
+        table.extend(
+            instance.agent_names().iter().zip(agent_costs).map(|(name, cost)| [name.clone(), money(cost)]),
+        );
+        table.push(["total".to_owned(), money(cost)]);
+        print(&format!("the plan is feasible\n\n{}", columns(&table)));
+    } else {
+        let (shown, rest) = violations.split_at(violations.len().min(VIOLATIONS_SHOWN));
+        let rest = if rest.is_empty() {
+            String::new()
+        } else {
+            format!("  and {} more, which --json lists\n", rest.len())
+        };
+        print(&format!("the plan is infeasible:\n  {}\n{rest}", shown.join("\n  ")));
+    }
+    Ok(if feasible { Exit::Done } else { Exit::Failed })
+}

@@ -1,0 +1,157 @@
+//! One job: run a method, check its plan from scratch, and say what came of it.
+
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Instant;
+
+use dmlulsp::{Cost, Instance, Plan, check, decode};
+use serde::{Deserialize, Serialize};
+
+use crate::solver::Solver;
+
+/// A method as a study names it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Method {
+    /// One of `cacm`'s, with the keys that were set.
+    Builtin { name: String, settings: Vec<(String, String)> },
+    /// The user's own program.
+    Command(Solver),
+}
+
+/// What a job gave. Its fields, in this order, are version 1 of the journal's format.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Outcome {
+    pub error: Option<String>,
+    pub solutions: u64,
+    pub cost: Option<f64>,
+    pub agent_costs: Vec<f64>,
+    pub seconds: f64,
+    pub host: String,
+    pub rank: u32,
+    pub plan: Option<Vec<u8>>,
+    pub trace_solutions: Vec<u64>,
+    pub trace_cost: Vec<f64>,
+}
+
+/// What a method hands in, before it is checked.
+pub struct Answer {
+    pub plan: Plan,
+    /// The agents' costs as the method believes them to be, if it says.
+    pub claimed: Option<Vec<Cost>>,
+    pub solutions: u64,
+    pub trace: Vec<(u64, Cost)>,
+    pub seconds: f64,
+}
+
+/// Runs one job. Whatever goes wrong in it becomes the outcome's `error`.
+pub fn execute(instance: &Instance, method: &Method, seed: u64, budget: u64) -> Outcome {
+    judge(instance, || match method {
+        Method::Command(solver) => solver.run(instance, seed),
+        Method::Builtin { name, settings } => {
+            let config =
+                cacm::Config::new(name, settings, instance.structure()).map_err(|error| error.to_string())?;
+            let start = Instant::now();
+            let found = cacm::solve(instance, &config, seed, budget);
+            let seconds = start.elapsed().as_secs_f64();
+            let plan = decode(instance.structure(), &found.encoding);
+            Ok(Answer {
+                plan,
+                claimed: Some(found.agent_costs),
+                solutions: found.solutions,
+                trace: found.trace,
+                seconds,
+            })
+        }
+    })
+}
+
+fn judge(instance: &Instance, search: impl FnOnce() -> Result<Answer, String>) -> Outcome {
+    let start = Instant::now();
+    IN_JOB.set(true);
+    let outcome = catch_unwind(AssertUnwindSafe(|| checked(instance, search()?)));
+    IN_JOB.set(false);
+    let outcome = outcome.unwrap_or_else(|_| Err(format!("the method {}", LAST_PANIC.take())));
+    outcome.unwrap_or_else(|error| Outcome {
+        error: Some(error),
+        seconds: start.elapsed().as_secs_f64(),
+        ..Outcome::default()
+    })
+}
+
+fn checked(instance: &Instance, answer: Answer) -> Result<Outcome, String> {
+    let verdict = check(instance, &answer.plan);
+    let amounts = |costs: &[Cost]| costs.iter().map(|&cost| instance.amount(cost)).collect::<Vec<f64>>();
+    if let Some(fault) = infeasibility(&verdict) {
+        return Err(fault);
+    }
+    if let Some(claimed) = answer.claimed.filter(|claimed| *claimed != verdict.agent_costs) {
+        let (claimed, real) = (amounts(&claimed), amounts(&verdict.agent_costs));
+        return Err(format!("the method gave the agents' costs as {claimed:?}, but its plan costs {real:?}"));
+    }
+    Ok(Outcome {
+        solutions: answer.solutions,
+        cost: Some(instance.amount(verdict.total())),
+        agent_costs: amounts(&verdict.agent_costs),
+        seconds: answer.seconds,
+        plan: Some(answer.plan.to_bytes(instance.structure())),
+        trace_solutions: answer.trace.iter().map(|&(solutions, _)| solutions).collect(),
+        trace_cost: answer.trace.iter().map(|&(_, cost)| instance.amount(cost)).collect(),
+        ..Outcome::default()
+    })
+}
+
+/// Why a plan is infeasible, in one line.
+pub fn infeasibility(verdict: &dmlulsp::Verdict) -> Option<String> {
+    let (first, count) = (verdict.violations.first()?, verdict.violations.len());
+    Some(format!("the plan is infeasible: {} (violation 1 of {count})", first.message))
+}
+
+thread_local! {
+    static IN_JOB: Cell<bool> = const { Cell::new(false) };
+    static LAST_PANIC: Cell<String> = const { Cell::new(String::new()) };
+}
+
+/// Keeps a job's panic for its row. Any other panic ends the process at once, since unwinding
+/// would leave the other ranks waiting for this one for ever.
+pub fn install_panic_hook() {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if IN_JOB.get() {
+            LAST_PANIC.set(panic.to_string().replace('\n', " "));
+        } else {
+            report(panic);
+            if !cfg!(test) {
+                std::process::exit(101);
+            }
+        }
+    }));
+}
+
+#[cfg(test)]
+mod tests {
+    use dmlulsp::{Encoding, evaluate, generate};
+
+    use super::*;
+
+    fn error_of(spoil: impl FnOnce(&mut Answer)) -> Option<String> {
+        let instance = generate(5, 6, 1).unwrap();
+        let ones = Encoding::ones(instance.structure());
+        let outcome = judge(&instance, || {
+            let (plan, claimed) = (decode(instance.structure(), &ones), Some(evaluate(&instance, &ones)));
+            let mut answer = Answer { plan, claimed, solutions: 1, trace: Vec::new(), seconds: 0.0 };
+            spoil(&mut answer);
+            Ok(answer)
+        });
+        assert_eq!(outcome.cost.is_some(), outcome.error.is_none());
+        outcome.error
+    }
+
+    #[test]
+    fn a_faulty_method_fails_its_job_with_the_cause() {
+        install_panic_hook();
+        assert!(error_of(|_| panic!("no such ant")).unwrap().contains("no such ant"));
+        assert!(error_of(|answer| answer.plan.set(0, 0, 0)).unwrap().contains("item 1, period 1"));
+        assert!(error_of(|answer| answer.claimed = Some(vec![Cost::ZERO])).unwrap().contains("as [0.0]"));
+        assert_eq!(error_of(|_| {}), None);
+    }
+}

@@ -1,0 +1,175 @@
+//! Rank 0's loop: it feeds the scheduler with reports, carries out its actions, and journals results.
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+
+use super::crew::Crew;
+use super::message::{Order, Report};
+use super::packer::Packer;
+use super::progress::{Progress, clock};
+use super::scheduler::{Action, STALL, Scheduler, TICK};
+use super::signals;
+use crate::store::Store;
+use crate::study::{Job, Study};
+
+/// Workers have work queued ahead, so rank 0 can sleep this long whenever no report is waiting.
+pub const NAP: Duration = Duration::from_millis(4);
+const FAILURES_SHOWN: usize = 10;
+
+/// Why the loop ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    Finished,
+    /// By SIGUSR1 or `--stop-after`.
+    Stopped,
+    /// By SIGTERM or SIGINT, with a second at most before the kill.
+    Terminated,
+}
+
+/// Runs jobs until all have an answer in the journal, or something stops the study.
+pub fn coordinate(
+    study: &Study,
+    jobs: &[&Job],
+    store: &mut Store,
+    crew: &mut Crew,
+    deadline: Option<Instant>,
+) -> Result<Ending> {
+    let estimates: Vec<f64> = jobs.iter().map(|job| study.setup(job).seconds).collect();
+    let mut run = Run {
+        study,
+        jobs,
+        store,
+        packer: Packer::new(study, jobs),
+        progress: Progress::new(jobs.len(), estimates.iter().sum()),
+        scheduler: Scheduler::new(estimates, crew.size()),
+        now: 0.0,
+        busy: 0.0,
+        failures: 0,
+        terminated: false,
+    };
+    let start = Instant::now();
+    let ending = run.until_ended(crew, deadline)?;
+    let seconds = start.elapsed().as_secs_f64();
+
+    run.store.journal.sync()?;
+    let patience = Duration::from_millis(if ending == Ending::Terminated { 300 } else { 3000 });
+    crew.halt(patience, |worker, report| run.record(worker, report))?;
+    run.store.journal.sync()?;
+
+    let (ran, busy) =
+        (jobs.len() - run.scheduler.remaining(), 100.0 * run.busy / (seconds * crew.size() as f64));
+    drop(run.progress);
+    if ran > 0 {
+        note!(
+            "ran {ran} jobs in {}; the workers were busy {:.1}% of the time",
+            clock(seconds),
+            busy.min(100.0)
+        );
+    }
+    Ok(ending)
+}
+
+struct Run<'a> {
+    study: &'a Study,
+    jobs: &'a [&'a Job],
+    store: &'a mut Store,
+    scheduler: Scheduler,
+    packer: Packer<'a>,
+    progress: Progress,
+    /// The scheduler's clock, in seconds.
+    now: f64,
+    /// The seconds that workers spent on the answers that count.
+    busy: f64,
+    failures: usize,
+    /// Whether a worker got a signal to end.
+    terminated: bool,
+}
+
+impl Run<'_> {
+    fn until_ended(&mut self, crew: &mut Crew, deadline: Option<Instant>) -> Result<Ending> {
+        let (mut last_look, mut next_tick) = (Instant::now(), 0.0);
+        loop {
+            if self.scheduler.remaining() == 0 {
+                return Ok(Ending::Finished);
+            } else if signals::terminated() || self.terminated {
+                return Ok(Ending::Terminated);
+            } else if signals::warned() || deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                return Ok(Ending::Stopped);
+            }
+            // Time in which rank 0 itself stood still says nothing about the workers.
+            self.now +=
+                std::mem::replace(&mut last_look, Instant::now()).elapsed().as_secs_f64().min(STALL / 10.0);
+            if self.now >= next_tick {
+                next_tick = self.now + TICK;
+                self.tick(crew)?;
+            }
+            match crew.poll()? {
+                Some((worker, report)) => self.hear(crew, worker, report)?,
+                None => {
+                    self.store.flush()?;
+                    std::thread::sleep(NAP);
+                }
+            }
+        }
+    }
+
+    fn hear(&mut self, crew: &mut Crew, worker: usize, report: Report) -> Result<()> {
+        if self.scheduler.is_stalled(worker) {
+            self.progress.note(&format!("{} is back", crew.name(worker)));
+        }
+        self.record(worker, report)?;
+        let actions = self.scheduler.heard(worker, self.now);
+        self.act(crew, actions);
+        Ok(())
+    }
+
+    fn tick(&mut self, crew: &mut Crew) -> Result<()> {
+        let actions = self.scheduler.tick(self.now);
+        self.act(crew, actions);
+        if self.scheduler.all_stalled() {
+            self.progress.note("warning: no worker answers, so rank 0 runs jobs itself");
+            crew.hire_thread()?;
+            self.scheduler.add_worker(self.now);
+        }
+        self.progress.show();
+        self.store.flush()
+    }
+
+    fn act(&mut self, crew: &mut Crew, actions: Vec<Action>) {
+        for action in actions {
+            match action {
+                Action::Assign(worker, jobs) => crew.send(worker, &self.packer.pack(worker, &jobs)),
+                Action::Withdraw(worker, jobs) => crew.send(worker, &Order::Withdraw(jobs)),
+                Action::Stalled(worker) => {
+                    crew.write_off(worker);
+                    let name = crew.name(worker);
+                    self.progress.note(&format!(
+                        "warning: {name} has been silent for {STALL} s; its jobs go to others"
+                    ));
+                }
+            }
+        }
+    }
+
+    fn record(&mut self, worker: usize, report: Report) -> Result<()> {
+        self.terminated |= report.terminated;
+        for finished in report.finished {
+            if !self.scheduler.finish(worker, finished.job, finished.seconds, self.now) {
+                continue;
+            }
+            let job = self.jobs[finished.job as usize];
+            let setup = self.study.setup(job);
+            self.store.journal.append(&job.key, &finished.outcome)?;
+            self.progress.advance(setup.seconds);
+            self.busy += finished.seconds;
+            self.failures += usize::from(finished.outcome.error.is_some());
+            if let Some(error) = finished.outcome.error.filter(|_| self.failures <= FAILURES_SHOWN) {
+                let (config, instance, seed) = (&setup.config, &setup.deal.subject.name, job.seed);
+                self.progress
+                    .note(&format!("warning: {config} failed on {instance} with seed {seed}: {error}"));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,134 @@
+//! Rank 0's workers, be they MPI ranks or threads.
+
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail};
+
+use super::message::{self, BUILD, LEAVE, Order, Report};
+use super::worker;
+use crate::transport::Port;
+use crate::transport::threads::Hub;
+
+/// Workers count from 0: first the other ranks, then the threads.
+pub struct Crew<'a> {
+    ranks: Option<&'a mut dyn Port>,
+    remote: usize,
+    threads: Hub,
+    members: Vec<Member>,
+}
+
+#[derive(Clone, Default)]
+struct Member {
+    /// Known once it has said hello.
+    host: Option<String>,
+    halted: bool,
+    /// Stalled workers are not waited for.
+    written_off: bool,
+}
+
+impl<'a> Crew<'a> {
+    /// The other ranks of a world of `size`, if there is one.
+    pub fn new(world: Option<(&'a mut dyn Port, usize)>) -> Crew<'a> {
+        let (ranks, remote) = world.map_or((None, 0), |(port, size)| (Some(port), size - 1));
+        Crew { ranks, remote, threads: Hub::new(), members: vec![Member::default(); remote] }
+    }
+
+    pub fn size(&self) -> usize {
+        self.members.len()
+    }
+
+    /// Starts a worker in this process.
+    pub fn hire_thread(&mut self) -> Result<()> {
+        let mut port = self.threads.connect();
+        let serve =
+            move || worker::serve(&mut port, 0).expect("threads of one process understand each other");
+        std::thread::Builder::new().spawn(serve).context("a worker thread cannot be started")?;
+        self.members.push(Member::default());
+        Ok(())
+    }
+
+    /// How messages name a worker.
+    pub fn name(&self, worker: usize) -> String {
+        match (worker.checked_sub(self.remote), &self.members[worker].host) {
+            (Some(thread), _) => format!("thread {}", thread + 1),
+            (None, Some(host)) => format!("rank {} on {host}", worker + 1),
+            (None, None) => format!("rank {}", worker + 1),
+        }
+    }
+
+    pub fn send(&mut self, worker: usize, order: &Order) {
+        self.send_bytes(worker, message::encode(order));
+    }
+
+    fn send_bytes(&mut self, worker: usize, bytes: Vec<u8>) {
+        match &mut self.ranks {
+            Some(ranks) if worker < self.remote => ranks.send(worker + 1, bytes),
+            _ => self.threads.send(worker - self.remote + 1, bytes),
+        }
+    }
+
+    /// A report that has arrived. A worker's hello counts as an empty one.
+    pub fn poll(&mut self) -> Result<Option<(usize, Report)>> {
+        let remote = self.ranks.as_mut().and_then(|ranks| ranks.poll());
+        let message = remote.or_else(|| self.threads.poll().map(|(from, bytes)| (from + self.remote, bytes)));
+        let Some((worker, bytes)) = message.map(|(from, bytes)| (from - 1, bytes)) else { return Ok(None) };
+        if self.members[worker].host.is_none() {
+            return self
+                .greet(worker, &String::from_utf8_lossy(&bytes))
+                .map(|()| Some((worker, Report::default())));
+        }
+        let report: Report = message::decode(&bytes)?;
+        self.members[worker].halted |= report.halted;
+        self.members[worker].written_off = false;
+        Ok(Some((worker, report)))
+    }
+
+    fn greet(&mut self, worker: usize, hello: &str) -> Result<()> {
+        let (build, host) = hello.split_once('\n').unwrap_or(("unknown", "an unknown host"));
+        self.members[worker].host = Some(host.to_owned());
+        if build != *BUILD {
+            let (worker, own) = (self.name(worker), &*BUILD);
+            bail!(
+                "the ranks are different builds: {worker} runs {build}, and rank 0 runs {own}; \
+                 start every rank from the same binary, such as one on a shared file system"
+            );
+        }
+        Ok(())
+    }
+
+    pub fn write_off(&mut self, worker: usize) {
+        self.members[worker].written_off = true;
+    }
+
+    /// Tells all workers to halt, and hands their last reports to `take` until the time is up.
+    pub fn halt(
+        &mut self,
+        patience: Duration,
+        mut take: impl FnMut(usize, Report) -> Result<()>,
+    ) -> Result<()> {
+        let (start, mut told) = (Instant::now(), vec![false; self.size()]);
+        while start.elapsed() < patience
+            && self.members.iter().any(|member| !member.halted && !member.written_off)
+        {
+            // Only a worker that has said hello is known to understand the order.
+            for (worker, told) in told.iter_mut().enumerate() {
+                if self.members[worker].host.is_some() && !std::mem::replace(told, true) {
+                    self.send(worker, &Order::Halt);
+                }
+            }
+            while let Some((worker, report)) = self.poll()? {
+                take(worker, report)?;
+            }
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        Ok(())
+    }
+
+    /// Tells all workers to end. Returns false if one of them is known not to answer.
+    pub fn dismiss(mut self) -> bool {
+        crate::solver::abandon_all();
+        (0..self.size()).for_each(|worker| self.send_bytes(worker, LEAVE.to_vec()));
+        let was_halted = self.members.iter().any(|member| member.halted);
+        self.members.iter().all(|member| !member.written_off && (member.halted || !was_halted))
+    }
+}

@@ -1,0 +1,186 @@
+//! A worker: one thread runs jobs, and another keeps in touch with rank 0.
+//!
+//! The second sleeps nearly always. Thanks to it a result never waits behind a long job, a long
+//! job can be abandoned, and silence means that the worker has stalled.
+
+use std::collections::{HashMap, VecDeque};
+use std::path::Path;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, Thread};
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use dmlulsp::Instance;
+use dmlulsp::internal::parse_instance;
+
+use super::message::{self, Finished, LEAVE, Order, Parcel, Report};
+use super::scheduler::JobId;
+use super::signals;
+use crate::job::{Outcome, execute};
+use crate::solver;
+use crate::transport::Port;
+
+const HEARTBEAT: Duration = Duration::from_secs(2);
+/// How long a result may wait, and an order go unseen, while there is work.
+const BUSY_NAP: Duration = Duration::from_millis(50);
+const IDLE_NAP: (Duration, Duration) = (Duration::from_micros(200), Duration::from_millis(20));
+const STACK_BYTES: usize = 64 << 20;
+
+struct Task {
+    job: JobId,
+    seed: u64,
+    parcel: Arc<Parcel>,
+    /// The instance as JSON, which takes a fraction of the memory of the parsed one.
+    text: Arc<str>,
+    ends_batch: bool,
+}
+
+#[derive(Default)]
+struct Desk {
+    tasks: VecDeque<Task>,
+    finished: Vec<Finished>,
+    closed: bool,
+}
+
+#[derive(Default)]
+struct Shared {
+    desk: Mutex<Desk>,
+    changed: Condvar,
+}
+
+impl Shared {
+    fn desk(&self) -> MutexGuard<'_, Desk> {
+        self.desk.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Starts no more jobs, and drops the result of the one that is running.
+    fn close(&self) {
+        self.desk().closed = true;
+        self.changed.notify_one();
+    }
+}
+
+/// Works for rank 0 until it says to leave.
+pub fn serve(port: &mut dyn Port, rank: u32) -> Result<()> {
+    let shared = Arc::new(Shared::default());
+    let (for_jobs, this_thread) = (shared.clone(), thread::current());
+    thread::Builder::new().stack_size(STACK_BYTES).spawn(move || work(&for_jobs, &this_thread, rank))?;
+    port.send(0, message::hello());
+
+    let mut instances: HashMap<u32, Arc<str>> = HashMap::new();
+    let (mut last_report, mut last_news, mut terminated) = (Instant::now(), Instant::now(), false);
+    loop {
+        let mut report = Report { terminated: signals::terminated() && !terminated, ..Report::default() };
+        terminated |= report.terminated;
+        while let Some((_, bytes)) = port.poll() {
+            last_news = Instant::now();
+            if bytes == LEAVE {
+                shared.close();
+                return Ok(());
+            }
+            report.halted |= obey(message::decode(&bytes)?, &shared, &mut instances);
+        }
+        if report.halted || report.terminated {
+            shared.close();
+            solver::abandon_all();
+        }
+        let mut desk = shared.desk();
+        report.finished = std::mem::take(&mut desk.finished);
+        let (supplied, closed) = (!desk.tasks.is_empty() && !desk.closed, desk.closed);
+        drop(desk);
+
+        let news = !report.finished.is_empty() || report.halted || report.terminated;
+        if news || (!closed && last_report.elapsed() > HEARTBEAT) {
+            port.send(0, message::encode(&report));
+            last_report = Instant::now();
+            last_news = if news { last_report } else { last_news };
+        }
+        let nap = (last_news.elapsed() / 2).clamp(IDLE_NAP.0, IDLE_NAP.1);
+        thread::park_timeout(if supplied && !port.is_busy() { BUSY_NAP } else { nap });
+    }
+}
+
+/// Returns whether the order is to halt.
+fn obey(order: Order, shared: &Shared, known: &mut HashMap<u32, Arc<str>>) -> bool {
+    match order {
+        Order::Halt => return true,
+        Order::Withdraw(mut jobs) => {
+            jobs.sort_unstable();
+            shared.desk().tasks.retain(|task| jobs.binary_search(&task.job).is_err());
+        }
+        Order::Work { instances, parcels } => {
+            known.extend(instances.into_iter().map(|(number, text)| (number, text.into())));
+            let mut desk = shared.desk();
+            for parcel in parcels.into_iter().map(Arc::new) {
+                let text = &known[&parcel.instance];
+                let task = |&(job, seed)| Task {
+                    job,
+                    seed,
+                    parcel: parcel.clone(),
+                    text: text.clone(),
+                    ends_batch: false,
+                };
+                desk.tasks.extend(parcel.seeds.iter().map(task));
+            }
+            if let Some(last) = desk.tasks.back_mut() {
+                last.ends_batch = true;
+            }
+            shared.changed.notify_one();
+        }
+    }
+    false
+}
+
+/// Runs tasks until the desk is closed.
+fn work(shared: &Shared, liaison: &Thread, rank: u32) {
+    let (host, mut cache) = (crate::host(), Cache::default());
+    loop {
+        let desk = shared.changed.wait_while(shared.desk(), |desk| desk.tasks.is_empty() && !desk.closed);
+        let mut desk = desk.unwrap_or_else(PoisonError::into_inner);
+        let Some(task) = desk.tasks.pop_front().filter(|_| !desk.closed) else { return };
+        drop(desk);
+
+        let start = Instant::now();
+        let outcome = match cache.instance(&task) {
+            Ok(instance) => execute(instance, &task.parcel.method, task.seed, task.parcel.budget),
+            Err(error) => Outcome { error: Some(error.to_string()), ..Outcome::default() },
+        };
+        // The signal that stops the study may have killed a solver, which is no failure of its own.
+        let cut_short = outcome.error.is_some() && signals::terminated();
+        let outcome = Outcome { host: host.clone(), rank, ..outcome };
+
+        let mut desk = shared.desk();
+        if !desk.closed && !cut_short {
+            desk.finished.push(Finished { job: task.job, seconds: start.elapsed().as_secs_f64(), outcome });
+        }
+        if task.ends_batch || desk.tasks.is_empty() {
+            liaison.unpark();
+        }
+    }
+}
+
+/// The last instance that was parsed, and the last that was dealt to agents.
+#[derive(Default)]
+struct Cache {
+    parsed: Option<(u32, Instance)>,
+    dealt: Option<(Arc<Parcel>, Instance)>,
+}
+
+impl Cache {
+    fn instance(&mut self, task: &Task) -> Result<&Instance, dmlulsp::Error> {
+        let parcel = &task.parcel;
+        let parsed = match self.parsed.take() {
+            Some((number, instance)) if number == parcel.instance => instance,
+            _ => parse_instance(&task.text, Path::new("instance.json"))?.instance,
+        };
+        let (_, parsed) = self.parsed.insert((parcel.instance, parsed));
+        let same = |old: &Parcel| {
+            (old.instance, old.agents, &old.split) == (parcel.instance, parcel.agents, &parcel.split)
+        };
+        let dealt = match self.dealt.take() {
+            Some((old, instance)) if same(&old) => instance,
+            _ => parsed.with_agents(parcel.agents, parcel.split.parse()?)?,
+        };
+        Ok(&self.dealt.insert((parcel.clone(), dealt)).1)
+    }
+}

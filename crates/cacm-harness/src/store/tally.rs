@@ -1,0 +1,103 @@
+//! How far a study has come. It only reads, so it works beside a running harness.
+
+use std::collections::HashMap;
+use std::io::{ErrorKind, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use cacm_results::ResultsFile;
+use serde::Serialize;
+
+use super::{DRAFT_PREFIX, Journal, Key, RESULTS_FILE, export};
+use crate::study::Study;
+
+/// The keys of the jobs of the study that last ran in a folder, after this first line.
+const JOB_LIST: (&str, &[u8]) = ("jobs.keys", b"cacm job keys 1\n");
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+pub struct Tally {
+    pub total: u64,
+    pub done: u64,
+    /// The next run tries these again.
+    pub failed: u64,
+    /// Neither done nor failed.
+    pub remaining: u64,
+}
+
+impl Tally {
+    /// Counts jobs by whether they succeeded, if they ran.
+    pub fn of(jobs: impl Iterator<Item = Option<bool>>) -> Tally {
+        let mut tally = Tally::default();
+        for job in jobs {
+            tally.total += 1;
+            *match job {
+                Some(true) => &mut tally.done,
+                Some(false) => &mut tally.failed,
+                None => &mut tally.remaining,
+            } += 1;
+        }
+        tally
+    }
+
+    /// The state of a results folder: of `study`, or else of the study that last ran there.
+    pub fn read(folder: &Path, study: Option<&Study>) -> Result<Tally> {
+        let keys = match study {
+            Some(study) => Some(study.jobs.iter().map(|job| job.key).collect()),
+            None => read_job_list(folder)?,
+        };
+        let results = folder.join(RESULTS_FILE);
+        let Some(keys) = keys else {
+            ensure!(results.exists(), "{}: no study has run in this folder", folder.display());
+            let file = ResultsFile::open(&results)?;
+            let rows = successes(&file)?;
+            let without_row = (rows.len() as u64..file.metadata.jobs).map(|_| None);
+            return Ok(Tally::of(rows.values().copied().map(Some).chain(without_row)));
+        };
+        let journal = Journal::open(folder)?;
+        let complete = keys.iter().all(|key| journal.succeeded(key) == Some(true));
+        let rows =
+            if complete { None } else { ResultsFile::open(&results).and_then(|file| successes(&file)).ok() };
+        let rows = rows.unwrap_or_default();
+        Ok(Tally::of(keys.iter().map(|key| journal.succeeded(key).max(rows.get(key).copied()))))
+    }
+}
+
+fn successes(file: &ResultsFile) -> Result<HashMap<Key, bool>> {
+    let mut successes = HashMap::new();
+    for batch in export::outcomes(file) {
+        successes.extend(batch?.into_iter().map(|(key, outcome)| (key, outcome.error.is_none())));
+    }
+    Ok(successes)
+}
+
+pub(super) fn write_job_list(folder: &Path, study: &Study) -> Result<()> {
+    let path = folder.join(JOB_LIST.0);
+    let content: Vec<u8> =
+        JOB_LIST.1.iter().chain(study.jobs.iter().flat_map(|job| &job.key)).copied().collect();
+    if std::fs::read(&path).is_ok_and(|old| old == content) {
+        return Ok(());
+    }
+    let write = || -> Result<()> {
+        let mode = std::fs::Permissions::from_mode(0o666);
+        let mut draft =
+            tempfile::Builder::new().prefix(DRAFT_PREFIX).permissions(mode).tempfile_in(folder)?;
+        draft.write_all(&content)?;
+        draft.as_file().sync_data()?;
+        draft.persist(&path)?;
+        Ok(())
+    };
+    write().with_context(|| format!("{}: cannot be written", path.display()))
+}
+
+fn read_job_list(folder: &Path) -> Result<Option<Vec<Key>>> {
+    let path = folder.join(JOB_LIST.0);
+    let content = match std::fs::read(&path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+        content => content.with_context(|| format!("{}: cannot be read", path.display()))?,
+    };
+    let keys = content.strip_prefix(JOB_LIST.1).map(<[u8]>::as_chunks).filter(|(_, rest)| rest.is_empty());
+    let (keys, _) =
+        keys.with_context(|| format!("{}: it is damaged; the next run rewrites it", path.display()))?;
+    Ok(Some(keys.to_vec()))
+}

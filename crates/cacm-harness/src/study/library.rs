@@ -1,0 +1,168 @@
+//! Turns a run's `instances` into subjects, and reads each file once.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use dmlulsp::internal::read_text;
+use dmlulsp::{Class, Split};
+use serde::Deserialize;
+
+use super::benchmark;
+use super::file::StudyFile;
+use super::subject::{Deal, Reference, Subject};
+
+/// What a word in `instances` stands for.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Selection {
+    Class(Class),
+    Path(PathBuf),
+}
+
+impl Selection {
+    /// A class, or the files that a path or glob matches.
+    pub fn of(word: &str, folder: &Path) -> Result<Vec<Selection>> {
+        match word.parse() {
+            Ok(class) => Ok(vec![Selection::Class(class)]),
+            Err(_) => Ok(matches(word, folder)?.into_iter().map(Selection::Path).collect()),
+        }
+    }
+
+    pub fn instances(&self) -> u64 {
+        if let Selection::Class(class) = self { class.instances().into() } else { 1 }
+    }
+}
+
+/// The file of this name in a folder, or else those that it matches as a glob.
+pub fn matches(pattern: &str, folder: &Path) -> Result<Vec<PathBuf>> {
+    ensure!(!pattern.trim().is_empty(), "an empty name matches no file");
+    let literal = folder.join(pattern);
+    if literal.exists() {
+        return Ok(vec![literal]);
+    }
+    let rooted = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(pattern);
+    let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+    let paths = glob::glob_with(&rooted.to_string_lossy(), options)
+        .with_context(|| format!("`{pattern}` is no glob"))?;
+    let paths: Vec<PathBuf> = paths.collect::<Result<_, _>>()?;
+    ensure!(!paths.is_empty(), "no file matches `{}`", literal.display());
+    Ok(paths)
+}
+
+/// A line of `cacm-bounds --json`.
+#[derive(Deserialize)]
+struct Bounds {
+    fingerprint: String,
+    lower_bound: f64,
+    cost: f64,
+    optimal: bool,
+}
+
+type DealKey = (String, String, Option<usize>, Option<Split>);
+
+#[derive(Default)]
+pub struct Library {
+    benchmark: Option<PathBuf>,
+    references: Option<HashMap<String, Bounds>>,
+    subjects: HashMap<(Selection, Option<usize>), Vec<Arc<Subject>>>,
+    deals: HashMap<DealKey, Arc<Deal>>,
+    /// Whether generated instances stood in for the benchmark.
+    pub used_builtin: bool,
+}
+
+impl Library {
+    pub fn new(study: &StudyFile, benchmark: Option<&Path>) -> Result<Library> {
+        let references = study
+            .references
+            .as_ref()
+            .map(|(path, place)| read_bounds(path).map_err(|error| place.error(error)));
+        Ok(Library {
+            benchmark: benchmark::folder(benchmark),
+            references: references.transpose()?,
+            ..Library::default()
+        })
+    }
+
+    pub fn subjects(&mut self, selection: &Selection, lead_time: Option<usize>) -> Result<Vec<Arc<Subject>>> {
+        let key = (selection.clone(), lead_time);
+        if let Some(known) = self.subjects.get(&key) {
+            return Ok(known.clone());
+        }
+        let subjects: Vec<Arc<Subject>> = if lead_time.is_none() {
+            self.load(selection)?.into_iter().map(|subject| self.referenced(subject)).collect()
+        } else {
+            let originals = self.subjects(selection, None)?;
+            let change = |subject: Arc<Subject>| {
+                Ok(subject.with_lead_time(lead_time)?.map_or(subject, |new| self.referenced(new)))
+            };
+            originals.into_iter().map(change).collect::<Result<_>>()?
+        };
+        self.subjects.insert(key, subjects.clone());
+        Ok(subjects)
+    }
+
+    pub fn deal(
+        &mut self,
+        subject: &Arc<Subject>,
+        agents: Option<usize>,
+        split: Option<Split>,
+    ) -> Result<Arc<Deal>> {
+        let key = (subject.origin.clone(), subject.fingerprint.clone(), agents, split);
+        if !self.deals.contains_key(&key) {
+            self.deals.insert(key.clone(), Arc::new(Deal::new(subject.clone(), agents, split)?));
+        }
+        Ok(self.deals[&key].clone())
+    }
+
+    /// Whether the study names references, but has none for this instance of the user's.
+    pub fn lacks_reference(&self, subject: &Subject) -> bool {
+        self.references.is_some() && subject.source == "user" && subject.reference.is_none()
+    }
+
+    fn load(&mut self, selection: &Selection) -> Result<Vec<Subject>> {
+        match (selection, &self.benchmark) {
+            (Selection::Path(path), _) => Ok(vec![Subject::read(path)?]),
+            (Selection::Class(class), Some(folder)) => {
+                let files = benchmark::load(folder, *class)?.into_iter();
+                Ok(files.map(|file| Subject::new(file.name.clone(), file.name, file.instance)).collect())
+            }
+            (Selection::Class(class), None) => {
+                self.used_builtin = true;
+                Ok(Subject::builtin(*class).collect())
+            }
+        }
+    }
+
+    /// The benchmark keeps the paper's references.
+    fn referenced(&self, mut subject: Subject) -> Arc<Subject> {
+        let bounds = self.references.as_ref().and_then(|references| references.get(&subject.fingerprint));
+        if let Some(bounds) = bounds.filter(|_| subject.reference.is_none()) {
+            let source = if bounds.optimal { "optimum" } else { "best plan of cacm-bounds" };
+            subject.reference =
+                Some(Reference { cost: bounds.cost, source, lower_bound: Some(bounds.lower_bound) });
+        }
+        Arc::new(subject)
+    }
+}
+
+/// Where an instance has several lines, its best bound and its best cost count.
+fn read_bounds(path: &Path) -> Result<HashMap<String, Bounds>> {
+    let mut best: HashMap<String, Bounds> = HashMap::new();
+    for (line, number) in read_text(path)?.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty()) {
+        let place = || format!("{}, line {number}: this is no line of `cacm-bounds --json`", path.display());
+        let mut bounds: Bounds = serde_json::from_str(line).with_context(place)?;
+        ensure!(
+            0.0 <= bounds.lower_bound && bounds.lower_bound <= bounds.cost,
+            "{}: its bound is not from 0 to its cost",
+            place()
+        );
+        if let Some(other) = best.get(&bounds.fingerprint) {
+            bounds.lower_bound = bounds.lower_bound.max(other.lower_bound);
+            bounds.cost = bounds.cost.min(other.cost);
+            bounds.optimal |= other.optimal;
+        }
+        best.insert(bounds.fingerprint.clone(), bounds);
+    }
+    Ok(best)
+}

@@ -1,0 +1,205 @@
+//! From a study file to its jobs.
+
+pub(crate) mod benchmark;
+mod command;
+pub(crate) mod file;
+mod library;
+pub(crate) mod setup;
+pub(crate) mod subject;
+mod value;
+
+use std::collections::hash_map::Entry;
+use std::collections::{BTreeSet, HashMap};
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::Result;
+use cacm_results::Row;
+use serde_json::{Value, json};
+
+pub use self::file::StudyFile;
+use self::file::{Run, Seeds};
+use self::library::{Library, Selection};
+use self::setup::Setup;
+use self::subject::Subject;
+use crate::job::{Method, Outcome};
+use crate::store::Key;
+
+pub const MAX_JOBS: u64 = 5_000_000;
+
+#[derive(Clone, Debug)]
+pub struct Job {
+    pub key: Key,
+    pub seed: u64,
+    /// An index into the study's setups.
+    pub setup: u32,
+    /// Whether the study names the job under the other split too, which gives the same owners.
+    both_splits: bool,
+}
+
+/// A study with every instance read and every setting checked.
+pub struct Study {
+    pub name: String,
+    pub text: String,
+    /// Each run with its defaults filled in.
+    pub resolved: Vec<Value>,
+    pub setups: Vec<Setup>,
+    /// In the order of the results file, without repeats.
+    pub jobs: Vec<Job>,
+    /// Whether generated instances stand in for the benchmark.
+    pub builtin: bool,
+}
+
+impl Study {
+    /// Expands a study file. `benchmark` and `seeds` are the flags `--instances` and `--seeds`.
+    pub fn new(mut file: StudyFile, benchmark: Option<&Path>, seeds: Option<u64>) -> Result<Study> {
+        if let Some(count) = seeds {
+            file.runs.iter_mut().for_each(|run| run.seeds = Seeds::Count(count));
+        }
+        let selections = select(&file)?;
+        let (name, text) = (file.name.clone(), file.text.clone());
+        let study =
+            Study { name, text, resolved: Vec::new(), setups: Vec::new(), jobs: Vec::new(), builtin: false };
+        let library = Library::new(&file, benchmark)?;
+        let mut expansion = Expansion { study, library, known: HashMap::new(), warnings: BTreeSet::new() };
+        for (run, selections) in file.runs.iter().zip(selections) {
+            expansion.add_run(run, &selections, &file.folder)?;
+        }
+        expansion.warnings.iter().for_each(|warning| note!("warning: {warning}"));
+        Ok(Study { builtin: expansion.library.used_builtin, ..expansion.study })
+    }
+
+    pub fn setup(&self, job: &Job) -> &Setup {
+        &self.setups[job.setup as usize]
+    }
+
+    pub fn row(&self, job: &Job, outcome: Outcome) -> Row {
+        let mut row = self.setup(job).row(job.seed, outcome);
+        if job.both_splits {
+            row.splits = vec!["equal".to_owned(), "file".to_owned()];
+        }
+        row
+    }
+}
+
+/// Each run's classes and files, with the index of the word that named them. Nothing is read
+/// yet, so a study that is too large is refused at once.
+fn select(file: &StudyFile) -> Result<Vec<Vec<(Selection, usize)>>> {
+    let mut jobs: u64 = 0;
+    let select_run = |run: &Run| {
+        let mut selections = Vec::new();
+        for (index, (word, place)) in run.instances.iter().enumerate() {
+            for selection in Selection::of(word, &file.folder).map_err(|error| place.error(error))? {
+                jobs = jobs.saturating_add(run.jobs_per_instance().saturating_mul(selection.instances()));
+                if jobs > MAX_JOBS {
+                    return Err(run.place.error(format!(
+                        "with this run the study is past the limit of {MAX_JOBS} jobs; split it"
+                    )));
+                }
+                selections.push((selection, index));
+            }
+        }
+        Ok(selections)
+    };
+    file.runs.iter().map(select_run).collect()
+}
+
+struct Expansion {
+    study: Study,
+    library: Library,
+    /// The index of each job, by its key.
+    known: HashMap<Key, u32>,
+    warnings: BTreeSet<String>,
+}
+
+impl Expansion {
+    fn add_run(&mut self, run: &Run, selections: &[(Selection, usize)], folder: &Path) -> Result<()> {
+        let method = |settings: Vec<(String, String)>| match &run.solver {
+            Some(keys) => command::resolve(keys, &settings, folder)
+                .map(Method::Command)
+                .map_err(|error| keys.place.error(error)),
+            None => Ok(Method::Builtin { name: run.method.clone(), settings }),
+        };
+        let methods: Vec<Arc<Method>> = run
+            .settings()
+            .into_iter()
+            .map(|settings| method(settings).map(Arc::new))
+            .collect::<Result<_>>()?;
+        let (first_setup, first_job) = (self.study.setups.len(), self.study.jobs.len());
+        for &lead_time in &run.lead_times {
+            for (selection, word) in selections {
+                let subjects = self.library.subjects(selection, lead_time);
+                for subject in subjects.map_err(|error| run.instances[*word].1.error(error))? {
+                    self.add_subject(run, &subject, &methods)?;
+                }
+            }
+        }
+        let resolved = describe(run, &self.study.setups[first_setup..], self.study.jobs.len() - first_job);
+        self.study.resolved.push(resolved);
+        Ok(())
+    }
+
+    fn add_subject(&mut self, run: &Run, subject: &Arc<Subject>, methods: &[Arc<Method>]) -> Result<()> {
+        if self.library.lacks_reference(subject) {
+            self.warnings.insert(format!("the references have no line for {}, as it is now", subject.origin));
+        }
+        let config: Arc<str> = run.name.as_str().into();
+        for (&agents, &split) in
+            run.agents.iter().flat_map(|agents| run.splits.iter().map(move |split| (agents, split)))
+        {
+            let deal =
+                self.library.deal(subject, agents, split).map_err(|error| run.agents_place.error(error))?;
+            for (method, &budget) in
+                methods.iter().flat_map(|method| run.budgets.iter().map(move |budget| (method, budget)))
+            {
+                let setup = Setup::new(config.clone(), deal.clone(), method.clone(), budget);
+                self.add_setup(setup.map_err(|error| run.set_place.error(error))?, &run.seeds);
+            }
+        }
+        Ok(())
+    }
+
+    fn add_setup(&mut self, setup: Setup, seeds: &Seeds) {
+        let Study { setups, jobs, .. } = &mut self.study;
+        let (index, deal) = (setups.len(), setup.deal.clone());
+        setups.push(setup);
+        for seed in seeds.iter() {
+            let key = setups[index].key(seed);
+            match self.known.entry(key) {
+                Entry::Vacant(entry) => {
+                    entry.insert(jobs.len() as u32);
+                    jobs.push(Job { key, seed, setup: index as u32, both_splits: false });
+                }
+                Entry::Occupied(entry) => {
+                    let job = &mut jobs[*entry.get() as usize];
+                    let first = &setups[job.setup as usize].deal;
+                    job.both_splits |= first.split != deal.split;
+                    if first.subject.name != deal.subject.name {
+                        let (this, kept) = (&deal.subject.origin, &first.subject.name);
+                        self.warnings.insert(format!("{this} has the same content as {kept}; the jobs that they share run once, as {kept}"));
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// A run as the results file's metadata gives it.
+fn describe(run: &Run, setups: &[Setup], jobs: usize) -> Value {
+    fn distinct<'a, T: Ord>(setups: &'a [Setup], of: impl Fn(&'a Setup) -> T) -> BTreeSet<T> {
+        setups.iter().map(of).collect()
+    }
+    let parameters = distinct(setups, |setup| &setup.parameters).into_iter();
+    json!({
+        "name": run.name,
+        "method": run.method,
+        "instances": distinct(setups, |setup| &setup.deal.subject.name),
+        "agents": distinct(setups, |setup| setup.deal.agents),
+        "split": distinct(setups, |setup| setup.deal.split.to_string()),
+        "budget": distinct(setups, |setup| setup.budget),
+        "lead_time": distinct(setups, |setup| setup.deal.subject.instance.structure().common_lead_time()),
+        "seeds": run.seeds,
+        "parameters": parameters.filter_map(|text| serde_json::from_str(text).ok()).collect::<Vec<Value>>(),
+        "jobs": jobs,
+    })
+}

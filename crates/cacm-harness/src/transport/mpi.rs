@@ -1,0 +1,183 @@
+//! Messages between MPI ranks. Every call is non-blocking: a blocking one spins, and hangs on a
+//! rank that has stopped.
+
+use std::collections::VecDeque;
+use std::mem::ManuallyDrop;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use mpi::environment::Universe;
+use mpi::request::{Request, StaticScope};
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator, Destination, Equivalence, Source};
+
+use super::Port;
+use super::launcher::Launcher;
+use crate::Exit;
+
+/// How long rank 0 waits for the others to leave.
+const PARTING: Duration = Duration::from_secs(15);
+
+/// A message on its way in or out.
+struct Transfer {
+    peer: usize,
+    /// None once MPI is done with the bytes.
+    request: Option<Request<'static, [u8]>>,
+    bytes: *mut [u8],
+}
+
+// A request must own its buffer to outlive a call, and rsmpi's can only borrow one.
+#[allow(unsafe_code)]
+impl Transfer {
+    fn start(
+        peer: usize,
+        bytes: Vec<u8>,
+        begin: impl FnOnce(&'static mut [u8]) -> Request<'static, [u8]>,
+    ) -> Transfer {
+        let bytes = Box::into_raw(bytes.into_boxed_slice());
+        // SAFETY: the bytes are this transfer's alone, and are freed only when the request is gone.
+        Transfer { peer, request: Some(begin(unsafe { &mut *bytes })), bytes }
+    }
+
+    fn is_done(&mut self) -> bool {
+        self.request = self.request.take().and_then(|request| request.test().err());
+        self.request.is_none()
+    }
+
+    fn into_bytes(self) -> Vec<u8> {
+        assert!(self.request.is_none());
+        // SAFETY: the pointer came from a box, and the one reference to it ended with the request.
+        unsafe { Box::from_raw(self.bytes) }.into_vec()
+    }
+}
+
+pub struct World {
+    /// Never dropped by an error's way out: that would wait for every other rank.
+    universe: ManuallyDrop<Universe>,
+    ranks: SimpleCommunicator,
+    outgoing: ManuallyDrop<VecDeque<Transfer>>,
+    incoming: ManuallyDrop<VecDeque<Transfer>>,
+}
+
+impl World {
+    /// Joins the other ranks, or says why the launcher does not fit.
+    pub fn join(launcher: &Launcher) -> Result<World> {
+        let version = mpi::environment::library_version().unwrap_or_default();
+        let library = version
+            .split([',', '\n'])
+            .next()
+            .unwrap_or_default()
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ");
+        let remedy = format!(
+            "this build uses {library}: start it with that library's mpirun, or with `srun --mpi=pmix`"
+        );
+        // Open MPI ends the process here unless it was built for Slurm's own PMI, which cannot be asked.
+        if library.contains("Open MPI") && launcher.is_srun_without_pmix() && launcher.rank == 0 {
+            note!("warning: srun offers no PMIx, and MPI may fail to start; {remedy}");
+        }
+        let (universe, _) =
+            mpi::initialize_with_threading(mpi::Threading::Funneled).context("MPI cannot be started")?;
+        let ranks = universe.world();
+        let joined = launcher.size.is_none_or(|size| size == ranks.size() as usize);
+        ensure!(
+            joined,
+            "{}, but each is alone in its MPI world: it is the wrong launcher; {remedy}",
+            launcher.started()
+        );
+        Ok(World {
+            universe: ManuallyDrop::new(universe),
+            ranks,
+            outgoing: ManuallyDrop::default(),
+            incoming: ManuallyDrop::default(),
+        })
+    }
+
+    pub fn rank(&self) -> usize {
+        self.ranks.rank() as usize
+    }
+
+    pub fn size(&self) -> usize {
+        self.ranks.size() as usize
+    }
+
+    /// Ends MPI together with the other ranks.
+    pub fn leave(mut self, exit: Exit) {
+        let start = Instant::now();
+        // A worker's last messages may never be read, but rank 0's must arrive.
+        while self.rank() == 0 && self.is_busy() {
+            if start.elapsed() > PARTING {
+                self.abort(exit);
+            }
+            self.poll();
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        if self.rank() == 0 {
+            // A rank that stops just now would keep MPI_Finalize waiting for ever.
+            std::thread::spawn(move || {
+                std::thread::sleep(4 * PARTING);
+                note!("warning: a rank does not end; the results are complete");
+                signal_hook::low_level::exit(exit as i32);
+            });
+        }
+        drop(ManuallyDrop::into_inner(self.universe));
+    }
+
+    /// Ends all ranks without waiting for them.
+    pub fn abort(&self, exit: Exit) -> ! {
+        self.ranks.abort(exit as i32)
+    }
+
+    fn accept(&mut self) -> bool {
+        let Some((message, status)) = self.ranks.any_process().immediate_matched_probe() else {
+            return false;
+        };
+        let bytes = vec![0; status.count(u8::equivalent_datatype()) as usize];
+        let receive = |bytes| message.immediate_matched_receive_into(StaticScope, bytes);
+        self.incoming.push_back(Transfer::start(status.source_rank() as usize, bytes, receive));
+        true
+    }
+
+    /// The earliest message that is whole and has none from the same sender before it.
+    fn deliver(&mut self) -> Option<(usize, Vec<u8>)> {
+        let mut unfinished = Vec::new();
+        let position = self.incoming.iter_mut().position(|transfer| {
+            let ready = !unfinished.contains(&transfer.peer) && transfer.is_done();
+            unfinished.push(transfer.peer);
+            ready
+        })?;
+        self.incoming.remove(position).map(|transfer| (transfer.peer, transfer.into_bytes()))
+    }
+
+    /// Frees the bytes of sent messages, looking at `most` of them in turn.
+    fn sweep(&mut self, most: usize) {
+        for _ in 0..most.min(self.outgoing.len()) {
+            let Some(mut transfer) = self.outgoing.pop_front() else { return };
+            if transfer.is_done() { drop(transfer.into_bytes()) } else { self.outgoing.push_back(transfer) }
+        }
+    }
+}
+
+impl Port for World {
+    fn send(&mut self, to: usize, bytes: Vec<u8>) {
+        let peer = self.ranks.process_at_rank(to as i32);
+        self.outgoing
+            .push_back(Transfer::start(to, bytes, |bytes| peer.immediate_send(StaticScope, &*bytes)));
+        self.sweep(2);
+    }
+
+    fn poll(&mut self) -> Option<(usize, Vec<u8>)> {
+        // Open MPI notices a new message only at the second probe.
+        let _ = self.accept() || self.accept();
+        let message = self.deliver();
+        if message.is_none() {
+            self.sweep(64);
+        }
+        message
+    }
+
+    fn is_busy(&self) -> bool {
+        !self.outgoing.is_empty() || !self.incoming.is_empty()
+    }
+}
