@@ -1,0 +1,132 @@
+//! The model as an LP or MPS file.
+//!
+//! Columns and rows are named by numbers alone. The items' names stand in comments, escaped.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use dmlulsp::internal::has_extension;
+use dmlulsp::{Cost, Instance};
+
+use crate::model::{MOST_SHARES, Model};
+use crate::problem::Problem;
+use crate::write::write_whole;
+
+/// Some solvers read no line of more than 255 characters.
+const TERMS_A_LINE: usize = 4;
+const LONGEST_NAME: usize = 200;
+
+/// Writes the instance's model in the format of the path's extension. Its objective is the cost.
+pub fn export(instance: &Instance, path: &Path) -> Result<()> {
+    let format = match () {
+        () if has_extension(path, "lp") => Export::lp,
+        () if has_extension(path, "mps") => Export::mps,
+        () => bail!("{}: a model's file name ends in .lp or .mps", path.display()),
+    };
+    let model = Model::new(&Problem::new(instance), MOST_SHARES).with_context(|| {
+        format!("{}: the model is past the limit of {MOST_SHARES} columns", path.display())
+    })?;
+    if model.costs.is_empty() {
+        bail!("{}: the instance has no demand, so its model is empty", path.display());
+    }
+    let export = Export { instance, model };
+    write_whole(path, |out| format(&export, out))
+}
+
+struct Export<'a> {
+    instance: &'a Instance,
+    model: Model,
+}
+
+impl Export<'_> {
+    fn lp(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.legend(out, '\\')?;
+        write!(out, "Minimize\n cost:")?;
+        self.sum(out, self.costs().enumerate())?;
+        writeln!(out, "\nSubject To")?;
+        for (row, (terms, floor)) in self.model.rows().enumerate() {
+            write!(out, " r{row}:")?;
+            self.sum(out, terms.iter().copied())?;
+            writeln!(out, " >= {floor}")?;
+        }
+        writeln!(out, "Bounds")?;
+        for column in self.model.setups.len()..self.model.costs.len() {
+            writeln!(out, " 0 <= {} <= 1", self.name(column))?;
+        }
+        writeln!(out, "Binary")?;
+        for column in 0..self.model.setups.len() {
+            writeln!(out, " {}", self.name(column))?;
+        }
+        writeln!(out, "End")
+    }
+
+    fn mps(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.legend(out, '*')?;
+        writeln!(out, "NAME lot_sizing FREE\nROWS\n N cost")?;
+        let mut columns = vec![Vec::new(); self.model.costs.len()];
+        for (row, (terms, _)) in self.model.rows().enumerate() {
+            writeln!(out, " G r{row}")?;
+            terms.iter().for_each(|&(column, factor)| columns[column].push((row, factor)));
+        }
+        writeln!(out, "COLUMNS\n start 'MARKER' 'INTORG'")?;
+        for (column, (terms, cost)) in columns.iter().zip(self.costs()).enumerate() {
+            let name = self.name(column);
+            writeln!(out, " {name} cost {cost:?}")?;
+            for (row, factor) in terms {
+                writeln!(out, " {name} r{row} {factor:?}")?;
+            }
+            if column + 1 == self.model.setups.len() {
+                writeln!(out, " end 'MARKER' 'INTEND'")?;
+            }
+        }
+        writeln!(out, "RHS")?;
+        for (row, (_, floor)) in self.model.rows().enumerate().filter(|(_, (_, floor))| *floor != 0.0) {
+            writeln!(out, " floor r{row} {floor}")?;
+        }
+        writeln!(out, "BOUNDS")?;
+        for column in 0..columns.len() {
+            writeln!(out, " UP limit {} 1", self.name(column))?;
+        }
+        writeln!(out, "ENDATA")
+    }
+
+    fn legend(&self, out: &mut dyn Write, comment: char) -> io::Result<()> {
+        writeln!(out, "{comment} Multi-level lot-sizing, instance {}", self.instance.fingerprint())?;
+        writeln!(out, "{comment} y_I_T is 1 if item I is set up in period T. Each z is a share made early.")?;
+        for item in 0..self.instance.structure().items() {
+            let name: String = self.instance.item_name(item).escape_default().take(LONGEST_NAME).collect();
+            writeln!(out, "{comment} item {}: \"{name}\"", item + 1)?;
+        }
+        Ok(())
+    }
+
+    fn sum(&self, out: &mut dyn Write, terms: impl Iterator<Item = (usize, f64)>) -> io::Result<()> {
+        for (count, (column, factor)) in terms.enumerate() {
+            if count > 0 && count.is_multiple_of(TERMS_A_LINE) {
+                write!(out, "\n ")?;
+            }
+            write!(
+                out,
+                " {} {:?} {}",
+                if factor < 0.0 { '-' } else { '+' },
+                factor.abs(),
+                self.name(column)
+            )?;
+        }
+        Ok(())
+    }
+
+    /// In the money of the instance's file.
+    fn costs(&self) -> impl Iterator<Item = f64> {
+        let units = self.instance.amount(Cost::from_units(1)).recip().round();
+        self.model.costs.iter().map(move |cost| cost / units)
+    }
+
+    fn name(&self, column: usize) -> String {
+        match self.model.setups.get(column) {
+            Some((item, period)) => format!("y_{}_{}", item + 1, period + 1),
+            None => format!("z{}", column - self.model.setups.len()),
+        }
+    }
+}
