@@ -24,6 +24,8 @@ mod method;
 mod methods;
 mod protocol;
 mod settings;
+#[cfg(test)]
+mod specification;
 
 pub use config::{Config, default_budget, solve};
 pub use error::Error;

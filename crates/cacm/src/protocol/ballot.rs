@@ -2,7 +2,7 @@
 
 use dmlulsp::{Cost, Encoding, Evaluator};
 
-use super::{Negotiation, Policy};
+use super::{Negotiation, Policy, Tried};
 
 /// The candidates of the open ballot. Its buffers are kept from one ballot to the next.
 #[derive(Default)]
@@ -53,7 +53,7 @@ impl<P: Policy> Negotiation<'_, P> {
     /// Adds a change of the agreed plan to the ballot, and returns its number.
     pub fn nominate(&mut self, change: &[(usize, usize)]) -> usize {
         self.solutions += 1;
-        self.proposed = false;
+        self.tried = Tried::Candidate(self.ballot.candidates.len());
         let ballot = &mut self.ballot;
         ballot.candidates.push(Candidate::Change(ballot.flips.len(), ballot.flips.len() + change.len()));
         ballot.flips.extend_from_slice(change);
@@ -66,7 +66,7 @@ impl<P: Policy> Negotiation<'_, P> {
     /// Adds a whole encoding to the ballot, and returns its number.
     pub fn nominate_encoding(&mut self, encoding: &Encoding) -> usize {
         self.solutions += 1;
-        self.proposed = false;
+        self.tried = Tried::Nothing;
         let draft = self.draft.get_or_insert_with(|| Evaluator::new(self.instance, encoding));
         draft.load(encoding);
         self.ballot.push_whole(encoding, draft.costs())
@@ -109,12 +109,14 @@ impl<P: Policy> Negotiation<'_, P> {
     /// Makes a candidate the agreed plan, and closes the ballot.
     pub fn adopt(&mut self, candidate: usize) {
         match self.ballot.candidates[candidate] {
+            Candidate::Change(..) if self.tried == Tried::Candidate(candidate) => self.agreed.commit(),
             Candidate::Change(start, end) => {
                 self.agreed.trial(&self.ballot.flips[start..end]);
                 self.agreed.commit();
             }
             Candidate::Whole(index) => self.agreed.load(&self.ballot.encodings[index]),
         }
+        self.tried = Tried::Nothing;
         self.dismiss();
     }
 

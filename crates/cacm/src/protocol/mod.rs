@@ -9,6 +9,7 @@ use dmlulsp::{Cost, Decoded, Encoding, Evaluator, Instance, Rng, Structure};
 
 pub use self::agent::{Agent, NoLoss, Offer, Policy};
 use self::ballot::Ballot;
+use self::sweep::ItemSweep;
 pub(crate) use self::sweep::Sweep;
 use self::trace::Trace;
 use crate::Method;
@@ -40,14 +41,23 @@ pub struct Negotiation<'a, P> {
     agreed: Evaluator<'a>,
     /// Prices whole encodings; made when the first is nominated.
     draft: Option<Evaluator<'a>>,
+    /// Made for the first local search, if the instance suits it.
+    item_sweep: Option<Option<ItemSweep<'a>>>,
     policies: Vec<P>,
     votes: Vec<bool>,
     ballot: Ballot,
-    /// Whether the evaluator's last trial is a proposal that may still be committed.
-    proposed: bool,
+    tried: Tried,
     solutions: u64,
     budget: u64,
     trace: Trace,
+}
+
+/// What the last trial on the agreed plan was for, while it can still be committed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Tried {
+    Nothing,
+    Proposal,
+    Candidate(usize),
 }
 
 /// Runs a method. The mediator draws from stream 0, and agent `a` from stream `a + 1`.
@@ -59,10 +69,11 @@ pub(crate) fn negotiate<M: Method>(method: &M, instance: &Instance, seed: u64, b
         instance,
         agreed: Evaluator::new(instance, &Encoding::ones(structure)),
         draft: None,
+        item_sweep: None,
         policies: (0..structure.agents()).map(policy).collect(),
         votes: vec![true; structure.agents()],
         ballot: Ballot::default(),
-        proposed: false,
+        tried: Tried::Nothing,
         solutions: 0,
         budget,
         trace: Trace::new(budget),
@@ -116,6 +127,7 @@ impl<'a, P: Policy> Negotiation<'a, P> {
     /// anything, so nothing is counted. An open ballot is dismissed.
     pub fn start_from(&mut self, encoding: &Encoding) {
         self.agreed.load(encoding);
+        self.tried = Tried::Nothing;
         self.ballot.clear();
     }
 
@@ -124,7 +136,7 @@ impl<'a, P: Policy> Negotiation<'a, P> {
     pub fn propose(&mut self, change: &[(usize, usize)]) -> bool {
         self.trace.observe(self.solutions, self.agreed.costs());
         self.solutions += 1;
-        self.proposed = true;
+        self.tried = Tried::Proposal;
         self.ballot.changes.clear();
         self.ballot.changes.extend_from_slice(self.agreed.trial(change));
         self.poll()
@@ -141,7 +153,8 @@ impl<'a, P: Policy> Negotiation<'a, P> {
     /// It does nothing if a candidate has been nominated or the plan has changed since the proposal.
     #[inline]
     pub fn commit(&mut self) {
-        if std::mem::take(&mut self.proposed) {
+        if self.tried == Tried::Proposal {
+            self.tried = Tried::Nothing;
             self.agreed.commit();
             self.ballot.clear();
         }

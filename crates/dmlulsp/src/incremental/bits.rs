@@ -10,18 +10,6 @@ pub(super) fn members(mut word: u64) -> impl Iterator<Item = usize> {
     })
 }
 
-/// The first member at or after `start`.
-#[inline]
-pub(super) fn first_from(row: &[u64], start: usize) -> Option<usize> {
-    let mut index = start / 64;
-    let mut word = row.get(index)? & !0 << (start % 64);
-    while word == 0 {
-        index += 1;
-        word = *row.get(index)?;
-    }
-    Some(index * 64 + word.trailing_zeros() as usize)
-}
-
 /// The last member at or before `end`. There must be one.
 #[inline]
 pub(super) fn last_until(row: &[u64], end: usize) -> usize {

@@ -27,8 +27,6 @@ pub struct Evaluator<'a> {
     instance: &'a Instance,
     decoded: Decoded,
     costs: Vec<Cost>,
-    /// The last trial's bits. What follows from them is in `ripple`.
-    flips: Vec<(usize, usize)>,
     ripple: Ripple,
 }
 
@@ -40,7 +38,6 @@ impl<'a> Evaluator<'a> {
             instance,
             decoded: Decoded::empty(structure),
             costs: vec![Cost::ZERO; structure.agents()],
-            flips: Vec::new(),
             ripple: Ripple::new(instance),
         };
         evaluator.adopt_bits(encoding);
@@ -62,7 +59,7 @@ impl<'a> Evaluator<'a> {
 
     /// Moves to another encoding of the instance, and forgets the last trial.
     pub fn load(&mut self, encoding: &Encoding) {
-        self.forget();
+        self.ripple.forget();
         self.adopt_bits(encoding);
         let keeps_lots = |item| self.decoded.keeps_lots(item, self.ripple.starts(item));
         if !(0..self.instance.structure().items()).all(keeps_lots) {
@@ -78,31 +75,22 @@ impl<'a> Evaluator<'a> {
     /// If a bit lies outside the instance.
     #[inline]
     pub fn trial(&mut self, flips: &[(usize, usize)]) -> &[Cost] {
-        self.forget();
-        self.flips.extend(flips.iter().copied());
         self.ripple.follow(&self.decoded, flips);
         &self.ripple.changes
     }
 
     /// Makes the change of the last [`trial`](Self::trial), if it is not made yet.
     pub fn commit(&mut self) {
-        for &(item, period) in &self.flips {
-            self.decoded.encoding.flip(item, period);
-            self.ripple.flip_start(item, period);
+        for flip in self.ripple.flips.drain(..) {
+            self.decoded.encoding.flip(flip.item as usize, flip.period as usize);
         }
-        for edit in &self.ripple.edits {
+        for edit in self.ripple.edits.drain(..) {
             let (item, period) = (edit.item as usize, edit.period as usize);
             self.decoded.add_to_lot(self.instance.structure(), item, period, edit.more);
         }
-        self.costs.iter_mut().zip(&self.ripple.changes).for_each(|(cost, &change)| *cost += change);
-        self.forget();
-    }
-
-    #[inline]
-    fn forget(&mut self) {
-        self.flips.clear();
-        self.ripple.edits.clear();
-        self.ripple.changes.fill(Cost::ZERO);
+        for (cost, change) in self.costs.iter_mut().zip(&mut self.ripple.changes) {
+            *cost += std::mem::take(change);
+        }
     }
 
     fn adopt_bits(&mut self, encoding: &Encoding) {

@@ -8,7 +8,7 @@ use std::mem::take;
 use std::ops::Range;
 
 use super::Decoded;
-use super::bits::{first_from, insert_if, last_until, members};
+use super::bits::{insert_if, last_until, members};
 use crate::{Cost, Encoding, Instance};
 
 #[derive(Clone, Debug)]
@@ -30,6 +30,14 @@ struct Arc {
     lead_time: usize,
 }
 
+/// A bit that a trial inverts, with the bit that this inverts in the starts, if any.
+#[derive(Clone, Debug)]
+pub(super) struct Flip {
+    pub(super) item: u32,
+    pub(super) period: u32,
+    start: u64,
+}
+
 /// A lot that a trial changes.
 #[derive(Clone, Debug)]
 pub(super) struct Edit {
@@ -44,7 +52,7 @@ pub(super) struct Ripple {
     arcs: Vec<Arc>,
     periods: usize,
     row_words: usize,
-    /// The encoding, with the bit of each item's first demand set.
+    /// The encoding, with the bit of each item's first demand set and the last trial's bits inverted.
     starts: Vec<u64>,
     /// By cell, the units that a lot gains. Between trials this and the next two are all 0.
     gains: Vec<i64>,
@@ -52,6 +60,7 @@ pub(super) struct Ripple {
     touched: Vec<u64>,
     /// The items that may have a gain.
     waiting: Vec<u64>,
+    pub(super) flips: Vec<Flip>,
     pub(super) edits: Vec<Edit>,
     pub(super) changes: Vec<Cost>,
 }
@@ -88,6 +97,7 @@ impl Ripple {
             gains: vec![0; count * periods],
             touched: vec![0; count * row_words],
             waiting: vec![0; count.div_ceil(64)],
+            flips: Vec::new(),
             edits: Vec::new(),
             changes: vec![Cost::ZERO; structure.agents()],
         }
@@ -106,21 +116,24 @@ impl Ripple {
         }
     }
 
+    /// Takes the last trial back.
     #[inline]
-    pub(super) fn flip_start(&mut self, item: usize, period: usize) {
-        let counts = period > self.items[item].first_demand;
-        self.starts[item * self.row_words + period / 64] ^= u64::from(counts) << (period % 64);
+    pub(super) fn forget(&mut self) {
+        for flip in &self.flips {
+            self.starts[flip.item as usize * self.row_words + flip.period as usize / 64] ^= flip.start;
+        }
+        self.flips.clear();
+        self.edits.clear();
+        self.changes.fill(Cost::ZERO);
     }
 
-    /// Fills `edits` and `changes`, which must be clear, and leaves the starts as they were.
+    /// Makes a trial, which fills `flips`, `edits` and `changes`.
     pub(super) fn follow(&mut self, decoded: &Decoded, flips: &[(usize, usize)]) {
+        self.forget();
         // The same code twice: with rows of one word, the loops over words fall away.
         match self.row_words {
             1 => self.follow_rows(1, decoded, flips),
             words => self.follow_rows(words, decoded, flips),
-        }
-        for &(item, period) in flips {
-            self.flip_start(item, period);
         }
     }
 
@@ -129,13 +142,14 @@ impl Ripple {
         let Ripple { items, arcs, starts, gains, touched, waiting, edits, changes, .. } = self;
         let periods = self.periods;
         let mut front = Front { periods, words, starts, gains, touched, waiting, changes };
-        let mut highest = items.len();
+        let mut highest = 64 * front.waiting.len();
         for &(item, period) in flips {
             assert!(item < items.len() && period < periods, "no such item or period");
-            if period > items[item].first_demand {
-                front.invert(item, &items[item], period, &decoded.demand[item * periods..][..periods]);
+            let start = u64::from(period > items[item].first_demand) << (period % 64);
+            if front.invert(item, &items[item], period, start, decoded) {
                 highest = highest.min(item);
             }
+            self.flips.push(Flip { item: item as u32, period: period as u32, start });
         }
         for word in highest / 64..front.waiting.len() {
             while let Some(bit) = members(front.waiting[word]).next() {
@@ -160,16 +174,31 @@ struct Front<'a> {
 
 impl Front<'_> {
     /// Inverts a start, which moves the demand up to the next start out of or into the lot before.
+    /// Returns whether there is such demand. `bit` is the period's in its word, or 0 to do nothing.
     #[inline(always)]
-    fn invert(&mut self, index: usize, item: &Item, period: usize, demand: &[i64]) {
+    fn invert(&mut self, index: usize, item: &Item, period: usize, bit: u64, decoded: &Decoded) -> bool {
         let starts = &mut self.starts[index * self.words..][..self.words];
-        let covered: i64 =
-            demand[period..first_from(starts, period + 1).unwrap_or(self.periods)].iter().sum();
-        let earlier = last_until(starts, period - 1);
-        starts[period / 64] ^= 1 << (period % 64);
-        let units = if starts[period / 64] >> (period % 64) & 1 == 0 { covered } else { -covered };
-        self.charge(item.owner, item.holding, units * (period - earlier) as i64);
-        self.advance(index, earlier, period, units, units != 0);
+        let word = if self.words == 1 { 0 } else { period / 64 };
+        starts[word] ^= bit;
+        let demanded = &decoded.demanded().row(index)[..self.words];
+        let (mut covered, mut from, mut after) = (0, bit.wrapping_neg(), bit.wrapping_neg() ^ bit);
+        for word in word..self.words {
+            let next = starts[word] & after;
+            for due in members(demanded[word] & from & !next & next.wrapping_sub(1)) {
+                covered += decoded.demand[index * self.periods + 64 * word + due];
+            }
+            if next != 0 || bit == 0 {
+                break;
+            }
+            (from, after) = (!0, !0);
+        }
+        if covered != 0 {
+            let earlier = last_until(starts, period - 1);
+            let units = if starts[word] & bit == 0 { covered } else { -covered };
+            self.charge(item.owner, item.holding, units * (period - earlier) as i64);
+            self.advance(index, earlier, period, units, true);
+        }
+        covered != 0
     }
 
     /// Settles an item's gains. They sum to 0, so they are moves between neighbours in time.
@@ -182,7 +211,9 @@ impl Front<'_> {
                 let cell = index * self.periods + period;
                 let more = take(&mut self.gains[cell]);
                 if units != 0 {
-                    arcs[item.arcs.clone()].iter().for_each(|arc| self.pass(arc, earlier, period, units));
+                    for arc in &arcs[item.arcs.clone()] {
+                        self.pass(arc, earlier, period, units);
+                    }
                 }
                 setups += i64::from(lots[cell] + more > 0) - i64::from(lots[cell] > 0);
                 edits.push(Edit { item: index as u32, period: period as u32, more });

@@ -1,10 +1,17 @@
 //! `cacm` and `cacm-ex`: the collaborative ant colony metaheuristic, with and without local search.
 
+mod block;
 mod pheromone;
+#[cfg(test)]
+mod tests;
+mod trail;
+mod wide;
 
 use dmlulsp::{Encoding, Rng, Structure};
 
-use self::pheromone::{Pheromone, Trail};
+use self::pheromone::Pheromone;
+use self::trail::Trail;
+use self::wide::with_wide_vectors;
 use super::mean_reach;
 use crate::protocol::Sweep;
 use crate::{Agent, Error, Method, Negotiation, NoLoss, Settings};
@@ -39,7 +46,7 @@ impl<const LOCAL_SEARCH: bool> Method for Colony<LOCAL_SEARCH> {
         let rules = [("approval", Voting::Approval), ("borda", Voting::Borda), ("rawls", Voting::Rawls)];
         let voting = settings.word("voting", &rules)?;
         let largest = BALLOT_WORDS / (structure.items() * structure.periods().div_ceil(64));
-        let ballot = settings.count("ballot", 1, 1..=largest.min(1_000_000))?;
+        let ballot = settings.count("ballot", 1, 1..=largest.min(100_000))?;
         if voting == Voting::Approval && ballot > 1 {
             return Err(Error::new(format!(
                 "approval voting takes one candidate; for a `ballot` of {ballot}, set `voting` to `borda` or `rawls`"
@@ -63,33 +70,65 @@ impl<const LOCAL_SEARCH: bool> Method for Colony<LOCAL_SEARCH> {
         NoLoss
     }
 
-    /// Algorithm 1 of the paper.
     fn mediate(&self, negotiation: &mut Negotiation<'_, NoLoss>, rng: &mut Rng) {
+        with_wide_vectors(
+            #[inline(always)]
+            || self.run(negotiation, rng),
+        );
+    }
+}
+
+impl<const LOCAL_SEARCH: bool> Colony<LOCAL_SEARCH> {
+    /// Algorithm 1 of the paper.
+    #[inline(always)]
+    fn run(&self, negotiation: &mut Negotiation<'_, NoLoss>, rng: &mut Rng) {
         let structure = negotiation.structure();
         let per_ant = if LOCAL_SEARCH { Sweep::solutions(structure) } else { 1 };
         let updates = if self.update_per_solution { per_ant * self.ballot as u64 } else { 1 };
-        let mut pheromone = Pheromone::new(structure, self.trail, updates);
+        let mut pheromone = Pheromone::new(structure, self.trail.times(updates), rng);
         let mut ant = Encoding::zeros(structure);
         while !negotiation.is_over() {
+            // The first winner has no agreed plan to beat.
             let first_ballot = negotiation.solutions() == 0;
-            for _ in 0..self.ballot {
-                pheromone.construct(&mut ant, rng);
-                match self.sweep {
-                    Some(sweep) => negotiation.nominate_improved(&ant, sweep),
-                    None => negotiation.nominate_encoding(&ant),
-                };
-            }
-            let winner = match self.voting {
-                Voting::Approval => 0,
-                Voting::Borda => negotiation.borda_maximin(),
-                Voting::Rawls => negotiation.rawls_by_revealed_costs(),
-            };
-            if first_ballot || negotiation.approve(winner) {
-                negotiation.adopt(winner);
+            if !LOCAL_SEARCH && self.ballot == 1 {
+                // A lone ant needs no ballot: it is a proposal.
+                if negotiation.propose(pheromone.walk(rng)) || first_ballot {
+                    negotiation.commit();
+                    pheromone.follow_last_ant();
+                }
             } else {
-                negotiation.dismiss();
+                for _ in 0..self.ballot {
+                    self.nominate(negotiation, pheromone.walk(rng), &mut ant);
+                }
+                let winner = match self.voting {
+                    Voting::Approval => 0,
+                    Voting::Borda => negotiation.borda_maximin(),
+                    Voting::Rawls => negotiation.rawls_by_revealed_costs(),
+                };
+                if first_ballot || negotiation.approve(winner) {
+                    negotiation.adopt(winner);
+                    pheromone.follow(negotiation.agreed().encoding());
+                } else {
+                    negotiation.dismiss();
+                }
             }
-            pheromone.update(negotiation.agreed().encoding());
+            pheromone.update();
+        }
+    }
+
+    /// Puts the ant that differs from the agreed plan by `turns` on the ballot.
+    fn nominate(
+        &self,
+        negotiation: &mut Negotiation<'_, NoLoss>,
+        turns: &[(usize, usize)],
+        ant: &mut Encoding,
+    ) {
+        if let Some(sweep) = self.sweep {
+            ant.clone_from(negotiation.agreed().encoding());
+            turns.iter().for_each(|&(item, period)| ant.flip(item, period));
+            negotiation.nominate_improved(ant, sweep);
+        } else {
+            negotiation.nominate(turns);
         }
     }
 }
