@@ -25,6 +25,59 @@ pub struct AppendixRow {
     pub cacm: f64,
 }
 
+impl AppendixRow {
+    /// The costs of ES, SA, ACO and CACM.
+    pub fn costs(&self) -> [f64; 4] {
+        [self.es, self.sa, self.aco, self.cacm]
+    }
+}
+
+/// One figure of the paper's Tables 4 to 6.
+#[derive(Clone, Debug, Deserialize)]
+#[allow(missing_docs)]
+pub struct MeanGap {
+    pub table: u32,
+    /// Class and agents, such as `s2`.
+    pub group: String,
+    /// As the paper names it, such as `CACM-ex`.
+    pub method: String,
+    /// Only Table 4 has a voting rule and a ballot size.
+    pub voting: Option<String>,
+    pub ballot: Option<u32>,
+    pub mean_gap: f64,
+}
+
+/// What cacm-bounds found for a benchmark instance. These figures are ours, not the paper's.
+#[derive(Clone, Debug, Deserialize)]
+pub struct Bound {
+    instance: String,
+    /// No plan costs less.
+    pub lower_bound: f64,
+    /// The cost of the best plan found.
+    pub cost: f64,
+    /// Whether that plan is proven optimal.
+    pub optimal: bool,
+}
+
+/// The figures of Tables 4 to 6.
+pub fn mean_gaps() -> &'static [MeanGap] {
+    static ROWS: LazyLock<Vec<MeanGap>> = LazyLock::new(|| table(include_str!("../data/summary_tables.csv")));
+    &ROWS
+}
+
+/// How often ES, SA, ACO and CACM have the lowest cost in a group, as Tables 7 to 10 print it.
+pub fn best_counts(group: &str) -> Option<[f64; 4]> {
+    let rows: Vec<(String, String, Option<f64>, [f64; 4])> =
+        table(include_str!("../data/appendix_summaries.csv"));
+    rows.into_iter().find(|row| row.0 == group && row.1 == "best_count").map(|row| row.3)
+}
+
+/// Our bound and best cost for a benchmark instance.
+pub fn bound(entry: &BenchmarkEntry) -> Option<&'static Bound> {
+    static ROWS: LazyLock<Vec<Bound>> = LazyLock::new(|| table(include_str!("../data/bounds.csv")));
+    ROWS.iter().find(|row| row.instance == entry.name)
+}
+
 /// The instance rows of Tables 7 to 10.
 pub fn appendix() -> &'static [AppendixRow] {
     static ROWS: LazyLock<Vec<AppendixRow>> =

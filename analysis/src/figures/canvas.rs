@@ -1,0 +1,122 @@
+//! What all figures share: size, type, colours, frame and legend.
+
+use anyhow::Result;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+use super::axis::Axis;
+use crate::study::Series;
+use crate::table::html::escape;
+use crate::words::line;
+
+/// Plotters places everything on whole units, so a unit is half a pixel.
+const WIDTH: u32 = 1200;
+const TYPE: f64 = 33.0;
+const CHARACTER: u32 = 14;
+const LINE: u32 = 38;
+pub const HEIGHT: u32 = 720;
+
+/// Okabe and Ito's colours for readers with any colour vision, and four more.
+const COLOURS: [u32; 11] = [
+    0x0072b2, 0xe69f00, 0x777777, 0xcc79a7, 0x56b4e9, 0x009e73, 0xd55e00, 0x111111, 0x7b3294, 0x8c510a,
+    0x999900,
+];
+pub const INK: RGBColor = RGBColor(34, 34, 34);
+
+pub type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Axis, Axis>>;
+
+/// How a series is drawn. A published one is dashed.
+#[derive(Clone)]
+pub struct Pen {
+    pub label: String,
+    pub colour: RGBColor,
+    pub dashed: bool,
+}
+
+impl Pen {
+    /// A method has its own colour in every figure; further settings take those left over.
+    pub fn for_all(series: &[&Series]) -> Vec<Pen> {
+        let own = |series: &Series| series.variant.place().filter(|_| series.variant.settings.is_empty());
+        let taken: Vec<usize> = series.iter().filter_map(|series| own(series)).collect();
+        let mut spare = (7..COLOURS.len()).chain(0..7).filter(|colour| !taken.contains(colour)).cycle();
+        let pen = |series: &&Series| {
+            let [_, red, green, blue] =
+                COLOURS[own(series).or_else(|| spare.next()).unwrap_or(0)].to_be_bytes();
+            Pen {
+                label: series.label.clone(),
+                colour: RGBColor(red, green, blue),
+                dashed: !series.is_measured(),
+            }
+        };
+        series.iter().map(pen).collect()
+    }
+
+    pub fn line(&self, chart: &mut Chart, points: Vec<(f64, f64)>) -> Result<()> {
+        let style = self.colour.stroke_width(4);
+        match self.dashed {
+            true => chart.draw_series(DashedLineSeries::new(points, 12, 9, style.stroke_width(3)))?,
+            false => chart.draw_series(LineSeries::new(points, style))?,
+        };
+        Ok(())
+    }
+}
+
+fn font() -> TextStyle<'static> {
+    ("Helvetica, Arial, sans-serif", TYPE).into_font().color(&INK)
+}
+
+/// A chart with a title above and a legend below, as the text of an SVG file.
+pub fn draw(
+    title: &str,
+    (x, y): (Axis, Axis),
+    height: u32,
+    legend: &[Pen],
+    plot: impl FnOnce(&mut Chart) -> Result<()>,
+) -> Result<String> {
+    let labels: Vec<String> = legend.iter().map(|pen| line(&pen.label, 70)).collect();
+    let slot = 100 + CHARACTER * labels.iter().map(|label| label.chars().count() as u32).max().unwrap_or(0);
+    let across = ((WIDTH - 100) / slot).max(1);
+    let total = height + LINE * (legend.len() as u32).div_ceil(across) + 10;
+    let mut svg = String::new();
+    {
+        let root = SVGBackend::with_string(&mut svg, (WIDTH, total)).into_drawing_area();
+        root.fill(&WHITE)?;
+        let centred = |horizontal| font().pos(Pos::new(horizontal, VPos::Center));
+        root.draw_text(&line(title, 80), &centred(HPos::Center), (WIDTH as i32 / 2, 28))?;
+        let left = 30 + CHARACTER * y.breadth() as u32 + if y.title.is_empty() { 0 } else { 50 };
+        let area = root.margin(56, total - height, 10, 44);
+        let mut chart = ChartBuilder::on(&area);
+        let mut chart =
+            chart.x_label_area_size(92).y_label_area_size(left).build_cartesian_2d(x.clone(), y.clone())?;
+        chart
+            .configure_mesh()
+            .bold_line_style(RGBColor(228, 228, 228).stroke_width(2))
+            .axis_style(INK.stroke_width(2))
+            .set_all_tick_mark_size(8)
+            .label_style(font())
+            .axis_desc_style(font())
+            .x_desc(&x.title)
+            .y_desc(&y.title)
+            .x_label_formatter(&|value| x.label(*value))
+            .y_label_formatter(&|value| y.label(*value))
+            .draw()?;
+        plot(&mut chart)?;
+        for (place, (pen, label)) in (0..).zip(legend.iter().zip(&labels)) {
+            let (x, y) = ((100 + place % across * slot) as i32, (height + 24 + place / across * LINE) as i32);
+            let dashes: &[(i32, i32)] = if pen.dashed { &[(0, 12), (19, 31), (38, 50)] } else { &[(0, 50)] };
+            for (from, to) in dashes {
+                root.draw(&PathElement::new([(x + from, y), (x + to, y)], pen.colour.stroke_width(5)))?;
+            }
+            root.draw_text(label, &centred(HPos::Left), (x + 62, y))?;
+        }
+        root.present()?;
+    }
+    let body = svg.split_once('\n').map_or("", |(_, body)| body);
+    Ok(format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{}\" height=\"{}\" viewBox=\"0 0 {WIDTH} {total}\" \
+         role=\"img\" stroke-linejoin=\"round\">\n<title>{}</title>\n{body}",
+        WIDTH / 2,
+        total / 2,
+        escape(&line(title, 200))
+    ))
+}

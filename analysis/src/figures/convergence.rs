@@ -1,0 +1,124 @@
+//! The agreed plan's mean gap over the course of a run, with a band over seeds.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use plotters::prelude::{Color, Polygon};
+
+use super::axis::Axis;
+use super::canvas::{self, HEIGHT, Pen};
+use super::{Figure, selection, title};
+use crate::comparison::Comparison;
+use crate::stats::extent;
+use crate::study::{Group, Run, Series};
+use crate::words::ranges;
+
+const POINTS: usize = 64;
+
+struct Curve {
+    solutions: Vec<f64>,
+    mean: Vec<f64>,
+    /// The same curve for each seed that has a trace on every instance.
+    seeds: BTreeMap<u64, Vec<f64>>,
+}
+
+fn traced(series: &Series, case: usize) -> impl Iterator<Item = &Run> {
+    series.cells[&case].runs.iter().filter(|run| !run.trace.is_empty())
+}
+
+/// The cost after so many solutions, read off the line between the trace's points.
+fn cost_at(trace: &[(f32, f32)], solutions: f64) -> f64 {
+    let after = trace.partition_point(|point| f64::from(point.0) <= solutions);
+    let point = |place: usize| (f64::from(trace[place].0), f64::from(trace[place].1));
+    let (from, to) = (point(after.saturating_sub(1)), point(after.min(trace.len() - 1)));
+    if from.0 == to.0 { from.1 } else { from.1 + (to.1 - from.1) * (solutions - from.0) / (to.0 - from.0) }
+}
+
+impl Curve {
+    /// It starts once every run has a plan.
+    fn of(group: &Group, series: &Series, cases: &[usize]) -> Option<Curve> {
+        let runs = || cases.iter().flat_map(|&case| traced(series, case));
+        let start = extent(runs().map(|run| f64::from(run.trace[0].0)))?.1.max(1.0);
+        let end = extent(runs().map(|run| f64::from(run.trace[run.trace.len() - 1].0)))?.1.max(start);
+        let at = |point: usize| start * libm::pow(end / start, point as f64 / (POINTS - 1) as f64);
+        let solutions: Vec<f64> = (0..POINTS).map(at).collect();
+        let (mut mean, mut seeds) = (vec![0.0; POINTS], BTreeMap::<u64, (usize, Vec<f64>)>::new());
+        for &case in cases {
+            let (reference, runs) = (group.cases[case].reference, traced(series, case).count() as f64);
+            for run in traced(series, case) {
+                let (instances, curve) = seeds.entry(run.seed).or_insert_with(|| (0, vec![0.0; POINTS]));
+                *instances += 1;
+                for (point, &solutions) in solutions.iter().enumerate() {
+                    let share =
+                        100.0 * (cost_at(&run.trace, solutions) / reference - 1.0) / cases.len() as f64;
+                    curve[point] += share;
+                    mean[point] += share / runs;
+                }
+            }
+        }
+        let seeds = seeds.into_iter().filter(|(_, (instances, _))| *instances == cases.len());
+        Some(Curve { solutions, mean, seeds: seeds.map(|(seed, (_, curve))| (seed, curve)).collect() })
+    }
+
+    /// Along the lowest seed, and back along the highest.
+    fn band(&self) -> Vec<(f64, f64)> {
+        let ends =
+            |point: usize| Some((self.solutions[point], extent(self.seeds.values().map(|c| c[point]))?));
+        let ends: Vec<_> = (0..POINTS).filter_map(ends).filter(|_| self.seeds.len() > 1).collect();
+        ends.iter()
+            .map(|&(x, (low, _))| (x, low))
+            .chain(ends.iter().rev().map(|&(x, (_, high))| (x, high)))
+            .collect()
+    }
+}
+
+pub(super) fn figure(file: String, comparison: &Comparison, series: &[&Series]) -> Result<Option<Figure>> {
+    let group = comparison.group;
+    let has_trace = |series: &Series, case: usize| traced(series, case).next().is_some();
+    let has_traces = |series: &&Series| comparison.cases.iter().any(|&case| has_trace(series, case));
+    let (pens, series): (Vec<Pen>, Vec<&Series>) = Pen::for_all(series)
+        .into_iter()
+        .zip(series.iter().copied())
+        .filter(|(_, series)| has_traces(series))
+        .unzip();
+    let is_common =
+        |&case: &usize| group.cases[case].reference > 0.0 && series.iter().all(|s| has_trace(s, case));
+    let cases: Vec<usize> = comparison.cases.iter().copied().filter(is_common).collect();
+    let curves: Vec<Curve> = series.iter().filter_map(|series| Curve::of(group, series, &cases)).collect();
+    let Some((start, end)) = extent(curves.iter().flat_map(|curve| curve.solutions.iter().copied())) else {
+        return Ok(None);
+    };
+    let gaps = curves.iter().flat_map(|curve| curve.seeds.values().flatten().chain(&curve.mean));
+    // Traces are kept in single precision, whose noise must not put a gap below 0.
+    let gaps = gaps.map(|&gap| crate::words::round(gap, 3));
+    let axes = (Axis::logarithmic("Generated solutions", start, end), Axis::gaps("Mean gap, %", gaps));
+    let svg = canvas::draw(&title(comparison, cases.len()), axes, HEIGHT, &pens, |chart| {
+        let bands = curves.iter().map(Curve::band).zip(&pens).filter(|(band, _)| !band.is_empty());
+        chart.draw_series(bands.map(|(band, pen)| Polygon::new(band, pen.colour.mix(0.22))))?;
+        curves.iter().zip(&pens).try_for_each(|(curve, pen)| {
+            pen.line(chart, curve.solutions.iter().copied().zip(curve.mean.iter().copied()).collect())
+        })
+    })?;
+    let seeds = series.iter().flat_map(|series| cases.iter().flat_map(|&case| traced(series, case)));
+    let banded = curves.iter().any(|curve| curve.seeds.len() > 1);
+    let caption = format!(
+        "Convergence on {}: the gap of the plan that the agents hold, as a mean over instances and the seeds with \
+         traces ({}).{} {}{}",
+        comparison.name,
+        ranges(&seeds.map(|run| run.seed).collect()),
+        if banded { " A band spans the lowest to the highest single seed." } else { "" },
+        Group::basis([group]),
+        selection(series.len(), comparison.series.iter().copied().filter(has_traces).count()),
+    );
+    Ok(Some(Figure { file, caption, svg }))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_trace_is_read_between_its_points_and_held_beyond_them() {
+        let trace = [(10.0, 300.0), (20.0, 200.0), (40.0, 100.0)];
+        let costs = [5.0, 10.0, 15.0, 30.0, 99.0].map(|solutions| super::cost_at(&trace, solutions));
+        assert_eq!(costs, [300.0, 300.0, 250.0, 150.0, 100.0]);
+    }
+}

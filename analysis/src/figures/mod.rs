@@ -1,0 +1,64 @@
+//! The report's figures, as SVG. Each function gives none where the study has nothing for it.
+
+mod axis;
+mod boxes;
+mod canvas;
+mod convergence;
+mod profile;
+mod scatter;
+
+use anyhow::Result;
+use dmlulsp::Class;
+
+use crate::comparison::Comparison;
+use crate::study::{Series, Split, Study};
+use crate::words::count;
+pub use scatter::scatter;
+
+/// More lines than this cannot be told apart.
+const MOST_LINES: usize = 11;
+
+pub struct Figure {
+    /// Its path in the report's folder.
+    pub file: String,
+    pub caption: String,
+    pub svg: String,
+}
+
+/// Convergence, box plots and the performance profile.
+pub fn of(study: &Study, comparison: &Comparison) -> Result<Vec<Figure>> {
+    let file = format!("figures/convergence-{}.svg", comparison.slug());
+    let convergence = convergence::figure(file, comparison, &comparison.featured(MOST_LINES))?;
+    let figures = [convergence, Some(boxes::figure(study, comparison)?), profile::figure(study, comparison)?];
+    Ok(figures.into_iter().flatten().collect())
+}
+
+/// The paper's Figure 3: CACM with and without local search, on s2 or else the first group with both.
+pub fn figure3(study: &Study) -> Result<Option<Figure>> {
+    for group in study.group(Class::Small, 2, Split::Equal).into_iter().chain(&study.groups) {
+        let both: Option<Vec<&Series>> =
+            ["cacm", "cacm-ex"].iter().map(|method| group.find(method, &[])).collect();
+        let Some(comparison) =
+            both.and_then(|both| Comparison::of(group, both)).filter(|c| c.series.len() == 2)
+        else {
+            continue;
+        };
+        if let Some(figure) = convergence::figure("figure3.svg".into(), &comparison, &comparison.series)? {
+            return Ok(Some(figure));
+        }
+    }
+    Ok(None)
+}
+
+fn title(comparison: &Comparison, instances: usize) -> String {
+    format!("{} ({})", comparison.name, count(instances, "instance"))
+}
+
+/// Says so if a figure leaves out some of the series that it could show.
+fn selection(shown: usize, all: usize) -> String {
+    if shown < all {
+        format!(" Shown are {shown} of {all}: each method, then the best other settings.")
+    } else {
+        String::new()
+    }
+}

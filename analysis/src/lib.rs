@@ -1,1 +1,0 @@
-//! Tables, statistics, figures and the report of a lot-sizing study.

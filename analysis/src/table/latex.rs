@@ -1,0 +1,138 @@
+//! Tables in LaTeX. A file compiles alone, and can be `\input` where booktabs is loaded.
+
+use super::{Entry, Table, View};
+use crate::words::line;
+
+/// A longer table continues in further floats.
+const LINES_A_PAGE: usize = 48;
+
+/// `\@nodocument` is `\relax` once a document has begun.
+const OPENING: &str = r"% Compile this file alone, or \input it after \usepackage{booktabs,graphicx}.
+\expandafter\ifx\csname @nodocument\endcsname\relax\else
+  \documentclass{article}\usepackage{booktabs,graphicx}\usepackage[margin=2cm]{geometry}
+  \def\cacmalone{}\begin{document}
+\fi
+";
+const CLOSING: &str = "\\ifdefined\\cacmalone\\def\\cacmalone{\\end{document}}\\expandafter\\cacmalone\\fi\n";
+
+/// Sets box 0, shrunk to the line if it is wider and graphicx is there to do so.
+const FIT: &str = r"\ifdefined\resizebox\ifdim\wd0>\linewidth\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi
+\usebox0\par";
+
+pub fn render(table: &Table) -> String {
+    let view = table.view();
+    let pages = pages(&view);
+    let alignment: String = view.is_text.iter().map(|&text| if text { 'l' } else { 'r' }).collect();
+    let mut tex = String::from(OPENING);
+    for (page, body) in pages.iter().enumerate() {
+        tex += if page == 0 { "" } else { "\\clearpage\n" };
+        tex += "\\begin{table}[!htbp]\n\\centering\n";
+        tex += &match page {
+            0 => format!("\\caption{{{}}}\n\\label{{tab:{}}}\n", escape(&table.caption), table.name),
+            _ => "Table~\\thetable, continued\\par\n".into(),
+        };
+        tex += &format!("\\smallskip\\footnotesize\n\\sbox0{{\\begin{{tabular}}{{{alignment}}}\n\\toprule\n");
+        tex += &format!("{}{body}\\bottomrule\n\\end{{tabular}}}}\n{FIT}\n", head(&view));
+        if page + 1 == pages.len() && !view.notes.is_empty() {
+            let notes: Vec<String> = view.notes.iter().map(|note| escape(note)).collect();
+            tex += &format!("\\smallskip\\parbox{{\\linewidth}}{{\\scriptsize {}}}\n", notes.join("\\par\n"));
+        }
+        tex += "\\end{table}\n";
+    }
+    tex + CLOSING
+}
+
+fn row(cells: impl Iterator<Item = String>) -> String {
+    format!("{} \\\\\n", cells.collect::<Vec<_>>().join(" & "))
+}
+
+fn head(view: &View) -> String {
+    let (mut tex, spans) = (String::new(), view.spans());
+    if !spans.is_empty() {
+        tex += &row(spans
+            .iter()
+            .map(|(title, width)| format!("\\multicolumn{{{width}}}{{c}}{{{}}}", escape(title))));
+        let mut last = 0;
+        for (title, width) in spans {
+            last += width;
+            if !title.is_empty() {
+                tex += &format!("\\cmidrule(lr){{{}-{last}}}", last + 1 - width);
+            }
+        }
+        tex += "\n";
+    }
+    tex += &row(view.columns.iter().map(|column| escape(&line(&column.title, 60))));
+    if view.columns.iter().any(|column| !column.remark.is_empty()) {
+        tex +=
+            &row(view.columns.iter().map(|c| format!("{{\\scriptsize {}}}", escape(&line(&c.remark, 60)))));
+    }
+    tex
+}
+
+/// The table's body, a page at a time. A section that fits on one page stays on one.
+fn pages(view: &View) -> Vec<String> {
+    let (mut pages, mut room) = (Vec::<String>::new(), 0);
+    for (title, rows) in &view.sections {
+        for rows in rows.chunks(LINES_A_PAGE - 1) {
+            let mut tex = String::from("\\midrule\n");
+            if !title.is_empty() {
+                tex += &format!(
+                    "\\multicolumn{{{}}}{{l}}{{\\emph{{{}}}}} \\\\\n",
+                    view.columns.len(),
+                    escape(title)
+                );
+            }
+            tex.extend(rows.iter().map(|entries| row(entries.iter().map(|entry| cell(entry)))));
+            let lines = rows.len() + usize::from(!title.is_empty());
+            match pages.last_mut().filter(|_| lines <= room) {
+                Some(page) => *page += &tex,
+                None => {
+                    pages.push(tex);
+                    room = LINES_A_PAGE;
+                }
+            }
+            room -= lines;
+        }
+    }
+    pages
+}
+
+fn cell(entry: &Entry) -> String {
+    let text = escape(&line(&entry.shown(), 90));
+    let text = if entry.bold { format!("\\textbf{{{text}}}") } else { text };
+    entry.mark.map_or(text.clone(), |mark| format!("{text}\\rlap{{{}}}", escape(&mark.to_string())))
+}
+
+/// Text that pdflatex sets as it reads, with its default fonts.
+fn escape(text: &str) -> String {
+    let mut tex = String::new();
+    for c in line(text, usize::MAX).chars() {
+        match c {
+            '&' | '%' | '#' => tex.extend(['\\', c]),
+            // The default text font has other signs in these places.
+            '_' | '$' | '{' | '}' | '\\' | '^' | '~' | '"' => {
+                tex += &format!("\\texttt{{\\char{}}}", c as u32)
+            }
+            '<' | '>' | '|' => tex.extend(['$', c, '$']),
+            // These would join with what comes before them.
+            '[' | '*' | '`' => tex.extend(['{', '}', c]),
+            '-' if tex.ends_with('-') => tex += "{}-",
+            '−' => tex += "$-$",
+            '–' => tex += "--",
+            '…' => tex += "\\dots{}",
+            '†' => tex += "$^\\dagger$",
+            '‡' => tex += "$^\\ddagger$",
+            'χ' => tex += "$\\chi$",
+            '²' => tex += "$^2$",
+            _ if c.is_ascii() || is_latin(c) => tex.push(c),
+            // XeTeX and LuaTeX take any character. pdfTeX shows the code of one that it cannot set.
+            _ => tex += &format!("\\ifdefined\\Umathchar{{}}{c}\\else{{}}[U+{:04X}]\\fi{{}}", c as u32),
+        }
+    }
+    tex
+}
+
+/// Whether it is a letter that the default font encoding can compose.
+fn is_latin(c: char) -> bool {
+    ('À'..='ž').contains(&c) && !"×÷ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲų".contains(c)
+}

@@ -1,0 +1,238 @@
+//! A table, apart from the formats that it is written in.
+
+pub mod csv;
+pub mod html;
+pub mod latex;
+pub mod markdown;
+
+use crate::words::{count, fixed, round};
+
+/// Formats for reading show this many rows. CSV has them all.
+const MOST_ROWS_SHOWN: usize = 1000;
+
+#[derive(Default)]
+pub struct Table {
+    /// The stem of its files.
+    pub name: String,
+    pub title: String,
+    pub caption: String,
+    pub columns: Vec<Column>,
+    pub sections: Vec<Section>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Default)]
+pub struct Column {
+    /// Its header in CSV.
+    key: String,
+    /// Its heading for readers, from top to bottom: shared with neighbours, its own, and a remark.
+    span: String,
+    title: String,
+    remark: String,
+}
+
+/// Rows that belong together, under a title that may be empty.
+pub struct Section {
+    pub title: String,
+    pub rows: Vec<Vec<Entry>>,
+}
+
+#[derive(Clone, Default)]
+pub struct Entry {
+    value: Value,
+    bold: bool,
+    /// Points to a note.
+    mark: Option<char>,
+}
+
+#[derive(Clone, Default)]
+enum Value {
+    /// Does not apply. Readers are spared a column that has nothing else.
+    #[default]
+    Blank,
+    /// Should be there, and is not.
+    Missing,
+    Text(String),
+    /// A word for programs and one for readers.
+    Keyword(&'static str, &'static str),
+    Number(f64, u8),
+    Probability(f64),
+}
+
+impl Table {
+    pub fn new(name: impl Into<String>, title: impl Into<String>, columns: Vec<Column>) -> Table {
+        Table { name: name.into(), title: title.into(), columns, ..Table::default() }
+    }
+
+    pub fn section(&mut self, title: impl Into<String>, rows: Vec<Vec<Entry>>) {
+        assert!(rows.iter().all(|row| row.len() == self.columns.len()), "a row of {} is ragged", self.name);
+        if !rows.is_empty() {
+            self.sections.push(Section { title: title.into(), rows });
+        }
+    }
+
+    /// Adds a note, if it applies.
+    pub fn note(&mut self, applies: bool, note: impl Into<String>) {
+        if applies {
+            self.notes.push(note.into());
+        }
+    }
+
+    /// Explains a mark, if an entry has it.
+    pub fn explain(&mut self, mark: char, meaning: &str) {
+        let used = self.rows().flatten().any(|entry| entry.mark == Some(mark));
+        self.note(used, format!("{mark} {meaning}"));
+    }
+
+    /// The table with a caption of these sentences, unless it has no rows.
+    pub fn captioned(self, sentences: &[&str]) -> Option<Table> {
+        let sentences: Vec<&str> = sentences.iter().copied().filter(|s| !s.is_empty()).collect();
+        (!self.sections.is_empty()).then(|| Table { caption: sentences.join(" "), ..self })
+    }
+
+    fn rows(&self) -> impl Iterator<Item = &Vec<Entry>> {
+        self.sections.iter().flat_map(|section| &section.rows)
+    }
+
+    fn view(&self) -> View<'_> {
+        let filled = |&place: &usize| self.rows().any(|row| !matches!(row[place].value, Value::Blank));
+        let shown: Vec<usize> = (0..self.columns.len())
+            .filter(|&place| !self.columns[place].title.is_empty())
+            .filter(filled)
+            .collect();
+        let is_text = |&place: &usize| {
+            self.rows().any(|row| matches!(row[place].value, Value::Text(_) | Value::Keyword(..)))
+        };
+        let mut view = View {
+            columns: shown.iter().map(|&place| &self.columns[place]).collect(),
+            is_text: shown.iter().map(is_text).collect(),
+            sections: Vec::new(),
+            notes: self.notes.clone(),
+        };
+        let mut room = MOST_ROWS_SHOWN;
+        for section in &self.sections {
+            let rows = section.rows.iter().take(room);
+            let rows: Vec<_> = rows.map(|row| shown.iter().map(|&place| &row[place]).collect()).collect();
+            room -= rows.len();
+            view.sections.extend((!rows.is_empty()).then_some((section.title.as_str(), rows)));
+        }
+        let hidden = self.rows().count().saturating_sub(MOST_ROWS_SHOWN);
+        if hidden > 0 {
+            view.notes.push(format!("{}.csv has {}.", self.name, count(hidden, "more row")));
+        }
+        view
+    }
+}
+
+/// What readers see of a table.
+struct View<'a> {
+    columns: Vec<&'a Column>,
+    is_text: Vec<bool>,
+    sections: Vec<(&'a str, Vec<Vec<&'a Entry>>)>,
+    notes: Vec<String>,
+}
+
+impl View<'_> {
+    /// The shared headings with their widths, or nothing if there is none.
+    fn spans(&self) -> Vec<(&str, usize)> {
+        let spans =
+            self.columns.chunk_by(|a, b| a.span == b.span).map(|run| (run[0].span.as_str(), run.len()));
+        if self.columns.iter().all(|column| column.span.is_empty()) { Vec::new() } else { spans.collect() }
+    }
+}
+
+impl Column {
+    pub fn new(key: impl Into<String>, title: impl Into<String>) -> Column {
+        Column { key: key.into(), title: title.into(), ..Column::default() }
+    }
+
+    /// A column of the CSV file alone.
+    pub fn data(key: impl Into<String>) -> Column {
+        Column::new(key, "")
+    }
+
+    pub fn under(self, span: impl Into<String>) -> Column {
+        Column { span: span.into(), ..self }
+    }
+
+    pub fn remark(self, remark: impl Into<String>) -> Column {
+        Column { remark: remark.into(), ..self }
+    }
+}
+
+impl Entry {
+    pub const BLANK: Entry = Entry::of(Value::Blank);
+    pub const MISSING: Entry = Entry::of(Value::Missing);
+
+    const fn of(value: Value) -> Entry {
+        Entry { value, bold: false, mark: None }
+    }
+
+    pub fn text(text: impl Into<String>) -> Entry {
+        Entry::of(Value::Text(text.into()))
+    }
+
+    pub fn keyword(key: &'static str, words: &'static str) -> Entry {
+        Entry::of(Value::Keyword(key, words))
+    }
+
+    pub fn number(value: f64, decimals: u8) -> Entry {
+        Entry::of(Value::Number(value, decimals))
+    }
+
+    /// A cost or a gap.
+    pub fn figure(value: f64) -> Entry {
+        Entry::number(value, 2)
+    }
+
+    /// A cost or a gap that may not apply.
+    pub fn maybe(value: Option<f64>) -> Entry {
+        value.map_or(Entry::BLANK, Entry::figure)
+    }
+
+    pub fn count(count: usize) -> Entry {
+        Entry::number(count as f64, 0)
+    }
+
+    pub fn probability(p: f64) -> Entry {
+        Entry::of(Value::Probability(p))
+    }
+
+    /// The two ends of an interval or range.
+    pub fn ends(ends: Option<(f64, f64)>) -> [Entry; 2] {
+        [ends.map(|ends| ends.0), ends.map(|ends| ends.1)].map(Entry::maybe)
+    }
+
+    pub fn bold(self, bold: bool) -> Entry {
+        Entry { bold, ..self }
+    }
+
+    pub fn marked(self, mark: char, applies: bool) -> Entry {
+        Entry { mark: applies.then_some(mark).or(self.mark), ..self }
+    }
+
+    pub fn shown(&self) -> String {
+        match &self.value {
+            Value::Blank => String::new(),
+            Value::Missing => "–".into(),
+            Value::Text(text) => text.clone(),
+            Value::Keyword(_, words) => words.to_string(),
+            Value::Number(value, decimals) => fixed(*value, *decimals),
+            Value::Probability(p) if *p < 0.0001 => "<0.0001".into(),
+            Value::Probability(p) => fixed(*p, 4),
+        }
+    }
+}
+
+/// Sets the lowest of two or more numbers in bold, with all that print the same.
+pub fn bold_lowest<'a>(entries: impl IntoIterator<Item = &'a mut Entry>) {
+    let printed = |entry: &'a mut Entry| match entry.value {
+        Value::Number(value, decimals) => Some((round(value, decimals), entry)),
+        _ => None,
+    };
+    let numbers: Vec<_> = entries.into_iter().filter_map(printed).collect();
+    let lowest = numbers.iter().map(|(value, _)| *value).fold(f64::INFINITY, f64::min);
+    if numbers.len() > 1 {
+        numbers.into_iter().for_each(|(value, entry)| entry.bold = value == lowest);
+    }
+}

@@ -1,0 +1,102 @@
+//! Numbers and lists as a reader wants them.
+
+use std::collections::BTreeSet;
+
+/// Where the published figures come from.
+pub const PAPER: &str = "Buer, Homberger and Gehring (arXiv:1204.0479)";
+
+/// Rounds halves away from zero, also those that binary fractions fall just short of.
+pub fn round(value: f64, decimals: u8) -> f64 {
+    let unit = 10_u64.pow(decimals.into()) as f64;
+    (value * unit * (1.0 + 2.0 * f64::EPSILON)).round() / unit + 0.0
+}
+
+/// A number with thousands separators and a true minus sign.
+pub fn fixed(value: f64, decimals: u8) -> String {
+    let value = round(value, decimals);
+    let digits = format!("{:.*}", decimals.into(), value.abs());
+    let whole = digits.find('.').unwrap_or(digits.len());
+    let mut text = String::from(if value < 0.0 { "−" } else { "" });
+    for (place, digit) in digits.chars().enumerate() {
+        if 0 < place && place < whole && (whole - place).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+pub fn percent(value: f64) -> String {
+    format!("{}%", fixed(value, 2))
+}
+
+/// `1 run`, `1,200 runs`.
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{} {noun}{}", fixed(number as f64, 0), if number == 1 { "" } else { "s" })
+}
+
+/// `a, b and c`; of a long list, the start.
+pub fn list(items: impl IntoIterator<Item = impl ToString>) -> String {
+    const MOST: usize = 16;
+    let mut items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+    if items.len() > MOST {
+        let rest = items.drain(MOST - 1..).count();
+        items.push(format!("{} more", fixed(rest as f64, 0)));
+    }
+    let last = items.pop().unwrap_or_default();
+    let separator = if items.iter().any(|item| item.contains(',')) { "; " } else { ", " };
+    if items.is_empty() { last } else { format!("{} and {last}", items.join(separator)) }
+}
+
+/// `1–3, 7`.
+pub fn ranges(numbers: &BTreeSet<u64>) -> String {
+    let numbers: Vec<u64> = numbers.iter().copied().collect();
+    let range = |run: &[u64]| match run {
+        [first, .., last] => format!("{first}–{last}"),
+        _ => run[0].to_string(),
+    };
+    let runs: Vec<String> = numbers.chunk_by(|a, b| b - a == 1).map(range).collect();
+    if runs.len() > 10 { format!("{} ({} of them)", range(&numbers), numbers.len()) } else { runs.join(", ") }
+}
+
+/// One line of at most so many characters: a longer text loses its middle.
+pub fn line(text: &str, most: usize) -> String {
+    let unprintable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
+    let mut chars: Vec<char> = text.chars().map(|c| if unprintable(c) { ' ' } else { c }).collect();
+    if chars.len() > most {
+        chars.splice(most / 2..=chars.len() - most.div_ceil(2), ['…']);
+    }
+    chars.into_iter().collect()
+}
+
+/// A key that sorts `plant2` before `plant10`.
+pub fn natural(text: &str) -> Vec<u8> {
+    let mut key = Vec::new();
+    for run in text.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
+        if run[0].is_ascii_digit() && key.last() != Some(&b'.') {
+            key.resize(key.len() + 20_usize.saturating_sub(run.len()), b'0');
+        }
+        key.extend(run);
+    }
+    key
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_round_as_on_paper() {
+        assert_eq!(fixed(1.005, 2), "1.01");
+        assert_eq!(fixed(-1234567.891, 2), "−1,234,567.89");
+        assert_eq!(fixed(-0.001, 2), "0.00");
+        assert_eq!(fixed(100.0, 0), "100");
+    }
+
+    #[test]
+    fn texts_are_shortened_and_ordered() {
+        assert_eq!(line("abc\ndefghij", 7), "abc…hij");
+        assert_eq!(ranges(&[1, 2, 3, 7].into()), "1–3, 7");
+        assert!(natural("plant2") < natural("plant10") && natural("0.05") < natural("0.1"));
+    }
+}
