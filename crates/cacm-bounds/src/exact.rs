@@ -22,6 +22,9 @@ const AGREEMENT: f64 = 1e-9;
 /// Any other bound of HiGHS is lowered by this part, for its tolerances.
 const MARGIN: f64 = 1e-6;
 
+/// HiGHS is told to stop after this part of the time that is left, as it tends to overrun.
+const TIME_SHARE: f64 = 0.85;
+
 /// How long past the deadline HiGHS has to hand in what it found.
 const GRACE: Duration = Duration::from_millis(250);
 
@@ -70,10 +73,10 @@ fn run(model: &Model, scale: f64, mut start: Vec<f64>, deadline: Deadline) -> Op
     let mut highs = matrix.try_optimise(Sense::Minimise).ok()?;
     highs.try_set_option("threads", 1).ok()?;
     highs.try_set_option("mip_rel_gap", 0.0).ok()?;
-    // The starting plan is better than what this heuristic finds, and it ignores the time limit.
+    // With a good starting plan, this search for a first one is wasted time.
     highs.try_set_option("mip_heuristic_run_feasibility_jump", false).ok()?;
     if let Some(remaining) = deadline.remaining() {
-        highs.try_set_option("time_limit", remaining.as_secs_f64()).ok()?;
+        highs.try_set_option("time_limit", TIME_SHARE * remaining.as_secs_f64()).ok()?;
     }
     // HiGHS works out the shares that go with these setups.
     start.resize(columns.len(), 0.0);

@@ -1,5 +1,6 @@
-//! The search for one instance: a quick plan and bound, the relaxation, then HiGHS or rounds of dives.
+//! The search for one instance: a quick plan and bound, the relaxation, then rounds of dives and HiGHS.
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use dmlulsp::{Cost, Encoding, Instance, Plan, Rng, check, decode};
@@ -17,6 +18,9 @@ use crate::rounding::{Priced, descend, round};
 
 /// Up to this size a model goes to HiGHS unasked.
 const SMALL_MODEL: usize = 100_000;
+
+/// HiGHS may take all the time that is left, so the dives get a turn first.
+const ROUNDS_BEFORE_HIGHS: usize = 3;
 
 /// The most arcs of a network.
 const MOST_ARCS: usize = 1_000_000;
@@ -117,8 +121,18 @@ impl Search<'_> {
             return Some("it is too large for the relaxation, so its bound and plan are rough");
         };
         self.play(&mut game, SETTLE);
+        if self.is_over() {
+            return None;
+        }
+        let network = Network::new(problem, APART, MOST_ARCS);
+        let network = network.filter(|finer| finer.nodes.len() > game.network.nodes.len());
+        let finer = network.as_ref().and_then(|network| Game::new(problem, network));
+        let mut finer = finer.unwrap_or_else(|| game.clone());
+
+        let last = settings.rounds.unwrap_or(usize::MAX);
+        self.improve(&game, &mut finer, 1..=last.min(ROUNDS_BEFORE_HIGHS));
         let warning = self.prove(settings.exact);
-        self.improve(&game, settings.rounds.unwrap_or(usize::MAX));
+        self.improve(&game, &mut finer, ROUNDS_BEFORE_HIGHS + 1..=last);
         warning
     }
 
@@ -136,23 +150,16 @@ impl Search<'_> {
         None
     }
 
-    /// Dives from the settled game, and in between tightens the bound on a finer network.
-    fn improve(&mut self, settled: &Game, rounds: usize) {
-        if self.is_over() {
-            return;
-        }
-        let network = Network::new(self.problem, APART, MOST_ARCS);
-        let network = network.filter(|finer| finer.nodes.len() > settled.network.nodes.len());
-        let finer = network.as_ref().and_then(|network| Game::new(self.problem, network));
-        let mut finer = finer.unwrap_or_else(|| settled.clone());
-        for round in 1..=rounds {
-            let (guide, mut rng) = (self.best.plan.clone(), Rng::new(self.rng.bits()));
-            dive(settled.clone(), &guide, &mut rng, self.deadline, |plan| self.offer(plan));
-            // The bound settles sooner than the plans do, so its share of the work falls.
-            self.play(&mut finer, (SETTLE / round).max(STRIDE / 4));
+    /// Dives from the settled game, and in between tightens the bound on the finer one.
+    fn improve(&mut self, settled: &Game, finer: &mut Game, rounds: RangeInclusive<usize>) {
+        for round in rounds {
             if self.is_over() {
                 return;
             }
+            let (guide, mut rng) = (self.best.plan.clone(), Rng::new(self.rng.bits()));
+            dive(settled.clone(), &guide, &mut rng, self.deadline, |plan| self.offer(plan));
+            // The bound settles sooner than the plans do, so its share of the work falls.
+            self.play(finer, (SETTLE / round).max(STRIDE / 4));
         }
     }
 
