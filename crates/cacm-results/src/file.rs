@@ -71,10 +71,7 @@ pub fn write(path: &Path, metadata: &Metadata, rows: impl IntoIterator<Item = Re
 fn write_rows(file: &File, metadata: &Metadata, rows: impl Iterator<Item = Result<Row>>) -> Result<()> {
     let about = serde_json::to_string(&Metadata { format_version: FORMAT_VERSION, ..metadata.clone() })?;
     let mut buffer = BufWriter::new(file);
-    let mut writer = ParquetWriter::new(&mut buffer)
-        .set_parallel(false)
-        .with_key_value_metadata(Some(KeyValueMetadata::from_static(vec![(METADATA_KEY.into(), about)])))
-        .batched(to_frame(&[])?.schema())?;
+    let mut writer = ParquetWriter::new(&mut buffer).set_parallel(false).batched(to_frame(&[])?.schema())?;
     let mut rows = rows.peekable();
     while rows.peek().is_some() {
         let (mut group, mut plan_bytes) = (Vec::new(), 0);
@@ -85,7 +82,10 @@ fn write_rows(file: &File, metadata: &Metadata, rows: impl Iterator<Item = Resul
         }
         writer.write_batch(to_frame(&group)?.rechunk_mut())?;
     }
-    writer.finish()?;
+    // `finish` would add polars' Arrow schema, whose view types many readers cannot sort or filter.
+    let entries = KeyValueMetadata::from_static(vec![(METADATA_KEY.into(), about)]);
+    let entries = entries.collect(ParquetMetadataContext { arrow_schema: "" })?;
+    writer.get_writer().lock().map_err(|_| anyhow!("the writer failed"))?.end(Some(entries))?;
     drop(writer);
     Ok(buffer.flush()?)
 }
