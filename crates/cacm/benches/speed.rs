@@ -75,11 +75,15 @@ fn measure(instance: &Instance, budget: u64) -> [f64; 5] {
     };
     let (cacm, plan) = run("cacm", &[], budget);
     let by_period = run("cacm", &[("sweep".into(), "period".into())], budget / 8).0;
-    let without_search = run("cacm-ex", &[], (1_000_000 / cells as u64).max(500)).0;
+    let without_search = run("cacm-ex", &[], (1_000_000 / cells as u64).max(2000)).0;
     let mut evaluator = Evaluator::new(instance, &plan);
-    let trial = per_bit(instance, 10_000, |bit| {
-        black_box(evaluator.trial(&[bit]));
-    });
+    let mut trials = || {
+        per_bit(instance, 10_000, |bit| {
+            black_box(evaluator.trial(&[bit]));
+        })
+    };
+    // The first round pays for fresh memory.
+    let [_, trial] = [trials(), trials()];
     let mut encoding = plan;
     let plain = per_bit(instance, (200_000 / cells).max(5), |(item, period)| {
         encoding.flip(item, period);

@@ -19,7 +19,7 @@ impl Method for Cls {
     }
 
     fn effort(&self, structure: &Structure, budget: u64) -> f64 {
-        budget as f64 * (10.0 + 5.0 * mean_reach(structure))
+        budget.max(Sweep::solutions(structure)) as f64 * sweep_effort(structure, self.0)
     }
 
     fn policy(&self, _: Agent<'_>, _: Rng) -> NoLoss {
@@ -32,5 +32,14 @@ impl Method for Cls {
             let candidate = negotiation.nominate_improved(&agreed, self.0);
             negotiation.adopt(candidate);
         }
+    }
+}
+
+/// The nanoseconds that a sweep takes for each solution, fitted to the benchmark.
+pub(super) fn sweep_effort(structure: &Structure, sweep: Sweep) -> f64 {
+    let arcs: usize = (0..structure.items()).map(|item| structure.components(item).len()).sum();
+    match sweep {
+        Sweep::ByItem => 10.0 + 8.0 * arcs as f64 / structure.items() as f64,
+        Sweep::ByPeriod => 10.0 + 19.0 * mean_reach(structure),
     }
 }

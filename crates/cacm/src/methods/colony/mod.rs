@@ -12,6 +12,7 @@ use dmlulsp::{Encoding, Rng, Structure};
 use self::pheromone::Pheromone;
 use self::trail::Trail;
 use self::wide::with_wide_vectors;
+use super::cls::sweep_effort;
 use super::mean_reach;
 use crate::protocol::Sweep;
 use crate::{Agent, Error, Method, Negotiation, NoLoss, Settings};
@@ -63,7 +64,11 @@ impl<const LOCAL_SEARCH: bool> Method for Colony<LOCAL_SEARCH> {
 
     fn effort(&self, structure: &Structure, budget: u64) -> f64 {
         let cells = (structure.items() * structure.periods()) as f64;
-        budget as f64 * if LOCAL_SEARCH { 20.0 + 5.0 * mean_reach(structure) } else { 5.0 * cells }
+        let each = match self.sweep {
+            Some(sweep) => sweep_effort(structure, sweep),
+            None => 150.0 + cells * (0.9 + 0.007 * mean_reach(structure)),
+        };
+        budget.max(self.per_ballot(structure)) as f64 * each
     }
 
     fn policy(&self, _: Agent<'_>, _: Rng) -> NoLoss {
@@ -83,8 +88,7 @@ impl<const LOCAL_SEARCH: bool> Colony<LOCAL_SEARCH> {
     #[inline(always)]
     fn run(&self, negotiation: &mut Negotiation<'_, NoLoss>, rng: &mut Rng) {
         let structure = negotiation.structure();
-        let per_ant = if LOCAL_SEARCH { Sweep::solutions(structure) } else { 1 };
-        let updates = if self.update_per_solution { per_ant * self.ballot as u64 } else { 1 };
+        let updates = if self.update_per_solution { self.per_ballot(structure) } else { 1 };
         let mut pheromone = Pheromone::new(structure, self.trail.times(updates), rng);
         let mut ant = Encoding::zeros(structure);
         while !negotiation.is_over() {
@@ -114,6 +118,11 @@ impl<const LOCAL_SEARCH: bool> Colony<LOCAL_SEARCH> {
             }
             pheromone.update();
         }
+    }
+
+    /// The generated solutions that a ballot counts for.
+    fn per_ballot(&self, structure: &Structure) -> u64 {
+        self.ballot as u64 * if LOCAL_SEARCH { Sweep::solutions(structure) } else { 1 }
     }
 
     /// Puts the ant that differs from the agreed plan by `turns` on the ballot.

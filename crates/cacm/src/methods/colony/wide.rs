@@ -11,7 +11,7 @@ pub(super) fn with_wide_vectors<R>(work: impl FnOnce() -> R) -> R {
         fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
             work()
         }
-        #[expect(unsafe_code, reason = "the pheromone's loops are half of a run of cacm-ex with SSE2")]
+        #[expect(unsafe_code, reason = "it saves cacm-ex a quarter of its instructions")]
         // SAFETY: the processor has AVX2, as was just checked.
         return unsafe { with_avx2(work) };
     }
