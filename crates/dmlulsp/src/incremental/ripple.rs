@@ -4,12 +4,14 @@
 //! lots. Such a move asks for components in another period, and stops at a component that serves
 //! both periods from one lot. Items are visited parents first, so each is visited once.
 
-use std::mem::take;
+use std::mem::{replace, take};
 use std::ops::Range;
 
 use super::Decoded;
 use super::bits::{insert_if, last_until, members};
 use crate::{Cost, Encoding, Instance};
+
+const NO_SPAN: (u16, u16) = (u16::MAX, 0);
 
 #[derive(Clone, Debug)]
 struct Item {
@@ -54,10 +56,12 @@ pub(super) struct Ripple {
     row_words: usize,
     /// The encoding, with the bit of each item's first demand set and the last trial's bits inverted.
     starts: Vec<u64>,
-    /// By cell, the units that a lot gains. Between trials this and the next two are all 0.
+    /// By cell, the units that a lot gains. Between trials no lot has a gain.
     gains: Vec<i64>,
     /// By item, the periods that may have a gain.
     touched: Vec<u64>,
+    /// By item, the first and last word of `touched` in use, where rows have several.
+    spans: Vec<(u16, u16)>,
     /// The items that may have a gain.
     waiting: Vec<u64>,
     pub(super) flips: Vec<Flip>,
@@ -96,6 +100,7 @@ impl Ripple {
             starts: vec![0; count * row_words],
             gains: vec![0; count * periods],
             touched: vec![0; count * row_words],
+            spans: vec![NO_SPAN; count],
             waiting: vec![0; count.div_ceil(64)],
             flips: Vec::new(),
             edits: Vec::new(),
@@ -139,9 +144,9 @@ impl Ripple {
 
     #[inline(always)]
     fn follow_rows(&mut self, words: usize, decoded: &Decoded, flips: &[(usize, usize)]) {
-        let Ripple { items, arcs, starts, gains, touched, waiting, edits, changes, .. } = self;
+        let Ripple { items, arcs, starts, gains, touched, spans, waiting, edits, changes, .. } = self;
         let periods = self.periods;
-        let mut front = Front { periods, words, starts, gains, touched, waiting, changes };
+        let mut front = Front { periods, words, starts, gains, touched, spans, waiting, changes };
         let mut highest = 64 * front.waiting.len();
         for &(item, period) in flips {
             assert!(item < items.len() && period < periods, "no such item or period");
@@ -168,6 +173,7 @@ struct Front<'a> {
     starts: &'a mut [u64],
     gains: &'a mut [i64],
     touched: &'a mut [u64],
+    spans: &'a mut [(u16, u16)],
     waiting: &'a mut [u64],
     changes: &'a mut [Cost],
 }
@@ -205,7 +211,8 @@ impl Front<'_> {
     #[inline(always)]
     fn visit(&mut self, index: usize, item: &Item, arcs: &[Arc], lots: &[i64], edits: &mut Vec<Edit>) {
         let (mut earlier, mut units, mut setups) = (0, 0, 0);
-        for word in 0..self.words {
+        let span = if self.words == 1 { (0, 0) } else { replace(&mut self.spans[index], NO_SPAN) };
+        for word in usize::from(span.0)..usize::from(span.1) + 1 {
             for bit in members(take(&mut self.touched[index * self.words + word])) {
                 let period = 64 * word + bit;
                 let cell = index * self.periods + period;
@@ -237,6 +244,14 @@ impl Front<'_> {
     /// Moves units from an item's later lot to its earlier one, or back if they are negative.
     #[inline(always)]
     fn advance(&mut self, item: usize, earlier: usize, later: usize, units: i64, matters: bool) {
+        if self.words > 1 {
+            // Long rows are far apart in memory, so there a branch is cheaper than idle writes.
+            if !matters {
+                return;
+            }
+            let (first, last) = self.spans[item];
+            self.spans[item] = (first.min((earlier / 64) as u16), last.max((later / 64) as u16));
+        }
         self.gains[item * self.periods + earlier] += units;
         self.gains[item * self.periods + later] -= units;
         let touched = &mut self.touched[item * self.words..][..self.words];
