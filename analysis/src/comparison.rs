@@ -1,8 +1,12 @@
 //! Series side by side, on the instances that they have in common.
 
 use std::cmp::Reverse;
+use std::collections::HashSet;
 
 use crate::study::{Cell, Group, Series};
+
+/// More lines or columns than this cannot be told apart.
+const MOST_METHODS: usize = 11;
 
 pub struct Comparison<'a> {
     pub group: &'a Group,
@@ -65,17 +69,19 @@ impl<'a> Comparison<'a> {
         self.series.iter().flat_map(|series| series.on(&self.cases))
     }
 
-    /// At most so many series: one for each method, then those with the lowest mean gaps.
-    pub fn featured(&self, most: usize) -> Vec<&'a Series> {
+    /// The series to show where there is `room` for so many: one for each method, then those with the
+    /// lowest mean gaps. Methods at their defaults may overfill it, up to [`MOST_METHODS`].
+    pub fn featured(&self, room: usize) -> Vec<&'a Series> {
         let gaps: Vec<f64> = self.series.iter().map(|series| series.mean_gap(&self.cases)).collect();
         let variant = |place: usize| &self.series[place].variant;
         let mut places: Vec<usize> = (0..gaps.len()).collect();
         places.sort_by(|&a, &b| gaps[a].total_cmp(&gaps[b]));
         places.sort_by_key(|&place| (variant(place).published, !variant(place).is_plain()));
-        let mut methods = std::collections::HashSet::new();
+        let mut methods = HashSet::new();
         let (mut chosen, rest): (Vec<usize>, Vec<usize>) = places
             .into_iter()
-            .partition(|&place| methods.insert(&variant(place).method) && !variant(place).published);
+            .partition(|&place| methods.insert(&variant(place).method) || variant(place).is_plain());
+        let most = chosen.len().min(MOST_METHODS).max(room);
         chosen.extend(rest);
         chosen.truncate(most);
         chosen.sort_unstable();

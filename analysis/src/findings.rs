@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use cacm_results::published::{self, MeanGap};
 use dmlulsp::Class;
 
 use crate::comparison::Comparison;
+use crate::pick::Pick;
 use crate::significance::{LEVEL, Tests};
 use crate::study::{Case, Group, Series, Source, Study};
 use crate::table::markdown::escape;
@@ -17,8 +19,8 @@ use crate::words::{count, fixed, list, percent, round};
 pub struct Findings {
     /// What the reader must know before trusting a figure.
     pub warnings: Vec<String>,
-    /// Each with a heading.
-    pub results: Vec<(&'static str, String)>,
+    /// Sentences under their headings.
+    pub results: Vec<(&'static str, Vec<String>)>,
 }
 
 /// A comparison's series with the lowest mean gap, and those that print the same.
@@ -36,23 +38,23 @@ impl Findings {
             comparisons.iter().filter_map(|comparison| Lead::of(study, comparison)).collect();
         let results = [
             ("Lowest gaps", lowest(&leads)),
-            ("Significance", significance(&leads, tests)),
+            ("Significance", significance(tests)),
             ("Against the published figures", against_published(&leads)),
             ("Replication", replication(study)),
             ("Who pays", who_pays(study, &leads)),
             ("References", references(study, comparisons)),
         ];
-        let results = results.into_iter().filter(|(_, sentences)| !sentences.is_empty());
-        let results = results.map(|(heading, sentences)| (heading, sentences.join(" "))).collect();
+        let results = results.into_iter().filter(|(_, sentences)| !sentences.is_empty()).collect();
         Findings { warnings: warnings(study, absent), results }
     }
 
     pub fn markdown(&self, title: &str) -> String {
         let mut text = format!("# {}\n", escape(title));
         text.extend(self.warnings.iter().map(|warning| format!("\n> {}\n", escape(warning))));
-        text.extend(
-            self.results.iter().map(|(heading, result)| format!("\n**{heading}.** {}\n", escape(result))),
-        );
+        for (heading, sentences) in &self.results {
+            text += &format!("\n## {heading}\n\n");
+            text.extend(sentences.iter().map(|sentence| format!("- {}\n", escape(sentence))));
+        }
         text
     }
 }
@@ -64,21 +66,21 @@ fn warnings(study: &Study, absent: &[String]) -> Vec<String> {
     let all = count(done.saturating_add(failed).saturating_add(missing), "run");
     let cells = study.groups.iter().flat_map(|group| &group.series).flat_map(|series| series.cells.values());
     let gapless = cells.filter(|cell| cell.gap.is_none()).count();
+    let uses = |source| study.groups.iter().any(|group| group.key.source == source);
+    let builtin =
+        "Built-in instances are generated, not the benchmark. Their figures do not compare with the paper's.";
+    let best = "A cell is the best of its seeds, which favours it over the published figures.";
+    let zero =
+        format!("A reference of 0 leaves {} without a gap, and out of the means.", count(gapless, "cost"));
+    let unwritten = format!("Not written, for want of runs with the paper's settings: {}.", list(absent));
     let warnings = [
         (done == 0 && !study.is_published(), "No run has a result, so there is nothing to compare.".into()),
         (missing > 0, format!("The study is not finished: it lacks {} of {all}.", fixed(missing as f64, 0))),
         (failed > 0, format!("{} of {all} failed. The figures leave them out.", fixed(failed as f64, 0))),
-        (
-            study.groups.iter().any(|group| group.key.source == Source::Builtin),
-            "Built-in instances are generated ones, not the benchmark. Their figures cannot be compared with \
-             the paper's."
-                .into(),
-        ),
-        (gapless > 0, format!("A reference of 0 leaves {} without a gap, and out of the means.", count(gapless, "cost"))),
-        (
-            !absent.is_empty(),
-            format!("Not written, for want of runs with the paper's settings and budget: {}.", list(absent)),
-        ),
+        (uses(Source::Builtin), builtin.into()),
+        (uses(Source::Benchmark) && study.pick == Pick::Best && ledger.seeds.len() > 1, best.into()),
+        (gapless > 0, zero),
+        (!absent.is_empty(), unwritten),
     ];
     warnings.into_iter().filter(|(applies, _)| *applies).map(|(_, warning)| warning).collect()
 }
@@ -124,7 +126,7 @@ fn lowest(leads: &[Lead]) -> Vec<String> {
     by_leader.into_iter().take(12).map(sentence).collect()
 }
 
-fn significance(leads: &[Lead], all: &[Tests]) -> Vec<String> {
+fn significance(all: &[Tests]) -> Vec<String> {
     let (mut clear, mut open) = (BTreeMap::<&str, Vec<&str>>::new(), Vec::new());
     for tests in all.iter().filter(|tests| tests.methods.len() > 1) {
         let mut wins = BTreeMap::<&str, usize>::new();
@@ -140,12 +142,14 @@ fn significance(leads: &[Lead], all: &[Tests]) -> Vec<String> {
     }
     let mut sentences: Vec<String> = clear
         .into_iter()
-        .map(|(winner, groups)| format!("{winner} beats every other method on {}.", list(groups)))
+        .map(|(winner, groups)| {
+            format!("{winner} beats every other method significantly on {}.", list(groups))
+        })
         .collect();
     if !open.is_empty() {
         sentences.push(format!("No method beats all the others significantly on {}.", list(open)));
     }
-    if leads.iter().any(|lead| lead.contested) {
+    if !sentences.is_empty() {
         sentences.push(format!(
             "The tests are Wilcoxon's, paired by instance, at {LEVEL} after Holm's correction."
         ));
@@ -153,47 +157,52 @@ fn significance(leads: &[Lead], all: &[Tests]) -> Vec<String> {
     sentences
 }
 
+/// Only methods at their defaults count: the best of a grid would be chosen on the same instances.
 fn against_published(leads: &[Lead]) -> Vec<String> {
-    let (mut lower, mut rest) = (Vec::new(), Vec::new());
-    for lead in leads.iter().filter(|lead| lead.comparison.is_main && lead.leaders[0].is_measured()) {
+    let mut verdicts: BTreeMap<(&str, &str), Vec<String>> = BTreeMap::new();
+    for lead in leads.iter().filter(|lead| lead.comparison.is_main) {
         let Comparison { group, series, cases, .. } = lead.comparison;
         let printed = printed_means(group).into_iter().filter(|_| group.is_whole(cases)).map(|(_, gap)| gap);
         let listed =
             series.iter().filter(|series| !series.is_measured()).map(|series| series.mean_gap(cases));
-        let Some(best) = printed.chain(listed).reduce(f64::min) else { continue };
-        let figure = format!("{} against {} on {}", percent(lead.gap), percent(best), lead.place());
-        if lead.gap < round(best, 2) { lower.push(figure) } else { rest.push(figure) }
+        let own = lead.comparison.measured().filter(|series| series.variant.is_plain());
+        let own =
+            own.map(|series| (series.mean_gap(cases), &series.label)).min_by(|a, b| a.0.total_cmp(&b.0));
+        let Some(((gap, label), best)) = own.zip(printed.chain(listed).reduce(f64::min)) else { continue };
+        let verb = if round(gap, 2) < round(best, 2) { "is below" } else { "is not below" };
+        let figure = format!("{} against {} on {}", percent(gap), percent(best), lead.place());
+        verdicts.entry((verb, label)).or_default().push(figure);
     }
-    let sentences =
-        [("is below", lower), ("is not below", rest)].into_iter().filter(|(_, groups)| !groups.is_empty());
-    let sentence = |(verb, groups): (&str, Vec<String>)| {
-        format!(
-            "In {} the lowest measured mean gap {verb} the lowest published: {}.",
-            count(groups.len(), "group"),
-            list(groups)
-        )
+    let sentence = |((verb, label), figures): ((&str, &str), Vec<String>)| {
+        format!("{label} {verb} the lowest published mean gap: {}.", list(figures))
     };
-    sentences.map(sentence).collect()
+    verdicts.into_iter().map(sentence).collect()
 }
 
 fn replication(study: &Study) -> Vec<String> {
-    let sentence = |reading| {
-        let replicas = cacm_figures().filter_map(|figure| Replica::of(study, figure, reading));
-        let pairs: Vec<_> =
-            replicas.filter_map(|r| Some((r.group.key.short(), r.measured, r.published?))).collect();
-        let distance = |(_, measured, published): &(String, f64, f64)| (measured - published).abs();
-        let farthest = pairs.iter().max_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+    let sentence = |subject: String, figures: Vec<&MeanGap>, reading| {
+        let replicas = figures.into_iter().filter_map(|figure| Replica::of(study, figure, reading));
+        let replicas: Vec<_> = replicas.filter_map(|one| Some((one.published?, one))).collect();
+        let distance = |(published, one): &(f64, Replica)| (one.measured - published).abs();
+        let farthest @ (published, one) =
+            replicas.iter().max_by(|a, b| distance(a).total_cmp(&distance(b)))?;
         Some(format!(
-            "{}: CACM's mean gap is at most {} points from the published one in {}; on {} it is {} against {}.",
-            reading.name,
+            "{subject} within {} points of the published ones ({}). The farthest is {} on {}: {} against {}.",
             fixed(distance(farthest), 2),
-            count(pairs.len(), "group"),
-            farthest.0,
-            percent(farthest.1),
-            percent(farthest.2),
+            count(replicas.len(), "figure"),
+            one.series.label,
+            one.group.key.short(),
+            percent(one.measured),
+            percent(*published),
         ))
     };
-    READINGS.iter().filter_map(sentence).collect()
+    let cacm = READINGS.iter().map(|reading| {
+        sentence(format!("{}: CACM's mean gaps lie", reading.name), cacm_figures().collect(), reading)
+    });
+    let is_variant = |figure: &&MeanGap| figure.table == 4 || figure.table == 5 && figure.method != "CACM";
+    let variants = published::mean_gaps().iter().filter(is_variant).collect();
+    let variants = sentence("The other mean gaps of Tables 4 and 5 lie".into(), variants, &READINGS[0]);
+    cacm.chain([variants]).flatten().collect()
 }
 
 fn who_pays(study: &Study, leads: &[Lead]) -> Vec<String> {

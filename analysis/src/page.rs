@@ -62,16 +62,18 @@ fn findings(report: &Report) -> String {
     let findings = &report.findings;
     let mut html: String =
         findings.warnings.iter().map(|text| format!("<p class=\"warning\">{}</p>\n", escape(text))).collect();
-    html += &terms(findings.results.iter().map(|(heading, text)| (*heading, text.clone())));
+    html += &terms(findings.results.clone());
     html.extend(report.overview.iter().map(html::render));
     html
 }
 
-fn terms(terms: impl IntoIterator<Item = (&'static str, String)>) -> String {
-    let terms = terms.into_iter().filter(|(_, text)| !text.is_empty());
-    let terms: String =
-        terms.map(|(term, text)| format!("<dt>{term}</dt><dd>{}</dd>\n", escape(&text))).collect();
-    format!("<dl>\n{terms}</dl>\n")
+fn terms(terms: impl IntoIterator<Item = (&'static str, Vec<String>)>) -> String {
+    let mut html = String::from("<dl>\n");
+    for (term, lines) in terms.into_iter().filter(|(_, lines)| lines.iter().any(|line| !line.is_empty())) {
+        let lines: String = lines.iter().map(|line| format!("<p>{}</p>", escape(line))).collect();
+        html += &format!("<dt>{term}</dt><dd>{lines}</dd>\n");
+    }
+    html + "</dl>\n"
 }
 
 fn chapter(chapter: &Chapter) -> String {
@@ -91,12 +93,16 @@ fn figure(Figure { file, caption, svg }: &Figure) -> String {
     format!("<figure>\n{svg}<figcaption>{} {link}</figcaption></figure>\n", escape(caption))
 }
 
+fn facts(facts: impl IntoIterator<Item = (&'static str, String)>) -> String {
+    terms(facts.into_iter().map(|(term, fact)| (term, vec![fact])))
+}
+
 fn provenance(study: &Study) -> String {
     let analysis = ("Analysis", format!("cacm-analysis {}", env!("CARGO_PKG_VERSION")));
-    let Some(about) = &study.metadata else { return terms([("Source", PAPER.into()), analysis]) };
+    let Some(about) = &study.metadata else { return facts([("Source", PAPER.into()), analysis]) };
     let commit = about.commit.as_ref().map_or("commit unknown".into(), |commit| format!("commit {commit}"));
     let ledger = &study.ledger;
-    let facts = terms([
+    let facts = facts([
         ("Study", about.name.clone()),
         (
             "Harness",

@@ -28,6 +28,8 @@ impl Axis {
     /// For gaps, always with 0. Where they spread widely, it is linear near 0 and logarithmic beyond.
     pub fn gaps(title: &str, values: impl IntoIterator<Item = f64>) -> Axis {
         let (low, high) = crate::stats::extent(values.into_iter().chain([0.0])).unwrap_or_default();
+        // A reference's rounding can put a gap just below 0, where the inset has room for it.
+        let low = if -low < (0.01 * high).min(0.03) { 0.0 } else { low };
         if high - low <= 20.0 {
             return Axis::linear(title, low, high);
         }
@@ -41,11 +43,12 @@ impl Axis {
         Axis::through(&format!("{title} (asinh scale)"), libm::asinh, ticks, 0)
     }
 
-    /// For counts from 1 up, with a tick at each power of ten.
+    /// For counts from 1 up.
     pub fn logarithmic(title: &str, low: f64, high: f64) -> Axis {
-        let low = round_numbers(0, &[1.0]).take_while(|&tick| tick <= low).last().unwrap_or(1.0);
-        let high = high.max(10.0 * low);
-        let ticks = round_numbers(0, &[1.0]).filter(|tick| (low..=high).contains(tick)).collect();
+        let steps: &[f64] = if high / low < 30.0 { &[1.0, 2.0, 5.0] } else { &[1.0] };
+        let low = round_numbers(0, steps).take_while(|&tick| tick <= low).last().unwrap_or(1.0);
+        let high = high.max(2.5 * low);
+        let ticks = round_numbers(0, steps).filter(|tick| (low..=high).contains(tick)).collect();
         Axis { low, high, ..Axis::through(title, libm::log, ticks, 0) }
     }
 
@@ -72,9 +75,8 @@ impl Axis {
         self.ticks.iter().find(|(tick, _)| *tick == value).map(|(_, label)| label.clone()).unwrap_or_default()
     }
 
-    /// The characters in its longest label.
-    pub fn breadth(&self) -> usize {
-        self.ticks.iter().map(|(_, label)| label.chars().count()).max().unwrap_or(0)
+    pub fn labels(&self) -> impl Iterator<Item = &String> {
+        self.ticks.iter().map(|(_, label)| label)
     }
 }
 

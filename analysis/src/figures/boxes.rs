@@ -17,7 +17,7 @@ const MOST_BOXES: usize = 24;
 pub(super) fn figure(study: &Study, comparison: &Comparison) -> Result<Figure> {
     let series = comparison.featured(MOST_BOXES);
     let samples: Vec<Vec<f64>> = series.iter().map(|series| series.gaps(&comparison.cases)).collect();
-    let names = Axis::names(series.iter().map(|series| line(&series.label, 44)).collect());
+    let names = Axis::names(series.iter().map(|series| line(&series.label, 80)).collect());
     let axes = (Axis::gaps("Gap, %", samples.iter().flatten().copied()), names);
     let height = 200 + series.len() as u32 * if series.len() > 6 { 50 } else { 80 };
     let svg = canvas::draw(&title(comparison, comparison.cases.len()), axes, height, &[], |chart| {

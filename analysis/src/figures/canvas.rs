@@ -11,8 +11,9 @@ use crate::words::line;
 
 /// Plotters places everything on whole units, so a unit is half a pixel.
 const WIDTH: u32 = 1200;
+/// What is left for the plot beside the longest names.
+const NARROWEST: u32 = 620;
 const TYPE: f64 = 33.0;
-const CHARACTER: u32 = 14;
 const LINE: u32 = 38;
 pub const HEIGHT: u32 = 720;
 
@@ -65,6 +66,17 @@ fn font() -> TextStyle<'static> {
     ("Helvetica, Arial, sans-serif", TYPE).into_font().color(&INK)
 }
 
+/// Room for the longest of these texts. The reader's font is unknown, so it is measured for a wide one.
+fn breadth<'a>(texts: impl IntoIterator<Item = &'a String>) -> u32 {
+    let advance = |c: char| match c {
+        ' ' | ',' | '.' | '(' | ')' | '-' | 'f' | 'i' | 'j' | 'l' | 'r' | 't' => 11,
+        'a'..='z' | '0'..='9' if !"mw".contains(c) => 17,
+        'A'..='Z' if !"MW".contains(c) => 20,
+        _ => 27,
+    };
+    texts.into_iter().map(|text| text.chars().map(advance).sum()).max().unwrap_or(0)
+}
+
 /// A chart with a title above and a legend below, as the text of an SVG file.
 pub fn draw(
     title: &str,
@@ -73,18 +85,20 @@ pub fn draw(
     legend: &[Pen],
     plot: impl FnOnce(&mut Chart) -> Result<()>,
 ) -> Result<String> {
-    let labels: Vec<String> = legend.iter().map(|pen| line(&pen.label, 70)).collect();
-    let slot = 100 + CHARACTER * labels.iter().map(|label| label.chars().count() as u32).max().unwrap_or(0);
-    let across = ((WIDTH - 100) / slot).max(1);
-    let total = height + LINE * (legend.len() as u32).div_ceil(across) + 10;
+    let title = line(title, 100);
+    let labels: Vec<String> = legend.iter().map(|pen| line(&pen.label, 100)).collect();
+    let slot = 90 + breadth(&labels);
+    let left = 30 + breadth(y.labels()) + if y.title.is_empty() { 0 } else { 50 };
+    let width = WIDTH.max(100 + slot).max(left + NARROWEST).max(breadth([&title])).next_multiple_of(2);
+    let across = (width - 100) / slot;
+    let total = height + LINE * (legend.len() as u32).div_ceil(across) + 20;
     let mut svg = String::new();
     {
-        let root = SVGBackend::with_string(&mut svg, (WIDTH, total)).into_drawing_area();
+        let root = SVGBackend::with_string(&mut svg, (width, total)).into_drawing_area();
         root.fill(&WHITE)?;
         let centred = |horizontal| font().pos(Pos::new(horizontal, VPos::Center));
-        root.draw_text(&line(title, 80), &centred(HPos::Center), (WIDTH as i32 / 2, 28))?;
-        let left = 30 + CHARACTER * y.breadth() as u32 + if y.title.is_empty() { 0 } else { 50 };
-        let area = root.margin(56, total - height, 10, 44);
+        root.draw_text(&title, &centred(HPos::Center), (width as i32 / 2, 28))?;
+        let area = root.margin(56, total - height, 10, 60);
         let mut chart = ChartBuilder::on(&area);
         let mut chart =
             chart.x_label_area_size(92).y_label_area_size(left).build_cartesian_2d(x.clone(), y.clone())?;
@@ -102,7 +116,7 @@ pub fn draw(
             .draw()?;
         plot(&mut chart)?;
         for (place, (pen, label)) in (0..).zip(legend.iter().zip(&labels)) {
-            let (x, y) = ((100 + place % across * slot) as i32, (height + 24 + place / across * LINE) as i32);
+            let (x, y) = ((100 + place % across * slot) as i32, (height + 34 + place / across * LINE) as i32);
             let dashes: &[(i32, i32)] = if pen.dashed { &[(0, 12), (19, 31), (38, 50)] } else { &[(0, 50)] };
             for (from, to) in dashes {
                 root.draw(&PathElement::new([(x + from, y), (x + to, y)], pen.colour.stroke_width(5)))?;
@@ -113,10 +127,10 @@ pub fn draw(
     }
     let body = svg.split_once('\n').map_or("", |(_, body)| body);
     Ok(format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{}\" height=\"{}\" viewBox=\"0 0 {WIDTH} {total}\" \
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{}\" height=\"{}\" viewBox=\"0 0 {width} {total}\" \
          role=\"img\" stroke-linejoin=\"round\">\n<title>{}</title>\n{body}",
-        WIDTH / 2,
+        width / 2,
         total / 2,
-        escape(&line(title, 200))
+        escape(&title)
     ))
 }

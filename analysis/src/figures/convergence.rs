@@ -88,9 +88,7 @@ pub(super) fn figure(file: String, comparison: &Comparison, series: &[&Series]) 
     let Some((start, end)) = extent(curves.iter().flat_map(|curve| curve.solutions.iter().copied())) else {
         return Ok(None);
     };
-    let gaps = curves.iter().flat_map(|curve| curve.seeds.values().flatten().chain(&curve.mean));
-    // Traces are kept in single precision, whose noise must not put a gap below 0.
-    let gaps = gaps.map(|&gap| crate::words::round(gap, 3));
+    let gaps = curves.iter().flat_map(|curve| curve.seeds.values().flatten().chain(&curve.mean)).copied();
     let axes = (Axis::logarithmic("Generated solutions", start, end), Axis::gaps("Mean gap, %", gaps));
     let svg = canvas::draw(&title(comparison, cases.len()), axes, HEIGHT, &pens, |chart| {
         let bands = curves.iter().map(Curve::band).zip(&pens).filter(|(band, _)| !band.is_empty());

@@ -15,8 +15,8 @@ use crate::study::{Series, Split, Study};
 use crate::words::count;
 pub use scatter::scatter;
 
-/// More lines than this cannot be told apart.
-const MOST_LINES: usize = 11;
+/// Further settings of a method fill a figure up to so many lines.
+const LINES: usize = 6;
 
 pub struct Figure {
     /// Its path in the report's folder.
@@ -28,7 +28,7 @@ pub struct Figure {
 /// Convergence, box plots and the performance profile.
 pub fn of(study: &Study, comparison: &Comparison) -> Result<Vec<Figure>> {
     let file = format!("figures/convergence-{}.svg", comparison.slug());
-    let convergence = convergence::figure(file, comparison, &comparison.featured(MOST_LINES))?;
+    let convergence = convergence::figure(file, comparison, &comparison.featured(LINES))?;
     let figures = [convergence, Some(boxes::figure(study, comparison)?), profile::figure(study, comparison)?];
     Ok(figures.into_iter().flatten().collect())
 }
@@ -57,7 +57,7 @@ fn title(comparison: &Comparison, instances: usize) -> String {
 /// Says so if a figure leaves out some of the series that it could show.
 fn selection(shown: usize, all: usize) -> String {
     if shown < all {
-        format!(" Shown are {shown} of {all}: each method, then the best other settings.")
+        format!(" Shown are {shown} of {all}: each method, then the settings with the lowest mean gaps.")
     } else {
         String::new()
     }

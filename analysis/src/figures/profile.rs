@@ -4,12 +4,12 @@ use anyhow::Result;
 
 use super::axis::Axis;
 use super::canvas::{self, HEIGHT, Pen};
-use super::{Figure, MOST_LINES, selection, title};
+use super::{Figure, LINES, selection, title};
 use crate::comparison::Comparison;
 use crate::study::{Series, Study};
 
 pub(super) fn figure(study: &Study, comparison: &Comparison) -> Result<Option<Figure>> {
-    let (series, cases) = (comparison.featured(MOST_LINES), &comparison.cases);
+    let (series, cases) = (comparison.featured(LINES), &comparison.cases);
     if series.len() < 2 {
         return Ok(None);
     }

@@ -101,7 +101,10 @@ impl Group {
     /// The method's measured series at the default budget, with the defaults but for these settings.
     pub fn find(&self, method: &str, settings: &[(&str, &str)]) -> Option<&Series> {
         let case = self.cases.first()?;
-        let wanted = Defaults::at(case.items, case.periods, self.key.agents)?.changes(method, settings)?;
+        let wanted = match settings {
+            [] => Default::default(),
+            _ => Defaults::at(case.items, case.periods, self.key.agents)?.changes(method, settings)?,
+        };
         let fits = |series: &&Series| {
             let variant = &series.variant;
             series.is_measured() && variant.method == method && variant.settings == wanted
@@ -130,10 +133,10 @@ impl Group {
         let cases = groups.into_iter().flat_map(|group| &group.cases);
         let bases: Vec<&str> =
             cases.map(|case| case.basis.as_str()).collect::<BTreeSet<_>>().into_iter().collect();
-        match bases[..] {
-            [] => String::new(),
-            [basis] => format!("Gaps are in percent from {basis}."),
-            _ => format!("Gaps are in percent from {}, depending on the instance.", bases.join(" or ")),
+        if bases.is_empty() {
+            String::new()
+        } else {
+            format!("Gaps are in percent from {}.", bases.join(" or "))
         }
     }
 }

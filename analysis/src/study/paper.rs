@@ -31,8 +31,8 @@ impl Case {
     pub fn of(entry: &BenchmarkEntry) -> Case {
         let bound = published::bound(entry);
         let basis = match entry.class {
-            Class::Small => "the optimum",
-            _ => "the paper's best-known value",
+            Class::Small => "the optimum (class s)",
+            _ => "the paper's best-known value (classes m and l)",
         };
         Case {
             name: entry.name.into(),

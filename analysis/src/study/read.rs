@@ -13,7 +13,7 @@ use super::{Case, Cell, Group, GroupKey, Ledger, Run, Series, Source, Split, Stu
 use crate::pick::Pick;
 use crate::words::{natural, ranges};
 
-const BEST_SEEN: &str = "the best cost seen in this study";
+const BEST_SEEN: &str = "the best cost seen in this study (where no reference is known)";
 
 type Size = (u32, u32, u32);
 

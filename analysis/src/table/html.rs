@@ -58,5 +58,6 @@ fn cell(entry: &Entry) -> String {
 }
 
 pub fn escape(text: &str) -> String {
+    let text = text.replace(|c: char| c.is_control() && c != '\n', " ");
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

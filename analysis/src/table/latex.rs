@@ -3,8 +3,8 @@
 use super::{Entry, Table, View};
 use crate::words::line;
 
-/// A longer table continues in further floats.
-const LINES_A_PAGE: usize = 48;
+/// A longer table continues in further floats. A rule counts as a line.
+const LINES_A_PAGE: usize = 52;
 
 /// `\@nodocument` is `\relax` once a document has begun.
 const OPENING: &str = r"% Compile this file alone, or \input it after \usepackage{booktabs,graphicx}.
@@ -23,6 +23,7 @@ pub fn render(table: &Table) -> String {
     let view = table.view();
     let pages = pages(&view);
     let alignment: String = view.is_text.iter().map(|&text| if text { 'l' } else { 'r' }).collect();
+    let size = if table.rows().count() > 30 { "scriptsize" } else { "footnotesize" };
     let mut tex = String::from(OPENING);
     for (page, body) in pages.iter().enumerate() {
         tex += if page == 0 { "" } else { "\\clearpage\n" };
@@ -31,7 +32,7 @@ pub fn render(table: &Table) -> String {
             0 => format!("\\caption{{{}}}\n\\label{{tab:{}}}\n", escape(&table.caption), table.name),
             _ => "Table~\\thetable, continued\\par\n".into(),
         };
-        tex += &format!("\\smallskip\\footnotesize\n\\sbox0{{\\begin{{tabular}}{{{alignment}}}\n\\toprule\n");
+        tex += &format!("\\smallskip\\{size}\n\\sbox0{{\\begin{{tabular}}{{{alignment}}}\n\\toprule\n");
         tex += &format!("{}{body}\\bottomrule\n\\end{{tabular}}}}\n{FIT}\n", head(&view));
         if page + 1 == pages.len() && !view.notes.is_empty() {
             let notes: Vec<String> = view.notes.iter().map(|note| escape(note)).collect();
@@ -71,29 +72,30 @@ fn head(view: &View) -> String {
 
 /// The table's body, a page at a time. A section that fits on one page stays on one.
 fn pages(view: &View) -> Vec<String> {
-    let (mut pages, mut room) = (Vec::<String>::new(), 0);
+    let (mut pages, mut page, mut room) = (Vec::new(), String::new(), LINES_A_PAGE);
     for (title, rows) in &view.sections {
-        for rows in rows.chunks(LINES_A_PAGE - 1) {
-            let mut tex = String::from("\\midrule\n");
-            if !title.is_empty() {
-                tex += &format!(
-                    "\\multicolumn{{{}}}{{l}}{{\\emph{{{}}}}} \\\\\n",
-                    view.columns.len(),
-                    escape(title)
-                );
+        let mut opening = String::from("\\midrule\n");
+        if !title.is_empty() {
+            opening += &format!(
+                "\\multicolumn{{{}}}{{l}}{{\\emph{{{}}}}} \\\\\n",
+                view.columns.len(),
+                escape(title)
+            );
+        }
+        let (above, mut rows) = (opening.lines().count(), &rows[..]);
+        while !rows.is_empty() {
+            let together = if above + rows.len() <= LINES_A_PAGE { rows.len() } else { 5 };
+            if above + together > room {
+                pages.push(std::mem::take(&mut page));
+                room = LINES_A_PAGE;
             }
-            tex.extend(rows.iter().map(|entries| row(entries.iter().map(|entry| cell(entry)))));
-            let lines = rows.len() + usize::from(!title.is_empty());
-            match pages.last_mut().filter(|_| lines <= room) {
-                Some(page) => *page += &tex,
-                None => {
-                    pages.push(tex);
-                    room = LINES_A_PAGE;
-                }
-            }
-            room -= lines;
+            let (now, later) = rows.split_at(rows.len().min(room - above));
+            page += &opening;
+            page.extend(now.iter().map(|entries| row(entries.iter().map(|entry| cell(entry)))));
+            (room, rows) = (room - above - now.len(), later);
         }
     }
+    pages.push(page);
     pages
 }
 

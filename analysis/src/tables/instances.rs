@@ -13,10 +13,10 @@ use crate::words::round;
 pub const SUMMARIES: [(&str, &str); 7] = [
     ("median", "median"),
     ("mean", "mean"),
-    ("std", "standard deviation"),
+    ("std", "std. dev."),
     ("median_gap", "median gap, %"),
     ("mean_gap", "mean gap, %"),
-    ("std_gap", "standard deviation of gap"),
+    ("std_gap", "std. dev. of gap"),
     ("best_count", "times lowest"),
 ];
 

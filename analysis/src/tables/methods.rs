@@ -92,6 +92,7 @@ pub fn table(study: &Study, comparisons: &[Comparison]) -> Option<Table> {
     table.note(true, "The interval is Student's, for the mean gap, with instances as the unit.");
     table
         .note(!study.is_published(), "Seconds are the mean time of the search alone, on this study's hosts.");
+    mention_tuning(&mut table, study);
     table.explain_labels(study.groups.iter().flat_map(|group| &group.series).chain(&printed_series));
     let subject = "Gaps and run times by group, over the instances that the group's methods have in common; \
                    the lowest mean in bold.";
@@ -148,12 +149,21 @@ pub fn overview(study: &Study) -> Option<Table> {
     );
     let printed: Vec<Series> =
         comparisons.iter().flat_map(|c| printed_means(c.group)).map(|(s, _)| s).collect();
+    mention_tuning(&mut table, study);
     table.mention_failures(comparisons.iter().flat_map(|comparison| comparison.measured()));
     table.explain_labels(comparisons.iter().flat_map(|c| c.series.iter().copied()).chain(&printed));
     let builtin = if source == Source::Builtin { "Runs are on built-in, generated instances." } else { "" };
     let subject =
         "Mean gap of each method at its default settings and budget; for each split, the lowest in bold.";
     table.captioned(&[subject, builtin, &definitions(study, &comparisons)])
+}
+
+fn mention_tuning(table: &mut Table, study: &Study) {
+    let is_tuned =
+        |group: &Group| group.key.source == Source::Benchmark && group.find("accord", &[]).is_some();
+    let note =
+        "accord's defaults were tuned on the odd-numbered instances; the held-out table has each half apart.";
+    table.note(study.groups.iter().any(is_tuned), note);
 }
 
 /// accord was tuned on the benchmark's odd-numbered instances, so the even-numbered ones test it.
@@ -168,8 +178,7 @@ pub fn holdout(study: &Study) -> Option<Table> {
     let columns = halves.iter().flat_map(|(half, span)| {
         columns.map(|(key, title)| Column::new(format!("{half}_{key}"), title).under(*span))
     });
-    let mut table =
-        Table::new("holdout", "accord on the instances that it was not tuned on", naming(columns));
+    let mut table = Table::new("holdout", "Held-out instances", naming(columns));
     let mut comparisons = Vec::new();
     for group in study.groups.iter().filter(|group| group.key.source == Source::Benchmark) {
         let Some(accord) = group.find("accord", &[]) else { continue };

@@ -86,7 +86,7 @@ pub(super) fn origin(study: &Study) -> String {
     match study.paper_source() {
         _ if study.is_published() => format!("All figures are as published by {PAPER}."),
         Some(Source::Builtin) => "Runs are on built-in, generated instances, not on the benchmark.".into(),
-        _ => "Runs are on the benchmark, with the equal split and the default budget.".into(),
+        _ => "Runs are on the benchmark, with the equal split and default settings.".into(),
     }
 }
 

@@ -43,6 +43,10 @@ pub struct Replica<'a> {
 impl<'a> Replica<'a> {
     pub fn of(study: &'a Study, figure: &MeanGap, reading: &Reading) -> Option<Replica<'a>> {
         let (class, agents) = figure.group.split_at(1);
+        if agents == "1" && reading.split == Split::File && reading.settings.is_empty() {
+            // One agent has only one split, so this would be the default reading again.
+            return None;
+        }
         let group = study.group(class.parse().ok()?, agents.parse().ok()?, reading.split)?;
         let (method, ballot) = (figure.method.to_lowercase(), figure.ballot.map(|size| size.to_string()));
         let mut settings = reading.settings.to_vec();
@@ -168,7 +172,7 @@ pub fn table(study: &Study) -> Option<Table> {
     let once = || own.iter().copied().filter(|figure| figure.table != 6 || !figure.group.starts_with('s'));
     let sections = [
         (READINGS[0].name, &READINGS[0], own.clone(), true),
-        (READINGS[1].name, &READINGS[1], once().filter(|figure| figure.group != "s1").collect(), false),
+        (READINGS[1].name, &READINGS[1], once().collect(), false),
         (READINGS[2].name, &READINGS[2], once().collect(), false),
         ("Reconstructions, beside their originals' published figures", &READINGS[0], cited, false),
     ];

@@ -1,0 +1,50 @@
+//! Whatever a user calls things stays text.
+
+use cacm_results::{Metadata, Row};
+
+use crate::fixture::{CACM, Study, failed, own, solver};
+
+pub const MARKUP: &str = "a_b & <script>%#";
+const NAMES: [&str; 4] = [MARKUP, "=1+1", "Müller Łódź 工場 ð", "[x] | \\y{$~^\"}\n*z*\u{1}"];
+
+/// A study with each name as an instance, a config, an agent and a cause of failure.
+pub fn study() -> (Metadata, Vec<Row>) {
+    let mut rows = Vec::new();
+    for name in NAMES {
+        let row =
+            |instance, cost| Row { agent_names: vec![name.into(), "b".into()], ..own(instance, CACM, cost) };
+        rows.push(row(name, 120.0));
+        rows.extend(NAMES.map(|config| solver(config, row(name, 100.0 + config.len() as f64))));
+        rows.push(Row { seed: 2, host: name.into(), ..failed(&name.repeat(40), row(name, 0.0)) });
+    }
+    (Metadata { name: MARKUP.into(), study: MARKUP.into(), ..Metadata::default() }, rows)
+}
+
+#[test]
+fn names_stay_text_in_every_format() {
+    let (metadata, rows) = study();
+    let study = Study::described(&metadata, rows).reported();
+    let costs = "costs-own-instances-2-agents";
+    for file in ["index.html", "figures/gaps-own-instances-2-agents.svg"] {
+        study.assert_says(file, "a_b &amp; &lt;script&gt;%#");
+        study.assert_says(file, NAMES[2]);
+    }
+    for file in [study.files(".html"), study.files(".svg"), study.files(".md")].concat() {
+        assert!(!study.text(&file).contains("<script") && !study.text(&file).contains('\u{1}'), "{file}");
+    }
+    study.assert_says(&format!("{costs}.md"), r"| a\_b &amp; &lt;script&gt;%\# |");
+    study.assert_says(&format!("{costs}.md"), r#"| \[x\] \| \\y{\$\~^"} \*z\*  |"#);
+
+    for name in [MARKUP, "'=1+1", NAMES[2], NAMES[3]] {
+        study.assert_number(costs, &[("row", name)], "CACM", 120.0);
+    }
+    for table in study.files(".csv") {
+        for record in study.records(table.trim_end_matches(".csv")) {
+            assert!(record.keys().chain(record.values()).all(|text| !text.starts_with('=')), "{table}");
+        }
+    }
+
+    study.assert_says(&format!("{costs}.tex"), r"a\texttt{\char95}b \& $<$script$>$\%\#");
+    let log = study.compile_all("booktabs,graphicx");
+    assert!(!log.contains("Overfull"), "{log}");
+}
