@@ -14,7 +14,7 @@ macro_rules! note {
 
 mod cli;
 mod commands;
-mod job;
+pub mod job;
 pub mod run;
 mod solver;
 pub mod store;

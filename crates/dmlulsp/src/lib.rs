@@ -65,7 +65,7 @@ pub mod internal {
     pub use crate::files::plan_csv::parse_plan;
     pub use crate::files::req::{lost_in_req, to_req};
     pub use crate::files::table::spreadsheet_text;
-    pub use crate::files::text::{decode_text, line_at, read_text};
+    pub use crate::files::text::{decode_text, read_names, read_text};
     pub use crate::files::{has_extension, parse_instance};
     pub use crate::generate::irregular;
     pub use crate::testing::benchmark_for_test;

@@ -7,4 +7,4 @@ pub mod packer;
 pub(crate) mod progress;
 pub mod scheduler;
 pub(crate) mod signals;
-pub(crate) mod worker;
+pub mod worker;

@@ -20,10 +20,10 @@ use crate::job::{Outcome, execute};
 use crate::solver;
 use crate::transport::Port;
 
-const HEARTBEAT: Duration = Duration::from_secs(2);
+pub const HEARTBEAT: Duration = Duration::from_secs(2);
 /// How long a result may wait, and an order go unseen, while there is work.
-const BUSY_NAP: Duration = Duration::from_millis(50);
-const IDLE_NAP: (Duration, Duration) = (Duration::from_micros(200), Duration::from_millis(20));
+pub const BUSY_NAP: Duration = Duration::from_millis(50);
+pub const IDLE_NAP: (Duration, Duration) = (Duration::from_micros(200), Duration::from_millis(20));
 const STACK_BYTES: usize = 64 << 20;
 
 struct Task {
@@ -61,7 +61,7 @@ impl Shared {
 }
 
 /// Works for rank 0 until it says to leave.
-pub fn serve(port: &mut dyn Port, rank: u32) -> Result<()> {
+pub(crate) fn serve(port: &mut dyn Port, rank: u32) -> Result<()> {
     let shared = Arc::new(Shared::default());
     let (for_jobs, this_thread) = (shared.clone(), thread::current());
     thread::Builder::new().stack_size(STACK_BYTES).spawn(move || work(&for_jobs, &this_thread, rank))?;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use dmlulsp::Split;
-use dmlulsp::internal::{parse_duration, read_text, suggestion};
+use dmlulsp::internal::{parse_duration, read_names, suggestion};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -76,7 +76,10 @@ impl Seeds {
 
 impl StudyFile {
     pub fn read(path: &Path) -> Result<StudyFile> {
-        StudyFile::parse(read_text(path)?, path)
+        let mut warnings = Vec::new();
+        let text = read_names(path, &mut warnings)?;
+        warnings.iter().for_each(|warning| note!("warning: {warning}"));
+        StudyFile::parse(text, path)
     }
 
     /// The built-in copy of jobs/paper.toml.

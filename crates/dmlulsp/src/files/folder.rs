@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::names::Names;
 use super::number::{Numbers, cost_text};
 use super::table::{self, Record, Table, spreadsheet_text};
-use super::text::read_text;
+use super::text::read_names;
 use crate::builder::{DraftArc, DraftItem, MAX_PERIODS, check_size};
 use crate::error::{Place, quoted};
 use crate::{Builder, Error, Instance};
@@ -18,8 +18,11 @@ const DEMAND: [&str; 3] = ["item", "period", "quantity"];
 
 /// The folder's content, and warnings.
 pub(super) fn parse(folder: &Path) -> Result<(Builder, Vec<String>), Error> {
-    let load =
-        |name: &str| find_file(folder, name).and_then(|path| Ok((read_text(&path)?, Place::file(&path))));
+    let mut warnings = Vec::new();
+    let mut load = |name: &str| {
+        let path = find_file(folder, name)?;
+        read_names(&path, &mut warnings).map(|text| (text, Place::file(&path)))
+    };
     let (items, bom, demand) = (load(FILES[0])?, load(FILES[1])?, load(FILES[2])?);
     let items = Table::find(&items.0, &ITEMS[..3], &items.1)?;
     let bom = Table::find(&bom.0, &BOM[..2], &bom.1)?;
@@ -27,7 +30,7 @@ pub(super) fn parse(folder: &Path) -> Result<(Builder, Vec<String>), Error> {
         .or_else(|error| Table::find(&demand.0, &["item", "1"], &demand.1).map_err(|_| error))?;
 
     let is_period = |name: &str| name.parse::<usize>().is_ok();
-    let mut warnings = items.unread(&ITEMS, is_split)?;
+    warnings.extend(items.unread(&ITEMS, is_split)?);
     warnings.extend(bom.unread(&BOM, |_| false)?);
     warnings.extend(demand.unread(&DEMAND, is_period)?);
     let numeric = |name: &str| ITEMS[1..4].contains(&name) || name == "quantity" || is_period(name);

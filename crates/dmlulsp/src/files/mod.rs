@@ -41,7 +41,10 @@ pub fn read(path: impl AsRef<Path>) -> Result<Loaded, Error> {
     if has_extension(path, "csv") {
         return Err(Place::file(path).error("an instance in CSV is three files; name their folder"));
     }
-    parse_instance(&text::read_text(path)?, path)
+    let mut warnings = Vec::new();
+    let mut loaded = parse_instance(&text::read_names(path, &mut warnings)?, path)?;
+    loaded.warnings.extend(warnings);
+    Ok(loaded)
 }
 
 /// The instance in a `.req` or JSON text. It and its messages take their name from `origin`.

@@ -3,6 +3,8 @@
 use crate::error::{Place, quoted};
 use crate::{Cost, Error};
 
+const DOUBTFUL: &str = "could hold a decimal mark or a thousands mark; save it without thousands marks";
+
 /// Marks that can only group thousands.
 const SPACERS: [char; 4] = [' ', '\u{a0}', '\u{202f}', '\''];
 
@@ -19,7 +21,7 @@ pub(crate) struct Numbers {
 impl Numbers {
     /// For text with a decimal point.
     pub(crate) fn plain() -> Numbers {
-        Numbers { mark: '.', proven: false, warning: None }
+        Numbers { mark: '.', proven: true, warning: None }
     }
 
     /// Takes the mark from the first number that leaves no doubt. Without one, it is the point.
@@ -47,6 +49,7 @@ impl Numbers {
     /// A whole number that is not negative.
     pub(crate) fn whole(&self, word: &str, what: &str, place: &Place) -> Result<i64, Error> {
         let fault = match self.scaled(word, 0) {
+            Ok(_) if !self.proven && is_grouped(word, self.mark) => DOUBTFUL,
             Ok((number, true)) => match i64::try_from(number) {
                 Ok(number) => return Ok(number),
                 Err(_) => "is too large",
@@ -85,7 +88,7 @@ impl Numbers {
         let other = if self.mark == '.' { ',' } else { '.' };
         let group_mark = SPACERS.into_iter().chain([other]).find(|&mark| is_grouped(integer, mark));
         if group_mark == Some(other) && !self.proven {
-            return Err("could hold a decimal mark or a thousands mark; save it without thousands marks");
+            return Err(DOUBTFUL);
         }
         let digits: String =
             integer.chars().filter(|&c| Some(c) != group_mark).chain(fraction.chars()).collect();
@@ -178,6 +181,14 @@ mod tests {
         assert_eq!(cost(&["1,250", "0,5"], '.'), Ok(1_250_000));
         assert!(cost(&["1,250", "7"], '.').unwrap_err().contains("thousands mark"));
         assert!(cost(&["1.250", "7"], ',').unwrap_err().contains("thousands mark"));
+    }
+
+    #[test]
+    fn a_thousand_is_never_taken_for_one() {
+        let whole = |numbers: Numbers, word| numbers.whole(word, "demand", &Place::default()).ok();
+        assert_eq!(whole(Numbers::detect(["7"]), "1.000"), None);
+        assert_eq!(whole(Numbers::detect(["7"]).with_semicolons(), "1,000"), None);
+        assert_eq!(whole(Numbers::detect(["0,5"]), "1.000"), Some(1000));
     }
 
     #[test]

@@ -139,7 +139,11 @@ fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (usize, StringReco
 }
 
 /// A column's or field's name in one spelling: `Setup Cost` and `setup-cost` are `setup_cost`.
+/// A whole number loses its formatting: `2.0` is `2`.
 pub(super) fn key(name: &str) -> String {
+    if let Ok(number) = Numbers::detect([name]).whole(name, "", &Place::default()) {
+        return number.to_string();
+    }
     let words = name.split(|c: char| c.is_whitespace() || c == '-' || c == '_' || c == '"');
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_").to_lowercase()
 }

@@ -13,6 +13,11 @@ const MAX_FILE_BYTES: u64 = 64 << 20;
 
 /// A file's text, with `\n` for every line end.
 pub fn read_text(path: &Path) -> Result<String, Error> {
+    read_names(path, &mut Vec::new())
+}
+
+/// The same for a file whose names reach the user: it warns if their code page had to be guessed.
+pub fn read_names(path: &Path, warnings: &mut Vec<String>) -> Result<String, Error> {
     let place = Place::file(path);
     let unreadable = |error: std::io::Error| place.error(format!("cannot be read: {error}"));
     let too_large = || place.error(format!("the file is past the limit of {} MiB", MAX_FILE_BYTES >> 20));
@@ -25,13 +30,20 @@ pub fn read_text(path: &Path) -> Result<String, Error> {
     if file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > MAX_FILE_BYTES {
         return Err(too_large());
     }
-    decode_text(&bytes, path)
+    let text = decode_text(&bytes, path)?;
+    if encoding(&bytes).0 == WINDOWS_1252 {
+        let place = place.line(line_at(&text, text.find(|c: char| !c.is_ascii()).unwrap_or(0)));
+        warnings.push(format!(
+            "{place}this is not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8"
+        ));
+    }
+    Ok(text)
 }
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and anything else as Windows-1252.
 pub fn decode_text(bytes: &[u8], origin: &Path) -> Result<String, Error> {
     let place = Place::file(origin);
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
+    let (encoding, mark) = encoding(bytes);
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
     let text = text
         .ok_or_else(|| place.error(format!("the file is not valid {}; save it as UTF-8", encoding.name())))?;
@@ -47,8 +59,13 @@ pub fn decode_text(bytes: &[u8], origin: &Path) -> Result<String, Error> {
 }
 
 /// The line, counted from 1, of a byte of the text.
-pub fn line_at(text: &str, offset: usize) -> usize {
+fn line_at(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+}
+
+/// The encoding, and the length of its byte-order mark.
+fn encoding(bytes: &[u8]) -> (&'static Encoding, usize) {
+    Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0))
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {

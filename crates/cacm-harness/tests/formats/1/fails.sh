@@ -1,0 +1,1 @@
+echo "no plan" >&2; exit 1

@@ -1,0 +1,16 @@
+//! Whole-program tests of the real binary, and scripted tests of the scheduler.
+
+mod commands;
+mod fetch;
+mod formats;
+#[cfg(feature = "mpi")]
+mod kills;
+mod old_cpu;
+#[cfg(feature = "mpi")]
+mod ranks;
+mod resume;
+mod scheduler;
+mod solver;
+mod stopping;
+mod studies;
+mod support;

@@ -1,0 +1,65 @@
+//! Signals, `--stop-after`, and two harnesses on one folder.
+
+use cacm_results::ResultsFile;
+use rustix::process::Signal;
+
+use crate::support::*;
+
+/// A harness that has finished all jobs but the endless one.
+fn stuck(lab: &Lab) -> Running {
+    lab.write("endless.toml", format!("{QUICK}{ENDLESS}"));
+    let running = lab.start("endless.toml --out out --threads 2");
+    until("the quick jobs are done", || lab.count("out", "done") == 192);
+    running
+}
+
+#[test]
+fn signals_abandon_a_long_job_and_keep_the_rest() {
+    for (signal, writes_results) in [(Signal::TERM, false), (Signal::INT, false), (Signal::USR1, true)] {
+        let lab = Lab::with_study(QUICK);
+        let running = stuck(&lab);
+        send(running.pid(), signal);
+        running.finish().ends(75).says("192 jobs done, 0 failed and 1 remaining");
+        let file = ResultsFile::open(&lab.path("out/results.parquet"));
+        assert_eq!(file.is_ok(), writes_results);
+        if let Ok(file) = file {
+            let missing = &file.metadata.missing[0];
+            assert_eq!((file.rows().unwrap().len(), missing.method.as_str(), missing.jobs), (192, "cls", 1));
+        }
+        lab.run("study.toml --out out").ends(0).says(" 0 to run");
+    }
+}
+
+#[test]
+fn stop_after_writes_even_an_empty_results_file() {
+    let lab = Lab::with_study(ENDLESS);
+    lab.run("study.toml --out out --stop-after 1s").ends(75);
+    assert_eq!((lab.rows("out").len(), lab.count("out", "remaining")), (0, 1));
+    lab.run("study.toml --stop-after soon").ends(2).says("not a duration");
+}
+
+#[test]
+fn a_second_harness_is_refused_until_the_first_is_dead() {
+    let lab = Lab::with_study(QUICK);
+    let first = stuck(&lab);
+    lab.run("study.toml --out out")
+        .ends(2)
+        .says(&format!("in use by another harness, process {}", first.pid()));
+    send(first.pid(), Signal::KILL);
+    until("it is dead", || is_gone(first.pid()));
+    assert!(!lab.run("study.toml --out out").ends(0).says(" 0 to run").stderr.contains("taking over"));
+}
+
+#[test]
+fn a_frozen_owner_is_waited_out_and_spoils_nothing_when_it_wakes() {
+    let lab = Lab::with_study(QUICK);
+    let first = stuck(&lab);
+    send(first.pid(), Signal::STOP);
+    lab.run("study.toml --out out --seeds 3").ends(0).says("taking over").says("96 to run");
+    let rows = lab.raw_rows("out");
+    // The signal makes it want to write its own, smaller results file.
+    send(first.pid(), Signal::USR1);
+    send(first.pid(), Signal::CONT);
+    first.finish().ends(2).says("another harness took the folder over");
+    assert_eq!((lab.raw_rows("out"), lab.count("out", "done")), (rows, 288));
+}
