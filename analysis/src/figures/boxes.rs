@@ -25,8 +25,8 @@ pub(super) fn figure(study: &Study, comparison: &Comparison) -> Result<Figure> {
         boxes.try_for_each(|((pen, gaps), place)| draw_box(chart, &pen, gaps, -f64::from(place)))
     })?;
     let caption = format!(
-        "Gaps over the instances of {}. A box spans the quartiles, with a line at the median and a cross at the \
-         mean; whiskers reach the last instance within 1.5 box lengths. {}{}",
+        "Gaps over the instances of {}. A box spans the quartiles, with a line at the median and a \
+         cross at the mean; whiskers reach the last instance within 1.5 box lengths. {}{}",
         comparison.name,
         definitions(study, [comparison]),
         selection(series.len(), comparison.series.len()),

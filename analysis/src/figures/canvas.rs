@@ -22,6 +22,8 @@ const COLOURS: [u32; 11] = [
     0x0072b2, 0xe69f00, 0x777777, 0xcc79a7, 0x56b4e9, 0x009e73, 0xd55e00, 0x111111, 0x7b3294, 0x8c510a,
     0x999900,
 ];
+/// The order in which they go to further settings and solvers, the most distinct first.
+const SPARE: [usize; 11] = [0, 8, 5, 7, 6, 1, 3, 4, 9, 10, 2];
 pub const INK: RGBColor = RGBColor(34, 34, 34);
 
 pub type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Axis, Axis>>;
@@ -39,7 +41,7 @@ impl Pen {
     pub fn for_all(series: &[&Series]) -> Vec<Pen> {
         let own = |series: &Series| series.variant.place().filter(|_| series.variant.settings.is_empty());
         let taken: Vec<usize> = series.iter().filter_map(|series| own(series)).collect();
-        let mut spare = (7..COLOURS.len()).chain(0..7).filter(|colour| !taken.contains(colour)).cycle();
+        let mut spare = SPARE.into_iter().filter(|colour| !taken.contains(colour)).cycle();
         let pen = |series: &&Series| {
             let [_, red, green, blue] =
                 COLOURS[own(series).or_else(|| spare.next()).unwrap_or(0)].to_be_bytes();

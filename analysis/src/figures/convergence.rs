@@ -100,8 +100,8 @@ pub(super) fn figure(file: String, comparison: &Comparison, series: &[&Series]) 
     let seeds = series.iter().flat_map(|series| cases.iter().flat_map(|&case| traced(series, case)));
     let banded = curves.iter().any(|curve| curve.seeds.len() > 1);
     let caption = format!(
-        "Convergence on {}: the gap of the plan that the agents hold, as a mean over instances and the seeds with \
-         traces ({}).{} {}{}",
+        "Convergence on {}: the gap of the plan that the agents hold, as a mean over instances and the \
+         seeds with traces ({}).{} {}{}",
         comparison.name,
         ranges(&seeds.map(|run| run.seed).collect()),
         if banded { " A band spans the lowest to the highest single seed." } else { "" },

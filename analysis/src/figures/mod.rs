@@ -37,7 +37,7 @@ pub fn of(study: &Study, comparison: &Comparison) -> Result<Vec<Figure>> {
 pub fn figure3(study: &Study) -> Result<Option<Figure>> {
     for group in study.group(Class::Small, 2, Split::Equal).into_iter().chain(&study.groups) {
         let both: Option<Vec<&Series>> =
-            ["cacm", "cacm-ex"].iter().map(|method| group.find(method, &[])).collect();
+            ["cacm", "cacm-ex"].iter().map(|method| group.representative(method)).collect();
         let Some(comparison) =
             both.and_then(|both| Comparison::of(group, both)).filter(|c| c.series.len() == 2)
         else {

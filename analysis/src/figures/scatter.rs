@@ -39,8 +39,8 @@ pub fn scatter(study: &Study, group: &Group) -> Result<Option<Figure>> {
         Ok(())
     })?;
     let caption = format!(
-        "CACM on {}, one point an instance. Below the diagonal this study's cost is lower than the published one. \
-         A bar spans the lowest to the highest seed. {}",
+        "CACM on {}, one point an instance. Below the diagonal this study's cost is lower than the \
+         published one. A bar spans the lowest to the highest seed. {}",
         group.name,
         definitions(study, [&comparison])
     );

@@ -113,6 +113,13 @@ impl Group {
         found.max_by_key(|series| series.variant.revision)
     }
 
+    /// The method at its defaults or, where it ran with just one other setting, at that.
+    pub fn representative(&self, method: &str) -> Option<&Series> {
+        let mut all =
+            self.series.iter().filter(|series| series.is_measured() && series.variant.method == method);
+        self.find(method, &[]).or_else(|| all.next().filter(|_| all.next().is_none()))
+    }
+
     /// The paper's costs for each instance, where it prints them.
     pub fn published(&self, method: &str) -> Option<&Series> {
         self.series.iter().find(|series| !series.is_measured() && series.variant.method == method)

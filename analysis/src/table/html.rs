@@ -11,7 +11,8 @@ pub fn render(table: &Table) -> String {
     let class = |place: usize| if view.is_text[place] { " class=\"text\"" } else { "" };
     let links = ["tex", "md", "csv"].map(|kind| format!("<a href=\"{name}.{kind}\">.{kind}</a>")).join(" ");
     let mut html = format!(
-        "<article id=\"{name}\">\n<h3>{} <span class=\"files\">{links}</span></h3>\n<p class=\"caption\">{}</p>\n\
+        "<article id=\"{name}\">\n<h3>{} <span class=\"files\">{links}</span></h3>\n\
+         <p class=\"caption\">{}</p>\n\
          <div class=\"frame{}\" tabindex=\"0\"><table>\n<thead>",
         escape(&table.title),
         escape(&table.caption),
@@ -27,7 +28,7 @@ pub fn render(table: &Table) -> String {
     }
     html += "<tr>";
     for (place, column) in view.columns.iter().enumerate() {
-        let (title, remark) = (escape(&column.title), escape(&column.remark));
+        let (title, remark) = (escape(&column.title), escape(&column.remark_lines().join("\n")));
         html += &format!("<th{}>{title}<small>{remark}</small></th>", class(place));
     }
     html += "</tr></thead>\n";

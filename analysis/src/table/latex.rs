@@ -63,9 +63,10 @@ fn head(view: &View) -> String {
         tex += "\n";
     }
     tex += &row(view.columns.iter().map(|column| escape(&line(&column.title, 60))));
-    if view.columns.iter().any(|column| !column.remark.is_empty()) {
-        tex +=
-            &row(view.columns.iter().map(|c| format!("{{\\scriptsize {}}}", escape(&line(&c.remark, 60)))));
+    let remarks: Vec<Vec<&str>> = view.columns.iter().map(|column| column.remark_lines()).collect();
+    for depth in 0..remarks.iter().filter(|lines| !lines[0].is_empty()).map(Vec::len).max().unwrap_or(0) {
+        let remark = |lines: &Vec<&str>| escape(&line(lines.get(depth).unwrap_or(&""), 60));
+        tex += &row(remarks.iter().map(|lines| format!("{{\\scriptsize {}}}", remark(lines))));
     }
     tex
 }

@@ -158,6 +158,11 @@ impl Column {
     pub fn remark(self, remark: impl Into<String>) -> Column {
         Column { remark: remark.into(), ..self }
     }
+
+    /// A list of settings is stacked, to keep the column narrow.
+    fn remark_lines(&self) -> Vec<&str> {
+        if self.remark.contains('=') { self.remark.split(", ").collect() } else { vec![&self.remark] }
+    }
 }
 
 impl Entry {

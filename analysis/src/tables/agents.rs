@@ -62,9 +62,9 @@ pub fn burdens<'a>(
     burdens
 }
 
-/// CACM at its defaults, if it is in the comparison.
+/// The CACM that the others are set against, if it is in the comparison.
 pub fn baseline<'a>(comparison: &Comparison<'a>) -> Option<&'a Series> {
-    comparison.group.find("cacm", &[]).filter(|cacm| comparison.holds(cacm))
+    comparison.group.representative("cacm").filter(|cacm| comparison.holds(cacm))
 }
 
 pub fn table(study: &Study, comparisons: &[Comparison]) -> Option<Table> {
@@ -99,7 +99,8 @@ pub fn table(study: &Study, comparisons: &[Comparison]) -> Option<Table> {
         table.section(&comparison.name, rows);
     }
     table.explain_labels(shared().flat_map(|comparison| comparison.measured()));
-    let subject = "Each agent's cost against its cost with no stock held (lot-for-lot) and under CACM at its \
-                   defaults. Shares and changes are means over instances; a negative change is a saving.";
+    let subject = "Each agent's cost against its cost with no stock held (lot-for-lot) and under CACM, at its \
+                   defaults or its only setting. Shares and changes are means over instances; a negative \
+                   change is a saving.";
     table.captioned(&[subject, &study.pick.describe(shared().flat_map(|comparison| comparison.cells()))])
 }

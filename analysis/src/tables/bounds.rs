@@ -37,7 +37,8 @@ pub fn gaps(study: &Study, comparisons: &[Comparison]) -> Option<Table> {
     }
     table.explain_labels(bounded.iter().flat_map(|comparison| comparison.series.iter().copied()));
     let has_plans = bounded.iter().any(|comparison| comparison.group.key.source == Source::Benchmark);
-    let plans = "The gap from the optimum lies between that from the best plan of cacm-bounds and that from its bound.";
+    let plans = "The gap from the optimum lies between that from the best plan of cacm-bounds and that \
+                 from its bound.";
     let subject = "Mean gaps on the instances that have a proven lower bound.";
     let definitions = definitions(study, bounded).replacen("Gaps are", "Reference gaps are", 1);
     table.captioned(&[subject, if has_plans { plans } else { "" }, &definitions])

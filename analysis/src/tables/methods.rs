@@ -196,7 +196,7 @@ pub fn holdout(study: &Study) -> Option<Table> {
         comparisons.push(comparison);
     }
     table.explain_labels(comparisons.iter().flat_map(|comparison| comparison.series.iter().copied()));
-    let subject = "accord's mean gap with its 95% interval, on the odd-numbered instances, which its defaults were \
-                   tuned on, and on the even-numbered ones. CACM shows how hard each half is.";
+    let subject = "accord's mean gap with its 95% interval, on the odd-numbered instances, which its \
+                   defaults were tuned on, and on the even-numbered ones. CACM shows how hard each half is.";
     table.captioned(&[subject, &definitions(study, &comparisons)])
 }

@@ -59,8 +59,8 @@ pub fn pairs(all: &[Tests], definitions: &str) -> Option<Table> {
     table.note(
         all.iter().any(|tests| tests.methods.len() > MOST_FOR_ALL_PAIRS),
         format!(
-            "Of more than {MOST_FOR_ALL_PAIRS} methods, only the one with the lowest mean gap is tested against \
-             the rest. The correction still counts all pairs."
+            "Of more than {MOST_FOR_ALL_PAIRS} methods, only the one with the lowest mean gap is tested \
+             against the rest. The correction still counts all pairs."
         ),
     );
     let pairs = all.iter().flat_map(|tests| tests.among.iter().chain(&tests.against_published));
@@ -96,7 +96,7 @@ pub fn ranks(all: &[Tests], definitions: &str) -> Option<Table> {
         table.section(title(tests) + &outcome.unwrap_or_default(), rows);
     }
     table.explain_labels(ranked().flat_map(|tests| tests.methods.iter().copied()));
-    let subject = "Friedman's mean ranks over instances, 1 for the lowest gap; ties share a rank. With three or \
-                   more methods, the test of whether they differ at all.";
+    let subject = "Friedman's mean ranks over instances, 1 for the lowest gap; ties share a rank. With \
+                   three or more methods, the test of whether they differ at all.";
     table.captioned(&[subject, definitions])
 }

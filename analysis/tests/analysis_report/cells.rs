@@ -87,7 +87,9 @@ fn each_agent_is_set_against_lot_for_lot_and_cacm() {
         agent_costs: agent_costs.into(),
         ..own("plant", method, agent_costs.iter().sum())
     };
-    let study = Study::of(vec![paying(CACM, [80.0, 100.0]), paying(CLS, [120.0, 30.0])]).reported();
+    let study =
+        Study::of(vec![Row { budget: 99, ..paying(CACM, [80.0, 100.0]) }, paying(CLS, [120.0, 30.0])])
+            .reported();
     let columns =
         ["share", "against_lot_for_lot", "runs_above_lot_for_lot", "against_cacm", "instances_above_cacm"];
     for (agent, values) in
