@@ -140,12 +140,16 @@ fn significance(all: &[Tests]) -> Vec<String> {
             None => open.push(&tests.name),
         }
     }
-    let mut sentences: Vec<String> = clear
-        .into_iter()
-        .map(|(winner, groups)| {
-            format!("{winner} beats every other method significantly on {}.", list(groups))
-        })
-        .collect();
+    let is_sole = clear.len() == 1 && open.is_empty();
+    let sentence = |(winner, groups): (&str, Vec<&str>)| {
+        let groups = if is_sole && groups.len() > 3 {
+            "every group where methods compete".into()
+        } else {
+            list(groups)
+        };
+        format!("{winner} beats every other method significantly on {groups}.")
+    };
+    let mut sentences: Vec<String> = clear.into_iter().map(sentence).collect();
     if !open.is_empty() {
         sentences.push(format!("No method beats all the others significantly on {}.", list(open)));
     }

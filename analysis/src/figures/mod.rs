@@ -51,7 +51,7 @@ pub fn figure3(study: &Study) -> Result<Option<Figure>> {
 }
 
 fn title(comparison: &Comparison, instances: usize) -> String {
-    format!("{} ({})", comparison.name, count(instances, "instance"))
+    format!("{}: {}", comparison.name, count(instances, "instance"))
 }
 
 /// Says so if a figure leaves out some of the series that it could show.

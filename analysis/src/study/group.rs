@@ -93,7 +93,8 @@ impl GroupKey {
         if if own { splits_vary && self.agents > 1 } else { self.split == Split::File } {
             parts.push(self.split.phrase().into());
         }
-        parts.join(", ")
+        let name = parts.remove(0);
+        if parts.is_empty() { name } else { format!("{name} ({})", parts.join(", ")) }
     }
 }
 

@@ -98,7 +98,7 @@ pub fn costs(study: &Study, comparison: &Comparison) -> Option<Table> {
     table.note(featured.len() < comparison.series.len(), "instances.csv has the other settings.");
     table.mention_failures(featured.iter().copied());
     table.explain_labels(featured);
-    let subject = format!("Cost on each instance ({}); the lowest of a row in bold.", comparison.name);
+    let subject = format!("Cost on each instance of {}; the lowest of a row in bold.", comparison.name);
     table.captioned(&[&subject, &definitions(study, [comparison])])
 }
 
