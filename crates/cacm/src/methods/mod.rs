@@ -1,7 +1,12 @@
 //! The registry of methods.
 
+mod accord;
+mod aco;
 mod cls;
 mod colony;
+mod es;
+mod mutation;
+mod sa;
 
 use dmlulsp::Structure;
 use dmlulsp::internal::suggestion;
@@ -15,6 +20,10 @@ const REGISTRY: &[(&str, Configure)] = &[
     entry::<colony::Cacm>(),   // the paper's method
     entry::<colony::CacmEx>(), // without its local search
     entry::<cls::Cls>(),       // its local search alone
+    entry::<sa::Sa>(),         // a reconstruction of the simulated annealing
+    entry::<es::Es>(),         // of the evolution strategy
+    entry::<aco::Aco>(),       // of the ant system
+    entry::<accord::Accord>(), // our own method
 ];
 
 type Configure = fn(&[(String, String)], &Structure) -> Result<Config, Error>;

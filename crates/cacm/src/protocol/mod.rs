@@ -3,6 +3,7 @@
 mod agent;
 mod ballot;
 mod sweep;
+mod terms;
 mod trace;
 
 use dmlulsp::{Cost, Decoded, Encoding, Evaluator, Instance, Rng, Structure};
@@ -11,6 +12,7 @@ pub use self::agent::{Agent, NoLoss, Offer, Policy};
 use self::ballot::Ballot;
 use self::sweep::ItemSweep;
 pub(crate) use self::sweep::Sweep;
+pub(crate) use self::terms::Listener;
 use self::trace::Trace;
 use crate::Method;
 

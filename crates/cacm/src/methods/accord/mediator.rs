@@ -1,0 +1,157 @@
+//! The mediator's side of `accord`: which changes it proposes, and what it learns from the votes.
+
+use dmlulsp::{Decoded, Rng, Structure};
+
+use super::draft::Draft;
+use super::lots::{Effect, Rule, next_after, setup_before};
+
+/// The first thresholds, in periods of each item's mean demand.
+const FIRST_THRESHOLD: f64 = 8.0;
+
+/// One vote changes a threshold by this factor at most.
+const LEARNING: f64 = 2.0;
+
+/// The share of the changes that start at all end items. It falls to 0 over the run.
+const JOINT: f64 = 0.002;
+
+/// A change reaches up to so many lots to either side.
+const WIDTH: usize = 3;
+
+/// How far the thresholds are varied at random, for a change's root and for the items below it.
+const ROOT_JITTER: f64 = 1.0;
+const CARRY_JITTER: f64 = 0.8;
+
+/// Below the root, a setup that is already agreed counts this share less.
+const INERTIA: f64 = 0.3;
+
+/// The most thresholds by which a change may look worse and still be proposed with fair odds.
+const DOUBT: f64 = 1.5;
+
+/// After so many unlikely changes, the next is proposed all the same.
+const TRIES: usize = 16;
+
+pub(super) struct Mediator<'a> {
+    structure: &'a Structure,
+    pub(super) draft: Draft<'a>,
+    /// For each item, the stock that a lot must save for the agents to want its setup.
+    thresholds: Vec<f64>,
+    /// The items that have a choice of lots.
+    movable: Vec<usize>,
+    /// Those of them that go into no other item.
+    end_items: Vec<usize>,
+}
+
+/// The item at which a change starts, and what the change does to that item.
+pub(super) struct Root {
+    item: usize,
+    effect: Effect,
+}
+
+impl<'a> Mediator<'a> {
+    /// None if no item is needed in two periods, so that there is only one plan.
+    pub(super) fn new(structure: &'a Structure, lot_for_lot: &Decoded) -> Option<Mediator<'a>> {
+        let (items, periods) = (0..structure.items(), structure.periods());
+        let lots = |item| (0..periods).map(move |period| lot_for_lot.lot(item, period));
+        let rate =
+            |item| lots(item).sum::<i64>() as f64 / (periods - structure.first_demand(item)).max(1) as f64;
+        let movable: Vec<usize> =
+            items.clone().filter(|&item| lots(item).filter(|&lot| lot > 0).count() > 1).collect();
+        (!movable.is_empty()).then(|| Mediator {
+            structure,
+            draft: Draft::new(structure),
+            thresholds: items.map(|item| FIRST_THRESHOLD * rate(item)).collect(),
+            end_items: movable.iter().copied().filter(|&item| structure.parents(item).is_empty()).collect(),
+            movable,
+        })
+    }
+
+    /// The geometric mean of the thresholds: what a typical setup is worth in stock.
+    pub(super) fn typical_threshold(&self) -> f64 {
+        let logs: f64 = self.movable.iter().map(|&item| libm::log(self.thresholds[item])).sum();
+        libm::exp(logs / self.movable.len() as f64)
+    }
+
+    /// Drafts the next change. It has a root unless it starts at all end items.
+    pub(super) fn draw(&mut self, agreed: &Decoded, progress: f64, rng: &mut Rng) -> Option<Root> {
+        self.draft.clear();
+        let wave = rng.chance(JOINT * (1.0 - progress)) && self.move_end_items(agreed, rng);
+        let root = (!wave).then(|| self.move_one_item(agreed, rng));
+        let factor = jitter(CARRY_JITTER, rng);
+        self.draft.carry_down(agreed, |item| Rule::by(self.thresholds[item] * factor, INERTIA));
+        root
+    }
+
+    /// Moves the root's threshold toward a value that agrees with the vote, if it disagrees.
+    pub(super) fn learn(&mut self, Root { item, effect }: Root, accepted: bool) {
+        if effect.setups.signum() * effect.stock.signum() < 0 {
+            let saving = -effect.stock as f64 / effect.setups as f64;
+            let threshold = &mut self.thresholds[item];
+            let setup_wanted = (effect.setups > 0) == accepted;
+            if setup_wanted == (saving < *threshold) {
+                *threshold = saving.clamp(*threshold / LEARNING, *threshold * LEARNING);
+            }
+        }
+    }
+
+    /// Adds or drops one setup, and cuts the lots around it anew. Unlikely changes are drawn again.
+    fn move_one_item(&mut self, agreed: &Decoded, rng: &mut Rng) -> Root {
+        let periods = self.structure.periods();
+        let mut tries = 0;
+        loop {
+            let item = self.movable[rng.below(self.movable.len())];
+            let Some(period) = self.draw_period(agreed, item, rng) else { continue };
+            let (mut start, mut end) = (period, period);
+            for _ in 0..=rng.below(WIDTH) {
+                start = setup_before(agreed, item, start);
+            }
+            for _ in 0..=rng.below(WIDTH) {
+                end = next_after(agreed.setups().row(item), end, periods);
+            }
+            let mut rule = Rule::by(self.thresholds[item] * jitter(ROOT_JITTER, rng), 0.0);
+            *if agreed.lot(item, period) > 0 { &mut rule.ban } else { &mut rule.must } = Some(period);
+            let effect = self.draft.cut(agreed, item, start..end, rule);
+            let regret = effect.stock as f64 / self.thresholds[item] + effect.setups as f64;
+            tries += 1;
+            if tries >= TRIES || regret * rng.unit() < DOUBT * rng.unit() * rng.unit() {
+                self.draft.enter(agreed, item, start..end, effect);
+                return Root { item, effect };
+            }
+        }
+    }
+
+    /// Adds, drops or shifts the setup of one period for all end items. False if none can do that.
+    ///
+    /// End items that share components gain little from a change that only one of them makes.
+    fn move_end_items(&mut self, agreed: &Decoded, rng: &mut Rng) -> bool {
+        let Some(&leader) = self.end_items.get(rng.below(self.end_items.len())) else { return false };
+        let Some(period) = self.draw_period(agreed, leader, rng) else { return false };
+        let set = agreed.lot(leader, period) > 0;
+        let (must, ban) = match set {
+            true => ([None, None, Some(period - 1), Some(period + 1)][rng.below(4)], Some(period)),
+            false => (Some(period), None),
+        };
+        let rule = Rule { must, ban, ..Rule::by(1e30, 0.0) };
+        for &item in &self.end_items {
+            if period > self.structure.first_demand(item) && (agreed.lot(item, period) > 0) == set {
+                let end = next_after(agreed.setups().row(item), period, self.structure.periods());
+                let stretch = setup_before(agreed, item, period)..end;
+                let effect = self.draft.cut(agreed, item, stretch.clone(), rule);
+                self.draft.enter(agreed, item, stretch, effect);
+            }
+        }
+        true
+    }
+
+    /// A period after the item's first in which it has demand, if the draw finds one.
+    fn draw_period(&self, agreed: &Decoded, item: usize, rng: &mut Rng) -> Option<usize> {
+        let (first, periods) = (self.structure.first_demand(item), self.structure.periods());
+        let after = first + rng.below(periods - first - 1);
+        Some(next_after(agreed.demanded().row(item), after, periods)).filter(|&period| period < periods)
+    }
+}
+
+/// A random factor from 1 / (1 + width) to 1 + width.
+fn jitter(width: f64, rng: &mut Rng) -> f64 {
+    let draw = width * (2.0 * rng.unit() - 1.0);
+    if draw > 0.0 { 1.0 + draw } else { 1.0 / (1.0 - draw) }
+}

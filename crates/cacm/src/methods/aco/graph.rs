@@ -1,0 +1,195 @@
+//! One item's search graph: a node for each period and one for the end, and an edge for each lot.
+//!
+//! The pheromone on the edges that leave a node sums to 1. It is kept as deposits on a few edges,
+//! and a rest that is spread over all of them so that every path is equally likely. So the
+//! n(n + 1)/2 edges take little memory, and an ant that keeps to the agreed path costs one draw.
+
+use dmlulsp::Rng;
+
+/// A deposit that has evaporated to this share of the floor is removed.
+const TRACE: f64 = 0.1;
+
+#[derive(Clone)]
+pub(super) struct Graph {
+    nodes: Vec<Node>,
+    /// The least pheromone that stays spread at a node.
+    floor: f64,
+    /// The probability that an ant takes the favourite edge at every node of the agreed path.
+    loyalty: f64,
+    /// Whether reinforcing the agreed path again would change nothing.
+    settled: bool,
+}
+
+#[derive(Clone)]
+struct Node {
+    on_path: bool,
+    /// Where the agreed path last went from here. Its deposit is what `stray` leaves of 1.
+    favourite: usize,
+    /// The other deposits, each with its edge's end.
+    deposits: Vec<(usize, f64)>,
+    spread: f64,
+    /// The sum of `deposits` and `spread`.
+    stray: f64,
+}
+
+impl Graph {
+    /// All paths are equally likely, and the agreed one visits every node.
+    pub(super) fn balanced(periods: usize, floor: f64) -> Graph {
+        let node = |period| Node {
+            on_path: true,
+            favourite: period + 1,
+            deposits: Vec::new(),
+            spread: 1.0,
+            stray: 1.0,
+        };
+        Graph { nodes: (0..periods).map(node).collect(), floor, loyalty: 0.0, settled: false }
+    }
+
+    /// Lets an ant walk, and names each period that only one of its path and the agreed path visits.
+    #[inline]
+    pub(super) fn walk(&self, rng: &mut Rng, differs: impl FnMut(usize)) {
+        let draw = rng.unit();
+        if draw >= self.loyalty {
+            self.stray(draw, rng, differs);
+        }
+    }
+
+    fn stray(&self, draw: f64, rng: &mut Rng, mut differs: impl FnMut(usize)) {
+        // The draw also says where the ant first passes over the favourite deposit.
+        let (mut at, mut loyalty) = (0, 1.0 - self.nodes[0].stray);
+        while draw < loyalty {
+            at = self.nodes[at].favourite;
+            loyalty *= 1.0 - self.nodes[at].stray;
+        }
+        let mut draw = rng.unit() * self.nodes[at].stray;
+        loop {
+            let end = self.follow(at, draw, rng);
+            (at + 1..end).filter(|&period| self.nodes[period].on_path).for_each(&mut differs);
+            match self.nodes.get(end) {
+                None => return,
+                Some(node) if !node.on_path => differs(end),
+                Some(_) => {}
+            }
+            (at, draw) = (end, rng.unit());
+        }
+    }
+
+    /// The end of the edge that a draw from 0 to 1 picks at a node.
+    #[inline]
+    fn follow(&self, at: usize, mut draw: f64, rng: &mut Rng) -> usize {
+        let node = &self.nodes[at];
+        if draw >= node.stray {
+            return node.favourite;
+        }
+        for &(end, deposit) in &node.deposits {
+            draw -= deposit;
+            if draw < 0.0 {
+                return end;
+            }
+        }
+        // Half of all paths from a node visit the next one, a quarter skip only that one, and so on.
+        (at + 1 + rng.bits().trailing_zeros() as usize).min(self.nodes.len())
+    }
+
+    /// Adds a period to the agreed path, or takes it off. [`reinforce`](Self::reinforce) must follow.
+    pub(super) fn flip(&mut self, period: usize) {
+        self.nodes[period].on_path ^= true;
+        self.settled = false;
+    }
+
+    /// At each node of the agreed path, moves a share `rho` of the pheromone to the path's edge.
+    #[inline]
+    pub(super) fn reinforce(&mut self, rho: f64) {
+        if self.settled {
+            return;
+        }
+        (self.loyalty, self.settled) = (1.0, true);
+        let (mut at, periods) = (0, self.nodes.len());
+        while at < periods {
+            let end = (at + 1..periods).find(|&period| self.nodes[period].on_path).unwrap_or(periods);
+            let node = &mut self.nodes[at];
+            node.reinforce(end, rho, self.floor);
+            self.loyalty *= 1.0 - node.stray;
+            self.settled &= node.deposits.is_empty() && node.spread == self.floor;
+            at = end;
+        }
+    }
+}
+
+impl Node {
+    fn reinforce(&mut self, end: usize, rho: f64, floor: f64) {
+        if end != self.favourite {
+            self.deposits.retain(|deposit| deposit.0 != end);
+            self.deposits.push((self.favourite, 1.0 - self.stray));
+            self.favourite = end;
+        }
+        self.spread = (self.spread * (1.0 - rho)).max(floor);
+        self.deposits.retain_mut(|(_, deposit)| {
+            *deposit *= 1.0 - rho;
+            *deposit > TRACE * floor
+        });
+        self.stray = self.deposits.iter().fold(self.spread, |sum, deposit| sum + deposit.1).min(1.0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const WALKS: usize = 80_000;
+
+    /// The share of the ants on each of the 8 paths through 4 periods; bit `t − 1` is a visit to `t`.
+    fn shares(graph: &Graph) -> [f64; 8] {
+        let agreed = (1..4).map(|period| usize::from(graph.nodes[period].on_path) << (period - 1)).sum();
+        let (mut shares, mut rng) = ([0.0; 8], Rng::new(1));
+        for _ in 0..WALKS {
+            let mut path: usize = agreed;
+            graph.walk(&mut rng, |period| path ^= 1 << (period - 1));
+            shares[path] += 1.0 / WALKS as f64;
+        }
+        shares
+    }
+
+    #[test]
+    fn at_first_all_paths_are_equally_likely() {
+        let shares = shares(&Graph::balanced(4, 0.01));
+        assert!(shares.iter().all(|share| (share - 0.125).abs() < 0.005), "{shares:?}");
+    }
+
+    #[test]
+    fn ants_walk_as_on_a_table_of_all_edges() {
+        let edges = |path: usize| {
+            let stops: Vec<usize> = (0..=4).filter(|&at| (0b10001 | path << 1) >> at & 1 == 1).collect();
+            stops.windows(2).map(|pair| (pair[0], pair[1])).collect::<Vec<_>>()
+        };
+        let mut table = [
+            [0.0, 0.5, 0.25, 0.125, 0.125],
+            [0.0, 0.0, 0.5, 0.25, 0.25],
+            [0.0, 0.0, 0.0, 0.5, 0.5],
+            [0.0, 0.0, 0.0, 0.0, 1.0],
+        ];
+        let (mut graph, mut agreed) = (Graph::balanced(4, 1e-6), 0b111);
+        for winner in [0b010, 0b010, 0b101, 0b000, 0b011, 0b010] {
+            (1..4).filter(|period| (agreed ^ winner) >> (period - 1) & 1 == 1).for_each(|t| graph.flip(t));
+            graph.reinforce(0.3);
+            agreed = winner;
+            for (from, to) in edges(winner) {
+                table[from] = table[from].map(|pheromone| 0.7 * pheromone);
+                table[from][to] += 0.3;
+            }
+            for (path, share) in shares(&graph).into_iter().enumerate() {
+                let expected: f64 = edges(path).iter().map(|&(from, to)| table[from][to]).product();
+                assert!((share - expected).abs() < 0.007, "path {path:03b}: {share}, not {expected}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_floor_keeps_other_paths_open() {
+        let mut graph = Graph::balanced(4, 0.2);
+        (1..4).for_each(|period| graph.flip(period));
+        (0..50).for_each(|_| graph.reinforce(0.5));
+        assert!(graph.settled);
+        assert!((shares(&graph)[0] - (0.8 + 0.2 / 8.0)).abs() < 0.005);
+    }
+}

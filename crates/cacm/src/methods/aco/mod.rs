@@ -1,0 +1,70 @@
+//! `aco`: a reconstruction of the negotiation by an ant system of Homberger and Gehring (2010, 2011).
+//!
+//! docs/rivals.md says which parts are known and which are our choices.
+
+mod graph;
+
+use std::ops::Bound::{Excluded, Included};
+
+use dmlulsp::{Rng, Structure};
+
+use self::graph::Graph;
+use super::mean_reach;
+use crate::{Agent, Error, Method, Negotiation, NoLoss, Settings};
+
+pub(super) struct Aco {
+    ants: usize,
+    rho: f64,
+    /// The pheromone that never evaporates, summed over one node for each item and period.
+    explore: f64,
+    runoff: bool,
+}
+
+impl Method for Aco {
+    const NAME: &'static str = "aco";
+    const REVISION: u32 = 1;
+    type Policy = NoLoss;
+
+    fn new(settings: &mut Settings<'_>, _: &Structure) -> Result<Aco, Error> {
+        Ok(Aco {
+            ants: settings.count("ants", 10, 1..=1000)?,
+            rho: settings.number("rho", 0.3, (Excluded(0.0), Included(1.0)))?,
+            explore: settings.number("explore", 6.0, 0.001..)?,
+            runoff: settings.word("runoff", &[("yes", true), ("no", false)])?,
+        })
+    }
+
+    fn effort(&self, structure: &Structure, budget: u64) -> f64 {
+        let strays = (self.explore + 1.0 / self.rho).min(structure.items() as f64);
+        budget as f64 * (2.0 * structure.items() as f64 + strays * (50.0 + 20.0 * mean_reach(structure)))
+    }
+
+    fn policy(&self, _: Agent<'_>, _: Rng) -> NoLoss {
+        NoLoss
+    }
+
+    fn mediate(&self, negotiation: &mut Negotiation<'_, NoLoss>, rng: &mut Rng) {
+        let (items, periods) = (negotiation.structure().items(), negotiation.structure().periods());
+        let floor = (self.explore / (items * periods) as f64).min(1.0);
+        let mut graphs = vec![Graph::balanced(periods, floor); items];
+        // Each ant as the bits in which it differs from the agreed plan.
+        let mut ants = vec![Vec::new(); self.ants];
+        while !negotiation.is_over() {
+            for ant in &mut ants {
+                ant.clear();
+                for (item, graph) in graphs.iter().enumerate() {
+                    graph.walk(rng, |period| ant.push((item, period)));
+                }
+                negotiation.nominate(ant);
+            }
+            let winner = negotiation.borda_maximin();
+            if !self.runoff || negotiation.approve(winner) {
+                negotiation.adopt(winner);
+                ants[winner].iter().for_each(|&(item, period)| graphs[item].flip(period));
+            } else {
+                negotiation.dismiss();
+            }
+            graphs.iter_mut().for_each(|graph| graph.reinforce(self.rho));
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! `es`: a reconstruction of the negotiation by a (1, λ) evolution strategy of Homberger (2011).
+//!
+//! docs/rivals.md says which parts are known and which are our choices.
+
+use dmlulsp::{Class, Rng, Structure};
+
+use super::mean_reach;
+use super::mutation::Mutation;
+use crate::{Agent, Error, Method, Negotiation, NoLoss, Settings};
+
+pub(super) struct Es {
+    mutation: Mutation,
+    offspring: usize,
+}
+
+impl Method for Es {
+    const NAME: &'static str = "es";
+    const REVISION: u32 = 1;
+    /// The agents only rank, and are never asked for approval.
+    type Policy = NoLoss;
+
+    fn new(settings: &mut Settings<'_>, structure: &Structure) -> Result<Es, Error> {
+        let offspring = match Class::of_size(structure.items()) {
+            Class::Small => 50,
+            Class::Medium => 20,
+            Class::Large => 10,
+        };
+        Ok(Es {
+            mutation: Mutation::new(settings)?,
+            offspring: settings.count("offspring", offspring, 1..=100_000)?,
+        })
+    }
+
+    fn effort(&self, structure: &Structure, budget: u64) -> f64 {
+        let pricing = self.mutation.flips() as f64 * (40.0 + 10.0 * mean_reach(structure));
+        budget as f64 * (pricing + 20.0 * structure.agents() as f64)
+    }
+
+    fn policy(&self, _: Agent<'_>, _: Rng) -> NoLoss {
+        NoLoss
+    }
+
+    fn mediate(&self, negotiation: &mut Negotiation<'_, NoLoss>, rng: &mut Rng) {
+        self.mutation.start(negotiation, rng);
+        let mut change = Vec::new();
+        while !negotiation.is_over() {
+            for _ in 0..self.offspring {
+                self.mutation.draw(negotiation.structure(), rng, &mut change);
+                negotiation.nominate(&change);
+            }
+            // The parent is not on the ballot, so the winner replaces it even if it is worse for all.
+            negotiation.adopt(negotiation.borda_maximin());
+        }
+    }
+}

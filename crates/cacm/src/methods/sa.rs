@@ -1,0 +1,145 @@
+//! `sa`: a reconstruction of the negotiation by simulated annealing of Homberger (2010).
+//!
+//! docs/rivals.md says which parts are known and which are our choices.
+
+use std::ops::Bound::{Excluded, Included};
+
+use dmlulsp::{Cost, Rng, Structure};
+
+use super::mean_reach;
+use super::mutation::Mutation;
+use crate::{Agent, Error, Method, Negotiation, Offer, Policy, Settings};
+
+/// The share of the budget in which the agents refuse and note their losses, and the most that each keeps.
+const TRIAL: f64 = 0.02;
+const SAMPLE: usize = 500;
+
+/// The temperature falls in so many steps.
+const STAGES: f64 = 1000.0;
+
+pub(super) struct Sa {
+    mutation: Mutation,
+    quota: Quota,
+}
+
+/// The share of the losses put to it that an agent means to accept, at the start and at the end.
+#[derive(Clone, Copy)]
+struct Quota {
+    start: f64,
+    end: f64,
+}
+
+impl Method for Sa {
+    const NAME: &'static str = "sa";
+    const REVISION: u32 = 1;
+    type Policy = Annealer;
+
+    fn new(settings: &mut Settings<'_>, _: &Structure) -> Result<Sa, Error> {
+        let share = (Excluded(0.0), Included(0.99));
+        let quota = Quota {
+            start: settings.number("quota_start", 0.1, share)?,
+            end: settings.number("quota_end", 0.001, share)?,
+        };
+        if quota.end > quota.start {
+            return Err(Error::new(format!(
+                "the quota falls over the run, but `quota_end` ({}) is above `quota_start` ({})",
+                quota.end, quota.start
+            )));
+        }
+        Ok(Sa { mutation: Mutation::new(settings)?, quota })
+    }
+
+    fn effort(&self, structure: &Structure, budget: u64) -> f64 {
+        budget as f64 * self.mutation.flips() as f64 * (60.0 + 10.0 * mean_reach(structure))
+    }
+
+    fn policy(&self, _: Agent<'_>, rng: Rng) -> Annealer {
+        Annealer::new(self.quota, rng)
+    }
+
+    fn mediate(&self, negotiation: &mut Negotiation<'_, Annealer>, rng: &mut Rng) {
+        self.mutation.start(negotiation, rng);
+        let mut change = Vec::new();
+        while !negotiation.is_over() {
+            self.mutation.draw(negotiation.structure(), rng, &mut change);
+            if negotiation.propose(&change) {
+                negotiation.commit();
+            }
+        }
+    }
+}
+
+/// An agent that votes by the Metropolis rule, at temperatures that it calibrates in a trial.
+pub(super) struct Annealer {
+    quota: Quota,
+    losses: Vec<f64>,
+    /// The temperatures that meet the two quotas, once the trial is over.
+    range: Option<(f64, f64)>,
+    temperature: f64,
+    stage_end: f64,
+    rng: Rng,
+}
+
+impl Annealer {
+    fn new(quota: Quota, rng: Rng) -> Annealer {
+        Annealer { quota, losses: Vec::new(), range: None, temperature: 0.0, stage_end: 0.0, rng }
+    }
+
+    fn cool(&mut self, progress: f64) {
+        let meeting = |quota| temperature_for(quota, &self.losses);
+        let (first, last) =
+            *self.range.get_or_insert_with(|| (meeting(self.quota.start), meeting(self.quota.end)));
+        self.temperature = first * libm::pow(last / first, progress);
+        self.stage_end = progress + 1.0 / STAGES;
+    }
+}
+
+impl Policy for Annealer {
+    #[inline]
+    fn vote(&mut self, offer: Offer) -> bool {
+        if offer.change <= Cost::ZERO {
+            return true;
+        }
+        let loss = offer.change.units() as f64;
+        if self.losses.is_empty() || (offer.progress < TRIAL && self.losses.len() < SAMPLE) {
+            self.losses.push(loss);
+            return false;
+        }
+        if offer.progress >= self.stage_end {
+            self.cool(offer.progress);
+        }
+        self.rng.chance(libm::exp(-loss / self.temperature))
+    }
+}
+
+/// The temperature at which the Metropolis rule accepts a share `quota` of these losses, by bisection.
+fn temperature_for(quota: f64, losses: &[f64]) -> f64 {
+    let (mut low, mut high): (f64, f64) = (1e-3, 1e21);
+    for _ in 0..16 {
+        let middle = (low * high).sqrt();
+        let accepted: f64 = losses.iter().map(|loss| libm::exp(-loss / middle)).sum();
+        *if accepted < quota * losses.len() as f64 { &mut low } else { &mut high } = middle;
+    }
+    high
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_agent_meets_its_quotas_whatever_the_size_of_its_losses() {
+        for largest in [100, 100_000_000] {
+            let mut agent = Annealer::new(Quota { start: 0.5, end: 0.1 }, Rng::new(1));
+            let mut losses = Rng::new(2);
+            let mut share_accepted = |progress| {
+                let mut loss = || Cost::from_units(1 + losses.below(largest) as i64);
+                let votes = (0..20_000).map(|_| Offer { cost: Cost::ZERO, change: loss(), progress });
+                votes.filter(|&offer| agent.vote(offer)).count() as f64 / 20_000.0
+            };
+            let [start, middle, end] = [0.0, 0.5, 1.0].map(&mut share_accepted);
+            assert!((start - 0.5).abs() < 0.03 && (end - 0.1).abs() < 0.03, "{start} and {end}");
+            assert!(end + 0.05 < middle && middle < start - 0.05);
+        }
+    }
+}
