@@ -1,0 +1,6 @@
+//! The tests of `cacm-bounds`, in one program because each links HiGHS.
+
+mod command;
+mod oracles;
+mod records;
+mod search;
