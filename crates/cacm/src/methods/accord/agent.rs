@@ -9,6 +9,9 @@ use crate::{Agent, Offer, Policy};
 /// For an agent that judges by its setup costs: how many periods' demand a setup is taken to be worth.
 const SETUP_IN_PERIODS: f64 = 5.0;
 
+/// It also weighs a setup by the item's levels to this power, as setups in class s fall up the chain.
+const SETUP_BY_LEVELS: f64 = 0.65;
+
 /// A loss of so many temperatures would pass once in 500 million votes, and is refused without a draw.
 const HOPELESS: f64 = 20.0;
 
@@ -57,12 +60,12 @@ impl Policy for Partner {
 /// Only their ratio goes through a power, so scaling the costs by a power of two is exact.
 fn price(agent: Agent<'_>, setup_weight: f64) -> f64 {
     let structure = agent.structure();
-    let contents = contents(structure);
+    let (contents, levels) = (contents(structure), levels(structure));
     let (mut holding, mut setup, mut count) = (0.0, 0.0, 0.0);
     for (item, setup_cost, holding_cost) in agent.items() {
         if structure.first_demand(item) < structure.periods() {
             holding += holding_cost.units() as f64 / contents[item];
-            setup += setup_cost.units() as f64 * contents[item].sqrt();
+            setup += setup_cost.units() as f64 * libm::pow(levels[item], SETUP_BY_LEVELS);
             count += 1.0;
         }
     }
@@ -82,4 +85,13 @@ fn mean_demand(structure: &Structure) -> f64 {
     let demands = (0..structure.items()).flat_map(|item| structure.demand(item)).filter(|&&units| units > 0);
     let (sum, count) = demands.fold((0.0, 0.0), |(sum, count), &units| (sum + units as f64, count + 1.0));
     sum / count
+}
+
+/// For each item, how many items its longest chain of components has, itself included.
+fn levels(structure: &Structure) -> Vec<f64> {
+    let mut levels = vec![1.0; structure.items()];
+    for item in (0..structure.items()).rev() {
+        levels[item] += structure.components(item).iter().map(|link| levels[link.item]).fold(0.0, f64::max);
+    }
+    levels
 }

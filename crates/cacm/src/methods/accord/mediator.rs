@@ -12,20 +12,20 @@ const FIRST_THRESHOLD: f64 = 8.0;
 const LEARNING: f64 = 2.0;
 
 /// The share of the changes that start at all end items. It falls to 0 over the run.
-const JOINT: f64 = 0.002;
+const JOINT: f64 = 0.003;
 
 /// A change reaches up to so many lots to either side.
 const WIDTH: usize = 3;
 
 /// How far the thresholds are varied at random, for a change's root and for the items below it.
-const ROOT_JITTER: f64 = 1.0;
-const CARRY_JITTER: f64 = 0.8;
+const ROOT_JITTER: f64 = 1.5;
+const CARRY_JITTER: f64 = 1.0;
 
 /// Below the root, a setup that is already agreed counts this share less.
 const INERTIA: f64 = 0.3;
 
-/// The most thresholds by which a change may look worse and still be proposed with fair odds.
-const DOUBT: f64 = 1.5;
+/// A threshold that no saving reaches.
+const NEVER: f64 = 1e30;
 
 /// After so many unlikely changes, the next is proposed all the same.
 const TRIES: usize = 16;
@@ -98,6 +98,7 @@ impl<'a> Mediator<'a> {
         let periods = self.structure.periods();
         let mut tries = 0;
         loop {
+            tries += 1;
             let item = self.movable[rng.below(self.movable.len())];
             let Some(period) = self.draw_period(agreed, item, rng) else { continue };
             let (mut start, mut end) = (period, period);
@@ -111,8 +112,8 @@ impl<'a> Mediator<'a> {
             *if agreed.lot(item, period) > 0 { &mut rule.ban } else { &mut rule.must } = Some(period);
             let effect = self.draft.cut(agreed, item, start..end, rule);
             let regret = effect.stock as f64 / self.thresholds[item] + effect.setups as f64;
-            tries += 1;
-            if tries >= TRIES || regret * rng.unit() < DOUBT * rng.unit() * rng.unit() {
+            // One that the threshold favours passes. One that looks a setup worse passes one time in four.
+            if tries > TRIES || regret * rng.unit() < rng.unit() * rng.unit() {
                 self.draft.enter(agreed, item, start..end, effect);
                 return Root { item, effect };
             }
@@ -130,7 +131,7 @@ impl<'a> Mediator<'a> {
             true => ([None, None, Some(period - 1), Some(period + 1)][rng.below(4)], Some(period)),
             false => (Some(period), None),
         };
-        let rule = Rule { must, ban, ..Rule::by(1e30, 0.0) };
+        let rule = Rule { must, ban, ..Rule::by(NEVER, 0.0) };
         for &item in &self.end_items {
             if period > self.structure.first_demand(item) && (agreed.lot(item, period) > 0) == set {
                 let end = next_after(agreed.setups().row(item), period, self.structure.periods());
@@ -142,11 +143,12 @@ impl<'a> Mediator<'a> {
         true
     }
 
-    /// A period after the item's first in which it has demand, if the draw finds one.
+    /// A period after the item's first in which it has demand, if there is one.
     fn draw_period(&self, agreed: &Decoded, item: usize, rng: &mut Rng) -> Option<usize> {
         let (first, periods) = (self.structure.first_demand(item), self.structure.periods());
         let after = first + rng.below(periods - first - 1);
-        Some(next_after(agreed.demanded().row(item), after, periods)).filter(|&period| period < periods)
+        let next = |period| next_after(agreed.demanded().row(item), period, periods);
+        [after, first].into_iter().map(next).find(|&period| period < periods)
     }
 }
 

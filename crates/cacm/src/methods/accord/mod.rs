@@ -6,6 +6,8 @@ mod agent;
 mod draft;
 mod lots;
 mod mediator;
+#[cfg(test)]
+mod tests;
 
 use dmlulsp::{Class, Rng, Structure};
 
@@ -19,7 +21,7 @@ use crate::{Agent, Error, Method, Negotiation, Settings};
 const STAGES: u64 = 500;
 
 /// The temperature falls as the budget that is left, to this power.
-const COOLING: f64 = 2.0;
+const COOLING: f64 = 3.0;
 
 pub(super) struct Accord {
     offers: usize,
@@ -37,14 +39,15 @@ impl Method for Accord {
         let small = Class::of_size(structure.items()) == Class::Small;
         Ok(Accord {
             offers: settings.count("offers", 5, 1..=1000)?,
-            heat: settings.number("heat", 2.0, 0.0..=1000.0)?,
-            sharing: settings.number("sharing", 1.0, 0.0..=2.0)?,
+            heat: settings.number("heat", 0.7, 0.0..=1000.0)?,
+            sharing: settings.number("sharing", 1.4, 0.0..=10.0)?,
             setup_weight: settings.number("setup_weight", if small { 0.6 } else { 0.0 }, 0.0..=1.0)?,
         })
     }
 
     fn effort(&self, structure: &Structure, budget: u64) -> f64 {
-        budget as f64 * (300.0 + 50.0 * mean_reach(structure))
+        let drafting = (600.0 + 200.0 * mean_reach(structure)) / self.offers as f64;
+        budget as f64 * (drafting + 40.0 + 10.0 * structure.agents() as f64)
     }
 
     fn policy(&self, agent: Agent<'_>, rng: Rng) -> Partner {
@@ -52,7 +55,19 @@ impl Method for Accord {
     }
 
     fn mediate(&self, negotiation: &mut Negotiation<'_, Partner>, rng: &mut Rng) {
-        // From here on a set bit is a lot, so that no proposal is spent on a bit that changes nothing.
+        self.anneal(negotiation, rng, |_, _| {});
+    }
+}
+
+impl Accord {
+    /// The whole run. `witness` is shown each proposal just after the vote, for the tests.
+    fn anneal(
+        &self,
+        negotiation: &mut Negotiation<'_, Partner>,
+        rng: &mut Rng,
+        mut witness: impl FnMut(&Draft<'_>, &Negotiation<'_, Partner>),
+    ) {
+        // The same lot-for-lot plan, without idle bits: from here on every inverted bit changes a lot.
         negotiation.start_from(&negotiation.agreed().setups().clone());
         let Some(mut mediator) = Mediator::new(negotiation.structure(), negotiation.agreed()) else { return };
         while !negotiation.is_over() {
@@ -61,7 +76,7 @@ impl Method for Accord {
             let stage_end = negotiation.solutions().saturating_add(negotiation.budget().div_ceil(STAGES));
             while negotiation.solutions() < stage_end && !negotiation.is_over() {
                 let root = mediator.draw(negotiation.agreed(), progress, rng);
-                let accepted = self.offer(negotiation, &mediator.draft, temperature, rng);
+                let accepted = self.offer(negotiation, &mediator.draft, temperature, rng, &mut witness);
                 if accepted {
                     negotiation.commit();
                     debug_assert!(negotiation.agreed().encoding() == negotiation.agreed().setups());
@@ -72,16 +87,15 @@ impl Method for Accord {
             }
         }
     }
-}
 
-impl Accord {
-    /// Offers a change until all accept it, each time on other terms. False if they never do.
+    /// Offers a change until all accept it, each time with more sharing. False if they never do.
     fn offer(
         &self,
         negotiation: &mut Negotiation<'_, Partner>,
         draft: &Draft<'_>,
         temperature: f64,
         rng: &mut Rng,
+        witness: &mut impl FnMut(&Draft<'_>, &Negotiation<'_, Partner>),
     ) -> bool {
         let left = negotiation.budget() - negotiation.solutions();
         let (terms, offset) = (draft.terms(temperature), rng.unit());
@@ -89,7 +103,10 @@ impl Accord {
             let sharing = self.sharing * (round as f64 + offset) / self.offers as f64;
             negotiation
                 .announce(terms.clone().map(|terms| Terms { burden: sharing * terms.burden, ..terms }));
-            if round == 0 { negotiation.propose(draft.flips()) } else { negotiation.propose_again() }
+            let accepted =
+                if round == 0 { negotiation.propose(draft.flips()) } else { negotiation.propose_again() };
+            witness(draft, negotiation);
+            accepted
         })
     }
 }
