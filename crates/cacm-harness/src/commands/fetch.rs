@@ -94,7 +94,8 @@ impl Haul {
             if gzipped { Box::new(flate2::read::MultiGzDecoder::new(bytes)) } else { Box::new(bytes) };
         tar::Archive::new(plain.take(MAX_ARCHIVE_BYTES)).entries()?.try_for_each(|file| {
             let file = file?;
-            self.consider(&file.path()?.into_owned(), file)
+            let path = file.path()?.into_owned();
+            self.consider(&path, file)
         })
     }
 

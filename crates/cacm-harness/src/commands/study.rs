@@ -78,7 +78,7 @@ fn run_rank(args: &Args, launcher: &Launcher, deadline: Option<Instant>) -> Resu
     let mut crew = Crew::new(Some((&mut world, size)));
     let exit = Exit::of(lead(args, &mut crew, deadline));
     if !crew.dismiss() && !signals::terminated() {
-        note!("not every rank answers, so MPI_Abort ends them; the results are safe");
+        note!("not every rank answers, so MPI_Abort ends them; no result is lost by that");
         world.abort(exit);
     }
     world.leave(exit);

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::crew::Crew;
+use super::crew::{Crew, HALT_PATIENCE};
 use super::message::{Order, Report};
 use super::packer::Packer;
 use super::progress::{Progress, clock};
@@ -53,7 +53,7 @@ pub fn coordinate(
     let seconds = start.elapsed().as_secs_f64();
 
     run.store.journal.sync()?;
-    let patience = Duration::from_millis(if ending == Ending::Terminated { 300 } else { 3000 });
+    let patience = if ending == Ending::Terminated { HALT_PATIENCE / 10 } else { HALT_PATIENCE };
     crew.halt(patience, |worker, report| run.record(worker, report))?;
     run.store.journal.sync()?;
 

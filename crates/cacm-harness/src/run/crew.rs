@@ -9,6 +9,9 @@ use super::worker;
 use crate::transport::Port;
 use crate::transport::threads::Hub;
 
+/// How long workers get to answer the order to halt.
+pub const HALT_PATIENCE: Duration = Duration::from_secs(3);
+
 /// Workers count from 0: first the other ranks, then the threads.
 pub struct Crew<'a> {
     ranks: Option<&'a mut dyn Port>,
@@ -21,6 +24,9 @@ pub struct Crew<'a> {
 struct Member {
     /// Known once it has said hello.
     host: Option<String>,
+    /// Whether it is another build, which is neither understood nor given orders.
+    foreign: bool,
+    told_to_halt: bool,
     halted: bool,
     /// Stalled workers are not waited for.
     written_off: bool,
@@ -77,7 +83,8 @@ impl<'a> Crew<'a> {
                 .greet(worker, &String::from_utf8_lossy(&bytes))
                 .map(|()| Some((worker, Report::default())));
         }
-        let report: Report = message::decode(&bytes)?;
+        let report: Report =
+            if self.members[worker].foreign { Report::default() } else { message::decode(&bytes)? };
         self.members[worker].halted |= report.halted;
         self.members[worker].written_off = false;
         Ok(Some((worker, report)))
@@ -87,6 +94,7 @@ impl<'a> Crew<'a> {
         let (build, host) = hello.split_once('\n').unwrap_or(("unknown", "an unknown host"));
         self.members[worker].host = Some(host.to_owned());
         if build != *BUILD {
+            (self.members[worker].foreign, self.members[worker].halted) = (true, true);
             let (worker, own) = (self.name(worker), &*BUILD);
             bail!(
                 "the ranks are different builds: {worker} runs {build}, and rank 0 runs {own}; \
@@ -106,13 +114,17 @@ impl<'a> Crew<'a> {
         patience: Duration,
         mut take: impl FnMut(usize, Report) -> Result<()>,
     ) -> Result<()> {
-        let (start, mut told) = (Instant::now(), vec![false; self.size()]);
+        let start = Instant::now();
         while start.elapsed() < patience
             && self.members.iter().any(|member| !member.halted && !member.written_off)
         {
             // Only a worker that has said hello is known to understand the order.
-            for (worker, told) in told.iter_mut().enumerate() {
-                if self.members[worker].host.is_some() && !std::mem::replace(told, true) {
+            for worker in 0..self.size() {
+                let member = &mut self.members[worker];
+                if member.host.is_some()
+                    && !member.foreign
+                    && !std::mem::replace(&mut member.told_to_halt, true)
+                {
                     self.send(worker, &Order::Halt);
                 }
             }
@@ -124,11 +136,13 @@ impl<'a> Crew<'a> {
         Ok(())
     }
 
-    /// Tells all workers to end. Returns false if one of them is known not to answer.
+    /// Tells all workers to end. Returns whether each of them has answered the order to halt.
     pub fn dismiss(mut self) -> bool {
-        crate::solver::abandon_all();
+        // After an error, their last messages must still be taken off the network.
+        if self.members.iter().all(|member| !member.told_to_halt) {
+            while self.halt(HALT_PATIENCE, |_, _| Ok(())).is_err() {}
+        }
         (0..self.size()).for_each(|worker| self.send_bytes(worker, LEAVE.to_vec()));
-        let was_halted = self.members.iter().any(|member| member.halted);
-        self.members.iter().all(|member| !member.written_off && (member.halted || !was_halted))
+        self.members.iter().all(|member| member.halted)
     }
 }

@@ -76,6 +76,7 @@ pub(crate) fn serve(port: &mut dyn Port, rank: u32) -> Result<()> {
             last_news = Instant::now();
             if bytes == LEAVE {
                 shared.close();
+                solver::abandon_all();
                 return Ok(());
             }
             report.halted |= obey(message::decode(&bytes)?, &shared, &mut instances);

@@ -142,9 +142,10 @@ impl Journal {
         let unsynced = Arc::new(AtomicBool::new(false));
         let (to_sync, due) = (file.clone(), unsynced.clone());
         let syncer = Ticker::start(SYNC_EVERY, move || {
-            Ok(if due.swap(false, Ordering::SeqCst) {
-                to_sync.sync_data()?
-            })
+            if due.swap(false, Ordering::SeqCst) {
+                to_sync.sync_data()?;
+            }
+            Ok(())
         })?;
         Ok(Writer { file, length: 0, unwritten: Vec::new(), unsynced, syncer })
     }

@@ -189,7 +189,6 @@ fn describe(run: &Run, setups: &[Setup], jobs: usize) -> Value {
     fn distinct<'a, T: Ord>(setups: &'a [Setup], of: impl Fn(&'a Setup) -> T) -> BTreeSet<T> {
         setups.iter().map(of).collect()
     }
-    let parameters = distinct(setups, |setup| &setup.parameters).into_iter();
     json!({
         "name": run.name,
         "method": run.method,
@@ -199,7 +198,7 @@ fn describe(run: &Run, setups: &[Setup], jobs: usize) -> Value {
         "budget": distinct(setups, |setup| setup.budget),
         "lead_time": distinct(setups, |setup| setup.deal.subject.instance.structure().common_lead_time()),
         "seeds": run.seeds,
-        "parameters": parameters.filter_map(|text| serde_json::from_str(text).ok()).collect::<Vec<Value>>(),
+        "parameters": distinct(setups, |setup| &setup.parameters),
         "jobs": jobs,
     })
 }

@@ -24,7 +24,10 @@ impl Launcher {
         let sized =
             |(name, rank, size)| Some(Launcher { name, rank: number(rank)?, size: Some(number(size)?) });
         let pmix = || Some(Launcher { name: "a PMIx launcher", rank: number("PMIX_RANK")?, size: None });
-        known.into_iter().find_map(sized).or_else(pmix).filter(|launcher| launcher.size != Some(1))
+        let launcher = known.into_iter().find_map(sized).or_else(pmix)?;
+        // In the shell of `srun --pty`, a command is typed once, however many tasks the step has.
+        let typed = launcher.name == SRUN && std::env::var_os("SLURM_PTY_PORT").is_some();
+        (launcher.size != Some(1) && !typed).then_some(launcher)
     }
 
     /// Whether it is an `srun` that does not offer PMIx.

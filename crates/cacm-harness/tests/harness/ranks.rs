@@ -25,6 +25,18 @@ fn bad_input_is_reported_once_and_not_once_a_rank() {
 }
 
 #[test]
+fn a_journal_that_cannot_grow_ends_all_ranks() {
+    let lab = Lab::with_study("seeds = 50\n[[run]]\nmethod = 'cacm-ex'\ninstances = ['l']\nbudget = 1\n");
+    let limited = "ulimit -f 400; exec \"$0\" study.toml --out out";
+    let ranks =
+        ["--mca", "btl", "self,tcp", "-n", "1", "sh", "-c", limited, HARNESS, ":", "-n", "2", HARNESS];
+    let output =
+        lab.spawn(lab.command("mpirun").args(ranks).env("OMPI_MCA_btl_tcp_if_include", "lo")).finish();
+    output.ends(2).says("the journal cannot be written");
+    assert!(lab.count("out", "done") > 0);
+}
+
+#[test]
 fn the_wrong_launcher_is_refused() {
     let lab = Lab::with_study(QUICK);
     let as_rank = |rank| {
