@@ -32,7 +32,7 @@ impl Method for Es {
     }
 
     fn effort(&self, structure: &Structure, budget: u64) -> f64 {
-        let pricing = self.mutation.flips() as f64 * (40.0 + 10.0 * mean_reach(structure));
+        let pricing = self.mutation.flips() as f64 * (40.0 + 20.0 * mean_reach(structure));
         budget as f64 * (pricing + 20.0 * structure.agents() as f64)
     }
 

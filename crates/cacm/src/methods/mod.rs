@@ -26,6 +26,11 @@ const REGISTRY: &[(&str, Configure)] = &[
     entry::<accord::Accord>(), // our own method
 ];
 
+/// Makes the manual's example of a method a test.
+#[cfg(doctest)]
+#[doc = include_str!("../../adding-a-method.md")]
+struct AddingAMethod;
+
 type Configure = fn(&[(String, String)], &Structure) -> Result<Config, Error>;
 
 const fn entry<M: Method>() -> (&'static str, Configure) {

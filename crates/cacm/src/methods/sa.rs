@@ -50,7 +50,7 @@ impl Method for Sa {
     }
 
     fn effort(&self, structure: &Structure, budget: u64) -> f64 {
-        budget as f64 * self.mutation.flips() as f64 * (60.0 + 10.0 * mean_reach(structure))
+        budget as f64 * self.mutation.flips() as f64 * (60.0 + 20.0 * mean_reach(structure))
     }
 
     fn policy(&self, _: Agent<'_>, rng: Rng) -> Annealer {

@@ -6,7 +6,7 @@ use super::contents;
 use crate::protocol::Listener;
 use crate::{Agent, Offer, Policy};
 
-/// For an agent that judges by its setup costs: how many periods' demand a setup is taken to be worth.
+/// The price estimate from setup costs takes a setup to be worth holding so many periods' demand.
 const SETUP_IN_PERIODS: f64 = 5.0;
 
 /// It also weighs a setup by the item's levels to this power, as setups in class s fall up the chain.

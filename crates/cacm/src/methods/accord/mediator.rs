@@ -74,8 +74,8 @@ impl<'a> Mediator<'a> {
     /// Drafts the next change. It has a root unless it starts at all end items.
     pub(super) fn draw(&mut self, agreed: &Decoded, progress: f64, rng: &mut Rng) -> Option<Root> {
         self.draft.clear();
-        let wave = rng.chance(JOINT * (1.0 - progress)) && self.move_end_items(agreed, rng);
-        let root = (!wave).then(|| self.move_one_item(agreed, rng));
+        let joint = rng.chance(JOINT * (1.0 - progress)) && self.move_end_items(agreed, rng);
+        let root = (!joint).then(|| self.move_one_item(agreed, rng));
         let factor = jitter(CARRY_JITTER, rng);
         self.draft.carry_down(agreed, |item| Rule::by(self.thresholds[item] * factor, INERTIA));
         root

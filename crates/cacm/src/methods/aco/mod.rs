@@ -15,8 +15,9 @@ use crate::{Agent, Error, Method, Negotiation, NoLoss, Settings};
 pub(super) struct Aco {
     ants: usize,
     rho: f64,
-    /// The pheromone that never evaporates, summed over one node for each item and period.
+    /// The pheromone that never evaporates, summed over all nodes.
     explore: f64,
+    /// Whether a ballot's winner replaces the agreed plan only if no agent ranks it lower.
     runoff: bool,
 }
 
