@@ -10,6 +10,9 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 crates=(cacm-harness cacm-analysis cacm-bounds)
 smoke=("$checkout/jobs/smoke.toml" --seeds 1)
+# An install builds polars afresh for each crate. Speed is not under test, so nothing is optimised.
+install=(cargo install --target-dir "$CARGO_TARGET_DIR/installs" --config profile.release.opt-level=0)
+for name in polars-{compute,core,io,ops,row}; do install+=(--config "profile.release.package.$name.opt-level=0"); done
 
 # build NAME CARGO_FLAG...
 build() {
@@ -57,7 +60,7 @@ test_mpich() {
 }
 
 test_git() {
-  cargo install --locked --git "file://$checkout" --root "$work/git" "${crates[@]}"
+  "${install[@]}" --locked --git "file://$checkout" --root "$work/git" "${crates[@]}"
   try_installed "$work/git"
 }
 
@@ -70,7 +73,7 @@ test_package() {
     patches+=(--config "patch.crates-io.$name.path='$(echo "$work/$name"-[0-9]*)'")
   done
   for name in "${crates[@]}"; do
-    (cd "$work" && cargo install --path "$name"-[0-9]* --root packaged "${patches[@]}")
+    (cd "$work" && "${install[@]}" --path "$name"-[0-9]* --root packaged "${patches[@]}")
   done
   try_installed "$work/packaged"
 }
