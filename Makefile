@@ -13,6 +13,8 @@ HEAVY  := --release --locked --workspace
 LIGHT  := --locked -p dmlulsp -p cacm
 PYTHON := scripts/python.sh
 MPI    := . scripts/local-mpi.sh &&
+# A macro declares these modules, which hides them from `cargo fmt`.
+METHODS := $(wildcard crates/cacm/src/methods/*.rs crates/cacm/src/methods/*/mod.rs)
 
 # Tests run in their crates' folders.
 ifneq ($(CACM_INSTANCES),)
@@ -20,7 +22,7 @@ override CACM_INSTANCES := $(shell realpath -m -- "$(CACM_INSTANCES)")
 export CACM_INSTANCES
 endif
 
-.PHONY: study build bounds install test test-installs lint bench bench-harness
+.PHONY: study build bounds install test test-installs format lint bench bench-harness
 .NOTPARALLEL:
 
 study: build
@@ -54,9 +56,14 @@ test-installs:
 	@scripts/packages.sh build bounds mpich
 	$(MPI) tests/installs.sh
 
+format:
+	cargo fmt --all
+	rustfmt --edition 2024 $(METHODS)
+
 lint:
 	@scripts/packages.sh build bounds lint
 	cargo fmt --all --check
+	rustfmt --edition 2024 --check $(METHODS)
 	cargo clippy $(HEAVY) --all-targets -- -D warnings
 	cargo clippy $(HEAVY) --bin cacm-harness --no-default-features -- -D warnings
 	cargo check $(HEAVY)

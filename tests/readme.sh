@@ -6,7 +6,7 @@ checkout=$(realpath "$(dirname "$0")/..")
 PATH=$(realpath "$1"):$PATH
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-unset CACM_INSTANCES
+unset CACM_INSTANCES MAKEFLAGS
 export XDG_DATA_HOME=$work/data
 
 make -s -C "$checkout" study STUDY=jobs/smoke.toml ARGS="--seeds 1 --out $work/smoke" >"$work/log" 2>&1

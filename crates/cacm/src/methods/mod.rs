@@ -1,12 +1,6 @@
 //! The registry of methods.
 
-mod accord;
-mod aco;
-mod cls;
-mod colony;
-mod es;
 mod mutation;
-mod sa;
 
 use dmlulsp::Structure;
 use dmlulsp::internal::suggestion;
@@ -15,16 +9,23 @@ use crate::error::{listed, quoted};
 use crate::settings::same;
 use crate::{Config, Error, Method};
 
-/// A method is added here, with one line.
-const REGISTRY: &[(&str, Configure)] = &[
-    entry::<colony::Cacm>(),   // the paper's method
-    entry::<colony::CacmEx>(), // without its local search
-    entry::<cls::Cls>(),       // its local search alone
-    entry::<sa::Sa>(),         // a reconstruction of the simulated annealing
-    entry::<es::Es>(),         // of the evolution strategy
-    entry::<aco::Aco>(),       // of the ant system
-    entry::<accord::Accord>(), // our own method
-];
+/// Declares each module and lists its methods.
+macro_rules! registry {
+    ($($module:ident: $($method:ident),+;)+) => {
+        $(mod $module;)+
+        const REGISTRY: &[(&str, Configure)] = &[$($(entry::<$module::$method>()),+),+];
+    };
+}
+
+// A method is added here, with one line. `cargo fmt` misses these modules; `make format` does not.
+registry! {
+    colony: Cacm, CacmEx;
+    cls: Cls;
+    sa: Sa;
+    es: Es;
+    aco: Aco;
+    accord: Accord;
+}
 
 /// Makes the manual's example of a method a test.
 #[cfg(doctest)]
