@@ -22,7 +22,7 @@ use cacm_harness::study::{Job, Study, StudyFile};
 use cacm_results::ResultsFile;
 use dmlulsp::internal::{benchmark_for_test, parse_instance, to_json};
 
-const CLASS_L: &str = "seeds = 1000\n[[run]]\nmethod = 'cacm'\ninstances = ['l']\nagents = [1, 2, 5]\n";
+const CLASS_L: &str = "seeds = 1000\n[[run]]\ninstances = ['l']\nagents = [1, 2, 5]\n";
 /// Assumed, not measured: that of Gigabit Ethernet.
 const LATENCY: f64 = 50e-6;
 
@@ -67,11 +67,15 @@ fn measure(study: &Study) -> Result<Costs> {
     let report = Report { finished: vec![Finished { job: 0, seconds: 0.0, outcome }], ..Report::default() };
     let (bytes, folder) = (message::encode(&report), tempfile::tempdir()?);
     let mut journal = Journal::open(folder.path())?;
+    // A busy rank 0 flushes once a tick, which is hundreds of results.
     let mut record = || -> Result<()> {
-        journal.append(&job.key, &message::decode::<Report>(&bytes)?.finished[0].outcome)?;
+        for _ in 0..100 {
+            journal.append(&job.key, &message::decode::<Report>(&bytes)?.finished[0].outcome)?;
+        }
         journal.flush()
     };
-    let result = time(1000, || record().expect("the journal can be written")) + byte * bytes.len() as f64;
+    let result =
+        time(20, || record().expect("the journal can be written")) / 100.0 + byte * bytes.len() as f64;
 
     let (structure, text) = (instance.structure(), to_json(&instance));
     let plan = || dmlulsp::decode(structure, &dmlulsp::Encoding::ones(structure));
@@ -301,8 +305,15 @@ fn main() -> Result<()> {
             .context("the reference run lacks a job's time")
     };
     let full = Study::new(StudyFile::read(&checkout.join("jobs/full_study.toml"))?, None, None)?;
-    let large = Study::new(StudyFile::parse(CLASS_L.to_owned(), Path::new("large.toml"))?, None, None)?;
-    let costs = measure(&large)?;
+    let large = |method: &str| {
+        Study::new(
+            StudyFile::parse(format!("{CLASS_L}method = '{method}'"), Path::new("large.toml"))?,
+            None,
+            None,
+        )
+    };
+    let (cacm, accord) = (large("cacm")?, large("accord")?);
+    let costs = measure(&cacm)?;
     let Costs { message, byte, result, .. } = costs;
     println!(
         "rank 0 pays {:.1} µs a message, {:.2} ns a byte and {:.1} µs a result",
@@ -311,6 +322,7 @@ fn main() -> Result<()> {
         result * 1e6
     );
     simulate("jobs/full_study.toml", &full, &seconds(&full)?, &costs);
-    simulate("cacm on class l with 1,000 seeds", &large, &seconds(&large)?, &costs);
+    simulate("cacm on class l with 1,000 seeds", &cacm, &seconds(&cacm)?, &costs);
+    simulate("accord on class l with 1,000 seeds", &accord, &seconds(&accord)?, &costs);
     Ok(())
 }

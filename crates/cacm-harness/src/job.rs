@@ -28,6 +28,7 @@ pub struct Outcome {
     pub seconds: f64,
     pub host: String,
     pub rank: u32,
+    #[serde(with = "serde_bytes")]
     pub plan: Option<Vec<u8>>,
     pub trace_solutions: Vec<u64>,
     pub trace_cost: Vec<f64>,

@@ -101,9 +101,9 @@ impl Journal {
     /// Hands the new records to the system, where they outlive this process.
     pub fn flush(&mut self) -> Result<()> {
         let Some(writer) = &mut self.writer else { return Ok(()) };
-        let records = std::mem::take(&mut writer.unwritten);
-        let written = writer.file.as_ref().write_all(&records);
-        writer.unsynced.fetch_or(!records.is_empty(), Ordering::SeqCst);
+        let written = writer.file.as_ref().write_all(&writer.unwritten);
+        writer.unsynced.fetch_or(!writer.unwritten.is_empty(), Ordering::SeqCst);
+        writer.unwritten.clear();
         written.map_err(Into::into).and(writer.syncer.check()).with_context(|| self.unwritable())
     }
 
