@@ -57,6 +57,13 @@ if [ -n "${SLURM_MPI_TYPE:-}" ]; then usual=srun; else usual=mpirun; fi
 read -r -a launcher <<<"${CACM_LAUNCHER:-$usual}"
 type -P "${launcher[0]}" >/dev/null || fail "${launcher[0]} is not on the PATH; load the MPI module, or set CACM_LAUNCHER"
 
+# On a test cluster whose nodes share one host, Open MPI gives ranks of different nodes the same
+# shared memory, and garbles their messages.
+if [ "${SLURM_JOB_NUM_NODES:-1}" -gt 1 ]; then
+  twins=$(scontrol show node "$SLURM_JOB_NODELIST" | grep -o 'NodeHostName=[^ ]*' | sort | uniq -d)
+  [ -z "$twins" ] || export OMPI_MCA_btl=self,tcp
+fi
+
 plan=$("$harness" "$@" --dry-run) || exit
 echo "$plan"
 folder=${plan##*results folder: }

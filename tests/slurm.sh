@@ -61,7 +61,7 @@ start_slurm() {
   slurmctld
   for node in node1 node2; do mkdir "$work/$node" && slurmd -N $node; done
   within 60 both_nodes_idle
-  export OMPI_MCA_{btl,oob}_tcp_if_include=lo OMPI_MCA_btl=self,tcp
+  export OMPI_MCA_{btl,oob}_tcp_if_include=lo
 }
 
 mkdir "$work/submit here"
@@ -79,6 +79,7 @@ echo "srun with PMIx runs a study"
 job=$(SLURM_MPI_TYPE=pmix "${submit[@]}" "$script" "$checkout/jobs/smoke.toml" --seeds 1 --out smoke)
 within 120 job_is "$job" COMPLETED
 grep -q "on 3 workers" "slurm-$job.out" || fail "the ranks did not work together"
+[[ $(cat "slurm-$job.out") != *"shared memory"* ]] || fail "the nodes' ranks collided in shared memory"
 
 echo "plain srun is refused with the remedy"
 job=$(CACM_LAUNCHER="srun --mpi=none" "${submit[@]}" "$script" "$checkout/jobs/smoke.toml" --out refused)

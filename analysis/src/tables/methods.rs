@@ -197,6 +197,7 @@ pub fn holdout(study: &Study) -> Option<Table> {
     }
     table.explain_labels(comparisons.iter().flat_map(|comparison| comparison.series.iter().copied()));
     let subject = "accord's mean gap with its 95% interval, on the odd-numbered instances, which its \
-                   defaults were tuned on, and on the even-numbered ones. CACM shows how hard each half is.";
+                   defaults were tuned on, and on the even-numbered ones. CACM shows how hard each half is. \
+                   On class s the even half is no clean test: one formula was chosen again after a first run on it.";
     table.captioned(&[subject, &definitions(study, &comparisons)])
 }

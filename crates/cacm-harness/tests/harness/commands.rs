@@ -1,5 +1,7 @@
 //! `solve`, `check`, `convert`, `generate` and `irace`.
 
+use std::collections::BTreeMap;
+
 use crate::support::*;
 
 #[test]
@@ -97,4 +99,31 @@ fn irace_gets_the_cost_alone() {
 fn completions_know_the_commands() {
     let script = Lab::new().run("--completions bash").ends(0).stdout;
     assert!(script.contains("--stop-after") && script.contains("cacm-ex"));
+}
+
+/// If this fails, a method's results have changed: raise its revision, and make the reference run again.
+#[test]
+fn solve_repeats_the_reference_run() {
+    let Some(benchmark) = benchmark("solve_repeats_the_reference_run") else { return };
+    let lab = Lab::new();
+    let rows = lab.rows(checkout().join("results/reference").to_str().unwrap());
+    // One row of each run and class.
+    let sample: BTreeMap<_, _> = rows
+        .iter()
+        .rev()
+        .filter(|row| row.number == Some(2))
+        .map(|row| ((&row.config, &row.class), row))
+        .collect();
+    assert!(sample.len() > cacm::methods().count());
+    for row in sample.values() {
+        let phase = 1 + "sml".find(row.class.as_ref().unwrap()).unwrap();
+        let parameters: serde_json::Map<_, _> = serde_json::from_str(&row.parameters).unwrap();
+        let mut command = lab.command(HARNESS);
+        command.arg("solve").arg(benchmark.join(format!("Phase{phase}/{}.req", row.instance)));
+        command.args(["--json", "--method", &row.method, "--split", &row.split]);
+        command.args([format!("--agents={}", row.agents), format!("--seed={}", row.seed)]);
+        command.args(parameters.iter().map(|(key, value)| format!("--set={key}={value}").replace('"', "")));
+        let solved = lab.spawn(&mut command).finish().ends(0).json();
+        assert_eq!((solved["key"].as_str(), solved["cost"].as_f64()), (Some(row.key.as_str()), row.cost));
+    }
 }
