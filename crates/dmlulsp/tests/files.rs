@@ -163,6 +163,8 @@ fn a_file_past_the_limit_is_not_read() {
     let file = tempfile::NamedTempFile::new().unwrap();
     file.as_file().set_len(1 << 40).unwrap();
     assert!(read(file.path()).unwrap_err().to_string().contains("past the limit of 64 MiB"));
+    let error = from_folder([ITEMS, &format!("{BOM}{}", ",".repeat(2 << 20)), DEMAND]).unwrap_err();
+    assert!(error.contains("bom.csv, line 3: the line is past the limit"), "{error}");
 }
 
 #[test]

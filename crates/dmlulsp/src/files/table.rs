@@ -8,6 +8,7 @@ use crate::error::{Place, quoted, suggestion};
 
 /// Titles and notes may stand above the header, on at most this many lines.
 const TITLE_LINES: usize = 50;
+const MAX_LINE_BYTES: usize = 1 << 20;
 
 /// A CSV text whose header has been found.
 pub(super) struct Table<'a> {
@@ -29,6 +30,9 @@ pub(super) struct Record {
 impl<'a> Table<'a> {
     /// Finds the first line that has all the `required` columns, under any usual delimiter.
     pub(super) fn find(text: &'a str, required: &[&str], file: &Place) -> Result<Table<'a>, Error> {
+        if let Some(index) = text.lines().position(|line| line.len() > MAX_LINE_BYTES) {
+            return Err(file.line(index + 1).error("the line is past the limit of 1 MiB"));
+        }
         let mut nearest: Option<(usize, Table)> = None;
         let mut body = text;
         for (line, header_line) in text.split_inclusive('\n').zip(1..).take(TITLE_LINES) {
