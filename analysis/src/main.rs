@@ -21,9 +21,9 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
+use cacm_cli::print;
 use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
-use dmlulsp::internal::print;
 
 use pick::Pick;
 use report::Report;

@@ -1,7 +1,7 @@
 //! Tables for programs and spreadsheets: one header, plain numbers, no formulas.
 
 use anyhow::Result;
-use dmlulsp::internal::spreadsheet_text;
+use cacm_text::spreadsheet_text;
 
 use super::{Entry, Table, Value};
 use crate::words::round;

@@ -18,7 +18,6 @@ mod rounding;
 mod solve;
 mod table;
 mod wagner_whitin;
-mod write;
 
 pub use export::export;
 pub use records::Records;

@@ -7,13 +7,13 @@ use std::io;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use dmlulsp::internal::{hex, read_text};
+use cacm_text::read_text;
 use dmlulsp::{Cost, Instance, Plan, benchmark, check};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::solve::Outcome;
-use crate::write::write_whole;
+use cacm_cli::write_whole;
 
 const BOUNDS: &str = "bounds.csv";
 const PLANS: &str = "plans.csv";
@@ -81,7 +81,7 @@ impl Records {
         let (lower_bound, cost) = (instance.amount(bound), instance.amount(best.cost));
         let row = BoundsRow { instance: name.into(), lower_bound, cost, optimal: bound == best.cost };
         self.bounds.insert(name.into(), row);
-        let plan = hex(&best.plan.to_bytes(instance.structure()));
+        let plan = hex::encode(best.plan.to_bytes(instance.structure()));
         self.plans.insert(name.into(), PlanRow { instance: name.into(), plan });
         Ok(())
     }

@@ -11,16 +11,16 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Context, Result};
-use cacm_harness::job::{Outcome, execute};
+use cacm_harness::job::{JobResult, execute};
+use cacm_harness::run::batches::BatchEncoder;
 use cacm_harness::run::coordinator::NAP;
-use cacm_harness::run::message::{self, Finished, Order, Report};
-use cacm_harness::run::packer::Packer;
+use cacm_harness::run::message::{self, Finished, FromWorker, ToWorker};
 use cacm_harness::run::scheduler::{Action, JobId, Scheduler, TICK};
 use cacm_harness::run::worker::{BUSY_NAP, HEARTBEAT, IDLE_NAP};
 use cacm_harness::store::Journal;
 use cacm_harness::study::{Job, Study, StudyFile};
 use cacm_results::ResultsFile;
-use dmlulsp::internal::{benchmark_for_test, parse_instance, to_json};
+use dmlulsp::{parse_instance, to_json};
 
 const CLASS_L: &str = "seeds = 1000\n[[run]]\ninstances = ['l']\nagents = [1, 2, 5]\n";
 /// Assumed, not measured: that of Gigabit Ethernet.
@@ -61,16 +61,16 @@ fn measure(study: &Study) -> Result<Costs> {
     };
     let (message, byte) = (pass(100), pass(32_000) / 32_000.0);
 
-    let setup = &study.setups[0];
-    let (instance, job) = (setup.deal.instance()?, &study.jobs[0]);
-    let outcome: Outcome = execute(&instance, &setup.method, 1, setup.budget);
-    let report = Report { finished: vec![Finished { job: 0, seconds: 0.0, outcome }], ..Report::default() };
+    let spec = &study.specs[0];
+    let (instance, job) = (spec.ownership.instance()?, &study.jobs[0]);
+    let result: JobResult = execute(&instance, &spec.method, 1, spec.budget);
+    let report = FromWorker { finished: vec![Finished::new(0, 0.0, result)], ..FromWorker::default() };
     let (bytes, folder) = (message::encode(&report), tempfile::tempdir()?);
     let mut journal = Journal::open(folder.path())?;
     // A busy rank 0 flushes once a tick, which is hundreds of results.
     let mut record = || -> Result<()> {
         for _ in 0..100 {
-            journal.append(&job.key, &message::decode::<Report>(&bytes)?.finished[0].outcome)?;
+            journal.append(&job.key, &message::decode::<FromWorker>(&bytes)?.finished[0].result, true)?;
         }
         journal.flush()
     };
@@ -117,7 +117,7 @@ struct Simulation<'a> {
     seconds: &'a [f64],
     costs: &'a Costs,
     scheduler: Scheduler,
-    packer: Packer<'a>,
+    encoder: BatchEncoder<'a>,
     workers: Vec<Worker>,
     agenda: BinaryHeap<Reverse<(u64, usize)>>,
     events: Vec<Option<Event>>,
@@ -175,8 +175,8 @@ impl Simulation<'_> {
         };
         for action in actions {
             let (worker, order) = match &action {
-                Action::Assign(worker, jobs) => (*worker, self.packer.pack(*worker, jobs)),
-                Action::Withdraw(worker, jobs) => (*worker, Order::Withdraw(jobs.clone())),
+                Action::Assign(worker, jobs) => (*worker, self.encoder.pack(*worker, jobs)),
+                Action::Withdraw(worker, jobs) => (*worker, ToWorker::Withdraw(jobs.clone())),
                 Action::Stalled(_) => continue,
             };
             modelled += self.costs.message + self.costs.byte * message::encode(&order).len() as f64;
@@ -210,12 +210,11 @@ impl Simulation<'_> {
             return;
         }
         let Some((job, ends_batch)) = worker.queue.pop_front() else { return worker.idle_since = now };
-        let subject = &self.study.setup(&self.study.jobs[job as usize]).deal.subject;
-        let structure = subject.instance.structure();
+        let named = &self.study.spec(&self.study.jobs[job as usize]).ownership.named;
+        let structure = named.instance.structure();
         let seconds = self.seconds[job as usize]
             + self.costs.check_cell * (structure.items() * structure.periods()) as f64;
-        let is_new =
-            std::mem::replace(&mut worker.parsed, subject.fingerprint.clone()) != subject.fingerprint;
+        let is_new = std::mem::replace(&mut worker.parsed, named.fingerprint.clone()) != named.fingerprint;
         let parsing = if is_new { self.costs.parse_item * structure.items() as f64 } else { 0.0 };
         worker.running = Some((job, ends_batch, seconds));
         self.at(now + parsing + seconds, Event::JobEnds(index));
@@ -260,8 +259,8 @@ fn simulate(title: &str, study: &Study, seconds: &[f64], costs: &Costs) {
             study,
             seconds,
             costs,
-            scheduler: Scheduler::new(jobs.iter().map(|job| study.setup(job).seconds).collect(), workers),
-            packer: Packer::new(study, &jobs),
+            scheduler: Scheduler::new(jobs.iter().map(|job| study.spec(job).seconds).collect(), workers),
+            encoder: BatchEncoder::new(study, &jobs),
             workers: vec![Worker::default(); workers],
             agenda: BinaryHeap::new(),
             events: Vec::new(),
@@ -278,7 +277,8 @@ fn simulate(title: &str, study: &Study, seconds: &[f64], costs: &Costs) {
 }
 
 fn main() -> Result<()> {
-    if benchmark_for_test("the simulation").is_none() {
+    if cacm_testing::benchmark_folder().is_none() {
+        println!("skipped: the simulation needs the benchmark; set CACM_INSTANCES");
         return Ok(());
     }
     let checkout = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../..");
@@ -288,12 +288,12 @@ fn main() -> Result<()> {
     }
     let seconds = |study: &Study| {
         let measured = |job: &Job| {
-            let setup = study.setup(job);
+            let spec = study.spec(job);
             let key = (
-                setup.deal.subject.fingerprint.clone(),
-                setup.deal.agents as u32,
-                setup.name.clone(),
-                setup.parameters.clone(),
+                spec.ownership.named.fingerprint.clone(),
+                spec.ownership.agents as u32,
+                spec.name.clone(),
+                spec.parameters.clone(),
             );
             times.get(&key).map(|times| times[(job.seed as usize - 1) % times.len()])
         };

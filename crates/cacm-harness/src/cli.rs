@@ -4,8 +4,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
 use crate::commands::{check, convert, fetch, generate, irace, solve, status, study};
+use crate::job;
 use crate::transport::launcher::Launcher;
-use crate::{Exit, job};
+use cacm_cli::Exit;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -54,7 +55,7 @@ pub fn main() -> Exit {
     if let Some(shell) = cli.completions {
         let mut script = Vec::new();
         clap_complete::generate(shell, &mut Cli::command(), "cacm-harness", &mut script);
-        dmlulsp::internal::print(&String::from_utf8_lossy(&script));
+        cacm_cli::print(&String::from_utf8_lossy(&script));
         return Exit::Done;
     }
     Exit::of(match cli.command {

@@ -10,8 +10,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{PoisonError, RwLock};
 use std::time::{Duration, Instant};
 
-use dmlulsp::internal::{decode_text, parse_plan, to_resolved_json};
+use cacm_text::decode_text;
 use dmlulsp::{Instance, check};
+use dmlulsp::{parse_plan, to_resolved_json};
 use rustix::process::{Pid, Signal, kill_process_group, set_parent_process_death_signal};
 use serde::{Deserialize, Serialize};
 
@@ -86,8 +87,8 @@ impl Solver {
         }
         let origin = Path::new("the solver's output");
         let output = std::fs::read(files.path("stdout")).map_err(|error| error.to_string())?;
-        let plan = decode_text(&output, origin).and_then(|text| parse_plan(&text, origin, instance));
-        let plan = plan.map_err(|error| error.to_string())?;
+        let text = decode_text(&output, origin).map_err(|error| error.to_string())?;
+        let plan = parse_plan(&text, origin, instance).map_err(|error| error.to_string())?;
         match infeasibility(&check(instance, &plan)) {
             Some(fault) => Err(fault),
             None => Ok(Answer { plan, claimed: None, solutions: 0, trace: Vec::new(), seconds }),

@@ -1,116 +1,79 @@
-//! Rows to columns and back.
+//! The columns of the results file, in their order.
+//!
+//! A later field is one more name at the end of the list. Files without it still open, with the
+//! field's default, and so do files with columns that are not listed.
 
-use anyhow::{Context, Result};
-use polars::chunked_array::builder::get_list_builder;
-use polars::prelude::*;
+use anyhow::{Result, anyhow};
+use polars_arrow::array::Array;
 
 use crate::Row;
+use crate::cells::{Cell, Column};
 
-/// A type that a column, or a list in a column, can hold.
-trait Value: Sized {
-    const TYPE: DataType;
-    fn series<'a>(values: impl Iterator<Item = Option<&'a Self>>) -> Series
-    where
-        Self: 'a;
-    fn read(series: &Series) -> Result<Vec<Option<Self>>>;
-}
-
-macro_rules! value {
-    ($type:ty, $variant:ident, $chunked:ty, $cast:ident, $borrow:expr) => {
-        impl Value for $type {
-            const TYPE: DataType = DataType::$variant;
-            fn series<'a>(values: impl Iterator<Item = Option<&'a Self>>) -> Series {
-                values.map(|value| value.map($borrow)).collect::<$chunked>().into_series()
-            }
-            fn read(series: &Series) -> Result<Vec<Option<Self>>> {
-                Ok(series.$cast()?.iter().map(|value| value.map(Into::into)).collect())
-            }
-        }
-    };
-}
-
-value!(u32, UInt32, UInt32Chunked, u32, |number| *number);
-value!(u64, UInt64, UInt64Chunked, u64, |number| *number);
-value!(f64, Float64, Float64Chunked, f64, |number| *number);
-value!(String, String, StringChunked, str, String::as_str);
-value!(Vec<u8>, Binary, BinaryChunked, binary, Vec::as_slice);
-
-/// A column without nulls.
-mod required {
-    use super::*;
-
-    pub(super) fn write<'a, T: Value + 'a>(cells: impl Iterator<Item = &'a T>) -> Result<Series> {
-        Ok(T::series(cells.map(Some)))
-    }
-
-    pub(super) fn read<T: Value>(series: &Series) -> Result<Vec<T>> {
-        T::read(series)?.into_iter().collect::<Option<_>>().context("it has a null")
-    }
-}
-
-mod optional {
-    use super::*;
-
-    pub(super) fn write<'a, T: Value + 'a>(cells: impl Iterator<Item = &'a Option<T>>) -> Result<Series> {
-        Ok(T::series(cells.map(Option::as_ref)))
-    }
-
-    pub(super) fn read<T: Value>(series: &Series) -> Result<Vec<Option<T>>> {
-        T::read(series)
-    }
-}
-
-mod list {
-    use super::*;
-
-    pub(super) fn write<'a, T: Value + 'a>(cells: impl Iterator<Item = &'a Vec<T>>) -> Result<Series> {
-        let mut lists = get_list_builder(&T::TYPE, 0, 0, PlSmallStr::EMPTY);
-        for cell in cells {
-            lists.append_series(&required::write(cell.iter())?)?;
-        }
-        Ok(lists.finish().into_series())
-    }
-
-    pub(super) fn read<T: Value>(series: &Series) -> Result<Vec<Vec<T>>> {
-        let lists = series.list()?.amortized_iter();
-        lists.map(|list| list.map_or(Ok(Vec::new()), |list| required::read(list.as_ref()))).collect()
-    }
-}
+/// The columns that say which job a row is and how it ended. A user may have dropped any other.
+pub(crate) const REQUIRED: [&str; 16] = [
+    "instance",
+    "fingerprint",
+    "source",
+    "class",
+    "items",
+    "periods",
+    "agents",
+    "config",
+    "method",
+    "split",
+    "revision",
+    "parameters",
+    "seed",
+    "budget",
+    "status",
+    "cost",
+];
 
 macro_rules! columns {
-    ($($kind:ident: $($name:ident),+;)+) => {
-        pub(crate) fn to_frame(rows: &[Row]) -> Result<DataFrame> {
-            let columns = vec![$($(
-                $kind::write(rows.iter().map(|row| &row.$name))?.with_name(stringify!($name).into()).into()
-            ),+),+];
-            Ok(DataFrame::new(rows.len(), columns)?)
+    ($($name:ident),+ $(,)?) => {
+        /// The name of every column.
+        pub(crate) const NAMES: &[&str] = &[$(stringify!($name)),+];
+
+        /// An array for each of [`NAMES`].
+        pub(crate) fn to_arrays(rows: &[Row]) -> Vec<Box<dyn Array>> {
+            vec![$(Column::array(rows.iter().map(|row| Some(&row.$name)))),+]
         }
 
-        pub(crate) fn from_frame(frame: &DataFrame) -> Result<Vec<Row>> {
-            let mut rows = vec![Row::default(); frame.height()];
-            $($(
-                let name = stringify!($name);
-                let column = frame.column(name).ok().with_context(|| format!("it has no column `{name}`"))?;
-                let cells = $kind::read(column.as_materialized_series()).with_context(|| format!("column `{name}`"))?;
-                rows.iter_mut().zip(cells).for_each(|(row, cell)| row.$name = cell);
-            )+)+
-            Ok(rows)
+        /// Sets one field of each row. `first` is the number of the first row, for messages.
+        pub(crate) fn fill(rows: &mut [Row], name: &str, cells: Vec<Cell>, first: usize) -> Result<()> {
+            match name {
+                $(stringify!($name) => set(rows.iter_mut().map(|row| &mut row.$name), cells, first),)+
+                _ => Ok(()),
+            }
         }
     };
 }
 
-columns! {
-    required: instance, fingerprint, source;
-    optional: class, number;
-    required: items, periods, agents;
-    optional: lead_time;
-    required: config, method, split, revision, parameters, seed, budget, solutions, status;
-    optional: error, cost;
-    list: agent_costs, agent_names, agent_lot_for_lot;
-    optional: reference, gap, reference_source;
-    required: seconds, host, rank;
-    optional: plan;
-    list: trace_solutions, trace_cost, splits;
-    optional: lower_bound;
-    required: key;
+#[rustfmt::skip]
+columns!(
+    instance, fingerprint, source, class, number, items, periods, agents, lead_time,
+    config, method, split, revision, parameters, seed, budget, solutions, status, error,
+    cost, agent_costs, agent_names, agent_lot_for_lot, reference, gap, reference_source,
+    seconds, host, rank, plan, trace_solutions, trace_cost, splits, lower_bound, key,
+    // Format version 2 added these.
+    ownership, agent_status_quo, agent_payments, overruled,
+    cpu_seconds, peak_memory, overrun_seconds, measures, notes, instance_warnings,
+);
+
+fn set<'a, T: Column + 'a>(
+    fields: impl Iterator<Item = &'a mut T>,
+    cells: Vec<Cell>,
+    first: usize,
+) -> Result<()> {
+    for ((field, cell), row) in fields.zip(cells).zip(first..) {
+        *field = T::from_cell(cell).map_err(|cell| match cell {
+            Cell::Null => anyhow!("row {row} has no value"),
+            Cell::Whole(number) => anyhow!("row {row} cannot be {number}"),
+            Cell::Float(number) => anyhow!("row {row} cannot be {number}"),
+            Cell::Text(_) => anyhow!("row {row} cannot be text"),
+            Cell::Bytes(_) => anyhow!("row {row} cannot be bytes"),
+            Cell::List(_) => anyhow!("row {row} cannot be a list"),
+        })?;
+    }
+    Ok(())
 }

@@ -2,10 +2,15 @@
 //!
 //! This crate is internal to the CACM harness. Its files are a stable interface; its items are not.
 
+mod cells;
 mod columns;
-mod file;
+mod metadata;
 pub mod published;
+mod read;
 mod row;
+mod write;
 
-pub use file::{FORMAT_VERSION, Metadata, Missing, ResultsFile, write};
+pub use metadata::{FORMAT_VERSION, Metadata, Missing};
+pub use read::ResultsFile;
 pub use row::{Row, gap};
+pub use write::write;

@@ -46,6 +46,23 @@ pub struct Row {
     /// From the `references` file of a study, for a user's instance.
     pub lower_bound: Option<f64>,
     pub key: String,
+    /// The hash of who owns which item. Rows of format version 1 have none.
+    pub ownership: Option<String>,
+    pub agent_status_quo: Vec<f64>,
+    /// Empty for a method without money.
+    pub agent_payments: Vec<f64>,
+    /// How many plans were adopted over an agent's no. Rows of format version 1 have no count.
+    pub overruled: Option<u64>,
+    pub cpu_seconds: Option<f64>,
+    /// In bytes.
+    pub peak_memory: Option<u64>,
+    pub overrun_seconds: Option<f64>,
+    /// An outside program's own figures, as a JSON object.
+    pub measures: Option<String>,
+    /// What a reader should know of this run, such as that whole lots were derived.
+    pub notes: Vec<String>,
+    /// What the instance's files have that the model ignores.
+    pub instance_warnings: Vec<String>,
 }
 
 impl Row {

@@ -6,7 +6,6 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use cacm::{Config, default_budget, solve};
-use dmlulsp::internal::benchmark_for_test;
 use dmlulsp::{Class, Encoding, Evaluator, Instance, Rng, Split, decode, evaluate, generate, generate_class};
 
 const COLUMNS: [&str; 5] = ["cacm", "sweep=period", "cacm-ex", "one trial", "plain"];
@@ -17,7 +16,7 @@ fn main() {
         return;
     }
     let named = std::env::var_os("CACM_INSTANCES").is_some_and(|folder| !folder.is_empty());
-    let benchmark = if named { benchmark_for_test("the timing") } else { None };
+    let benchmark = named.then(cacm_testing::benchmark);
     println!(
         "ns per generated solution, on {}\n",
         if named { "the benchmark" } else { "generated instances" }

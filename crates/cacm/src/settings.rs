@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::{Bound, RangeBounds, RangeInclusive};
 
-use dmlulsp::internal::suggestion;
+use cacm_text::suggestion;
 
 use crate::Error;
 use crate::error::{listed, quoted};

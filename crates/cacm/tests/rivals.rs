@@ -1,7 +1,7 @@
 //! Runs of `sa`, `es`, `aco` and `accord`.
 
 use cacm::{Config, Error, Outcome, solve};
-use dmlulsp::internal::irregular;
+use cacm_testing::irregular;
 use dmlulsp::{
     Builder, Class, Cost, Encoding, Instance, Split, check, decode, evaluate, generate, generate_class,
 };

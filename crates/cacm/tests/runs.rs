@@ -1,7 +1,8 @@
 //! What holds for a run of any method, and the pinned results of CACM and its parts.
 
 use cacm::{Config, Outcome, methods, solve};
-use dmlulsp::internal::{Digest, hex, irregular};
+use cacm_testing::irregular;
+use dmlulsp::Digest;
 use dmlulsp::{Builder, Class, Cost, Instance, Split, check, decode, generate, generate_class};
 
 fn run(instance: &Instance, method: &str, settings: &str, seed: u64, budget: u64) -> Outcome {
@@ -110,7 +111,7 @@ fn results_are_pinned() {
                 digest.number(number);
             }
         }
-        hex(&digest.finish()[..6])
+        hex::encode(digest.finish()[..6])
     };
     let found = pinned.map(|(method, settings, _)| digest(method, settings));
     assert_eq!(found, pinned.map(|pin| pin.2));

@@ -3,10 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap, HashSet};
 
-use crate::error::{Place, quoted};
+use crate::error::Place;
 use crate::files::number::Numbers;
 use crate::instance::{Ownership, equal_split};
 use crate::{Cost, Error, Instance, Link, Structure};
+use cacm_text::quoted;
 
 pub(crate) const MAX_ITEMS: usize = 100_000;
 pub(crate) const MAX_PERIODS: usize = 10_000;

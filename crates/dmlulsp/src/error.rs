@@ -18,6 +18,13 @@ impl Error {
     }
 }
 
+#[doc(hidden)]
+impl From<cacm_text::Error> for Error {
+    fn from(error: cacm_text::Error) -> Error {
+        Error::new(error.to_string())
+    }
+}
+
 /// A file and a line in it, as far as they are known.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Place {
@@ -48,23 +55,4 @@ impl fmt::Display for Place {
             (None, None) => Ok(()),
         }
     }
-}
-
-/// A user's word for a message: quoted, and cut where it is long.
-pub(crate) fn quoted(word: &str) -> String {
-    let shown: String = word.chars().take(60).map(|c| if c.is_control() { '?' } else { c }).collect();
-    let cut = if word.chars().nth(60).is_some() { "..." } else { "" };
-    format!("`{shown}{cut}`")
-}
-
-/// The end of a message that offers the known word nearest to a mistyped one, or nothing.
-pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let word: String = word.to_lowercase().chars().take(60).collect();
-    let likeness = |other: &str| strsim::normalized_damerau_levenshtein(&word, &other.to_lowercase());
-    known
-        .into_iter()
-        .map(|other| (likeness(other), other))
-        .filter(|(likeness, _)| *likeness >= 0.55)
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .map_or_else(String::new, |(_, other)| format!("; did you mean `{other}`?"))
 }

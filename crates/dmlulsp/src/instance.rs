@@ -3,9 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::digest::{Digest, hex};
-use crate::error::quoted;
+use crate::digest::Digest;
 use crate::{Cost, Error, Structure};
+use cacm_text::quoted;
 
 /// How items are dealt to agents.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -114,7 +114,7 @@ impl Instance {
         for (setup, holding) in self.setup.iter().zip(&self.holding) {
             digest.number(setup.units() as u64).number(holding.units() as u64);
         }
-        hex(&digest.finish())
+        hex::encode(digest.finish())
     }
 
     /// The same instance with its items dealt to so many agents.

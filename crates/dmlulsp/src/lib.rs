@@ -24,7 +24,6 @@
 mod benchmark;
 mod builder;
 mod check;
-mod console;
 mod cost;
 mod digest;
 mod encoding;
@@ -37,15 +36,19 @@ mod plain;
 mod plan;
 mod rng;
 mod structure;
-mod testing;
 
 pub use benchmark::{BenchmarkEntry, Class, benchmark};
 pub use builder::Builder;
 pub use check::{Verdict, Violation, check};
 pub use cost::Cost;
+pub use digest::Digest;
 pub use encoding::Encoding;
 pub use error::Error;
-pub use files::{Loaded, read};
+pub use files::folder::to_folder;
+pub use files::json::{to_json, to_resolved_json};
+pub use files::plan_csv::parse_plan;
+pub use files::req::{lost_in_req, to_req};
+pub use files::{Loaded, parse_instance, read};
 pub use generate::{generate, generate_class};
 pub use incremental::{Decoded, Evaluator};
 pub use instance::{Instance, Split};
@@ -53,20 +56,3 @@ pub use plain::{decode, evaluate};
 pub use plan::Plan;
 pub use rng::Rng;
 pub use structure::{Link, Structure};
-
-/// Shared with this project's other crates. Not part of the library's interface.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::console::{parse_duration, print};
-    pub use crate::digest::{Digest, hex};
-    pub use crate::error::suggestion;
-    pub use crate::files::folder::to_folder;
-    pub use crate::files::json::{to_json, to_resolved_json};
-    pub use crate::files::plan_csv::parse_plan;
-    pub use crate::files::req::{lost_in_req, to_req};
-    pub use crate::files::table::spreadsheet_text;
-    pub use crate::files::text::{decode_text, read_names, read_text};
-    pub use crate::files::{has_extension, parse_instance};
-    pub use crate::generate::irregular;
-    pub use crate::testing::benchmark_for_test;
-}

@@ -1,12 +1,13 @@
 //! The plain evaluator, the incremental one and the checker agree with each other and with an
 //! independent decoder.
 
-use dmlulsp::internal::{benchmark_for_test, irregular};
+use cacm_testing::irregular;
 use dmlulsp::{Builder, Cost, Encoding, Evaluator, Instance, Rng, check, decode, evaluate};
 
 #[test]
+#[ignore = "needs the benchmark"]
 fn both_evaluators_give_the_costs_of_an_independent_decoder() {
-    let Some(benchmark) = benchmark_for_test("the decoder's 352 costs") else { return };
+    let benchmark = cacm_testing::benchmark();
     let rows: Vec<Vec<&str>> = include_str!("data/decoder_costs.csv")
         .lines()
         .skip(1)

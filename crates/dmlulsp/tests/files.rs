@@ -2,8 +2,10 @@
 
 use std::path::Path;
 
-use dmlulsp::internal::*;
+use cacm_testing::irregular;
+use cacm_text::decode_text;
 use dmlulsp::{Builder, Class, Instance, Plan, Rng, Split, generate, generate_class, read};
+use dmlulsp::{lost_in_req, parse_instance, parse_plan, to_folder, to_json, to_req};
 
 const REQ: &str = "3\t2\t1\n\n1\t0.5\n2\t0.25\t\n3\t1.125\n\n1\t10\n2\t20\n3\t30\n\n1\t0\n2\t1250\n\n1\t2\t3\n2\t3\n3\n\n1\n2\t3\n";
 const ITEMS: &str = "item,setup_cost,holding_cost,agent\nCafé,100,0.5,Ann\nBean,1250,0.125,Bo\n";
@@ -17,7 +19,8 @@ const JSON: &str = r#"{"periods": 3, "items": [
 
 fn from_bytes(bytes: &[u8], name: &str) -> Result<Instance, String> {
     let path = Path::new(name);
-    let loaded = decode_text(bytes, path).and_then(|text| parse_instance(&text, path));
+    let text = decode_text(bytes, path).map_err(|error| error.to_string())?;
+    let loaded = parse_instance(&text, path);
     loaded.map(|loaded| loaded.instance).map_err(|error| error.to_string())
 }
 
@@ -207,7 +210,7 @@ fn the_equal_split_follows_its_formula_and_leaves_the_fingerprint() {
 fn the_built_in_instances_never_change() {
     let fingerprints: String =
         Class::ALL.iter().flat_map(|&class| generate_class(class, 1)).map(|one| one.fingerprint()).collect();
-    assert_eq!(hex(&Digest::new(&fingerprints).finish()[..8]), "8583c11f7b1cb157");
+    assert_eq!(hex::encode(Digest::new(&fingerprints).finish()[..8]), "8583c11f7b1cb157");
 }
 
 #[test]
@@ -256,8 +259,9 @@ fn mangled_files_give_an_instance_or_an_error_but_no_panic() {
 }
 
 #[test]
+#[ignore = "needs the benchmark"]
 fn the_benchmark_has_its_fingerprints_and_converts_without_loss() {
-    for (entry, instance) in benchmark_for_test("the_benchmark_has_its_fingerprints").unwrap_or_default() {
+    for (entry, instance) in cacm_testing::benchmark() {
         assert_eq!(instance.benchmark_entry(), Some(entry));
         assert_eq!(instance.structure().common_lead_time(), Some((entry.class == Class::Large).into()));
         assert_eq!(lost_in_req(&instance), [""; 0]);

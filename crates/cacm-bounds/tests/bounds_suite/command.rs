@@ -4,7 +4,8 @@ use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
 
-use dmlulsp::internal::{irregular, to_json};
+use cacm_testing::irregular;
+use dmlulsp::to_json;
 use dmlulsp::{Plan, check, generate};
 use serde_json::Value;
 use tempfile::TempDir;

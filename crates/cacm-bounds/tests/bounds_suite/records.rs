@@ -1,7 +1,6 @@
 //! The record plans and their table, against the benchmark.
 
 use cacm_bounds::{Exact, Records, Settings, solve};
-use dmlulsp::internal::benchmark_for_test;
 use dmlulsp::{Class, benchmark};
 use serde_json::Value;
 
@@ -19,8 +18,9 @@ fn every_instance_has_a_row_and_a_plan() {
 }
 
 #[test]
+#[ignore = "needs the benchmark"]
 fn every_record_plan_passes_the_checker_at_the_cost_in_the_table() {
-    let Some(instances) = benchmark_for_test("the check of the record plans") else { return };
+    let instances = cacm_testing::benchmark();
     let records = Records::built_in().unwrap();
     for (entry, instance) in &instances {
         let record = records.verify(instance).unwrap_or_else(|error| panic!("{}: {error:#}", entry.name));
@@ -33,8 +33,9 @@ fn every_record_plan_passes_the_checker_at_the_cost_in_the_table() {
 }
 
 #[test]
+#[ignore = "needs the benchmark"]
 fn the_search_finds_the_optima_on_record() {
-    let Some(instances) = benchmark_for_test("the search on the benchmark") else { return };
+    let instances = cacm_testing::benchmark();
     let records = Records::built_in().unwrap();
     let settings = Settings { rounds: Some(0), exact: Exact::Auto, ..Settings::default() };
     for (entry, instance) in instances.iter().filter(|(_, instance)| instance.structure().periods() == 12) {
@@ -45,11 +46,12 @@ fn the_search_finds_the_optima_on_record() {
 }
 
 #[test]
+#[ignore = "needs the benchmark"]
 fn records_only_improve_and_a_wrong_one_is_caught() {
-    let Some(instances) = benchmark_for_test("keeping records") else { return };
+    let instances = cacm_testing::benchmark();
     let folder = tempfile::tempdir().unwrap();
     let (folder, (entry, instance)) = (folder.path(), &instances[100]);
-    std::fs::write(folder.join("renamed.json"), dmlulsp::internal::to_json(instance)).unwrap();
+    std::fs::write(folder.join("renamed.json"), dmlulsp::to_json(instance)).unwrap();
     let verify = || run(folder, "renamed.json --verify --records kept --json");
     let figures = |line: &Value| (line["lower_bound"].clone(), line["cost"].clone());
     let optimum = figures(&lines(&run(folder, "renamed.json --verify --json"))[0]);

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use cacm_bounds::{Exact, Outcome, Settings, export, solve};
-use dmlulsp::internal::irregular;
+use cacm_testing::irregular;
 use dmlulsp::{Builder, Cost, Instance, Rng, check, generate};
 
 use crate::oracles::{Lots, exhaustive, optimum_of_file};

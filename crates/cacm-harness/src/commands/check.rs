@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use dmlulsp::internal::print;
+use cacm_cli::print;
 use dmlulsp::{Plan, check};
 use serde_json::json;
 
-use super::{DealArgs, columns, money};
-use crate::Exit;
+use super::{InstanceArgs, columns, money};
+use cacm_cli::Exit;
 
 const VIOLATIONS_SHOWN: usize = 20;
 
@@ -22,14 +22,14 @@ pub struct Args {
     #[arg(value_name = "PLAN.csv")]
     plan: PathBuf,
     #[command(flatten)]
-    deal: DealArgs,
+    ownership: InstanceArgs,
     /// Print the verdict as JSON
     #[arg(long)]
     json: bool,
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let instance = args.deal.read(&args.file)?.instance()?;
+    let instance = args.ownership.read(&args.file)?.instance()?;
     let verdict = check(&instance, &Plan::read_csv(&args.plan, &instance)?);
     let (feasible, cost) = (verdict.is_feasible(), instance.amount(verdict.total()));
     let agent_costs: Vec<f64> = verdict.agent_costs.iter().map(|&cost| instance.amount(cost)).collect();

@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use dmlulsp::internal::{has_extension, lost_in_req, to_folder, to_json, to_req};
+use cacm_text::has_extension;
+use dmlulsp::{lost_in_req, to_folder, to_json, to_req};
 
 use super::{would_replace, write_file};
-use crate::Exit;
-use crate::study::subject::Subject;
+use crate::study::instance::NamedInstance;
+use cacm_cli::Exit;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -34,8 +35,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let subject = Subject::read(&args.from)?;
-    let instance = subject.with_lead_time(args.lead_time)?.unwrap_or(subject).instance;
+    let named = NamedInstance::read(&args.from)?;
+    let instance = named.with_lead_time(args.lead_time)?.unwrap_or(named).instance;
     let (from, to) = (args.from.display(), args.to.display());
     let files = if has_extension(&args.to, "json") {
         vec![(args.to.clone(), to_json(&instance))]

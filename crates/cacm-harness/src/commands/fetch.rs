@@ -6,12 +6,14 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
+use cacm_cli::print;
+use cacm_text::{decode_text, has_extension};
 use dmlulsp::benchmark;
-use dmlulsp::internal::{decode_text, has_extension, parse_instance, print};
+use dmlulsp::parse_instance;
 
 use super::write_file;
-use crate::Exit;
 use crate::study::benchmark::{default_folder, req_files};
+use cacm_cli::Exit;
 
 const SOURCE: &str = "https://github.com/SandraAlhaddad/GeneticAlgo_LOTSIZING/archive/d037157704312544763bc607145075a7be7aa20c.tar.gz";
 /// For an archive, both as it is and unpacked.
@@ -85,7 +87,7 @@ impl Haul {
             let mut archive = zip::ZipArchive::new(Cursor::new(bytes))?;
             return (0..archive.len()).try_for_each(|index| {
                 let file = archive.by_index(index)?;
-                self.consider(&PathBuf::from(file.name()), file)
+                self.consider(&PathBuf::from(&*file.name()?), file)
             });
         }
         let gzipped = bytes.starts_with(&[0x1f, 0x8b]);
@@ -105,8 +107,8 @@ impl Haul {
         }
         let mut bytes = Vec::new();
         file.take(MAX_FILE_BYTES).read_to_end(&mut bytes)?;
-        let loaded = decode_text(&bytes, path).and_then(|text| parse_instance(&text, path));
-        if let Some(entry) = loaded.ok().and_then(|loaded| loaded.instance.benchmark_entry()) {
+        let loaded = decode_text(&bytes, path).ok().and_then(|text| parse_instance(&text, path).ok());
+        if let Some(entry) = loaded.and_then(|loaded| loaded.instance.benchmark_entry()) {
             // The repository holds the small class twice.
             let main_copy = path.iter().any(|part| part == "MLULSPinstances");
             if self.0.get(entry.name).is_none_or(|(was_main, _)| main_copy && !was_main) {

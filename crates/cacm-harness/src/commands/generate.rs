@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use dmlulsp::internal::{print, to_req};
+use cacm_cli::print;
+use dmlulsp::to_req;
 use dmlulsp::{Class, generate, generate_class};
 
 use super::{would_replace, write_file};
-use crate::Exit;
+use cacm_cli::Exit;
 
 const EXAMPLES: &str = "\
 Examples:

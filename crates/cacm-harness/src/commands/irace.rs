@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
+use cacm_cli::print;
 use clap::Parser;
-use dmlulsp::internal::print;
 
 use super::solve::JobArgs;
-use crate::Exit;
+use cacm_cli::Exit;
 
 const HELP: &str = "\
 The options are --method, --agents, --split, --budget and --lead-time, as for `solve`.

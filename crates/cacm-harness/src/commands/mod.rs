@@ -16,11 +16,11 @@ use anyhow::{Context, Result};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use dmlulsp::Split;
 
-use crate::study::subject::{Deal, Subject};
+use crate::study::instance::{NamedInstance, Ownership};
 
 /// The flags that say how to take an instance.
 #[derive(clap::Args)]
-pub struct DealArgs {
+pub struct InstanceArgs {
     /// The number of agents [default: those that the file names, or else 1]
     #[arg(long, value_name = "A")]
     agents: Option<usize>,
@@ -32,11 +32,11 @@ pub struct DealArgs {
     lead_time: Option<usize>,
 }
 
-impl DealArgs {
-    fn read(&self, path: &Path) -> Result<Arc<Deal>> {
-        let subject = Subject::read(path)?;
-        let subject = subject.with_lead_time(self.lead_time)?.unwrap_or(subject);
-        Ok(Arc::new(Deal::new(Arc::new(subject), self.agents, self.split)?))
+impl InstanceArgs {
+    fn read(&self, path: &Path) -> Result<Arc<Ownership>> {
+        let named = NamedInstance::read(path)?;
+        let named = named.with_lead_time(self.lead_time)?.unwrap_or(named);
+        Ok(Arc::new(Ownership::new(Arc::new(named), self.agents, self.split)?))
     }
 }
 

@@ -4,16 +4,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Result, bail};
+use cacm_cli::print;
 use cacm_results::Row;
 use clap::builder::PossibleValuesParser;
 use dmlulsp::Plan;
-use dmlulsp::internal::print;
 
-use super::{DealArgs, columns, money, write_file};
-use crate::Exit;
-use crate::job::{Method, Outcome, execute};
+use super::{InstanceArgs, columns, money, write_file};
+use crate::job::{JobResult, Method, execute};
 use crate::study::file::parse_budget;
-use crate::study::setup::Setup;
+use crate::study::spec::JobSpec;
+use cacm_cli::Exit;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -46,7 +46,7 @@ pub struct JobArgs {
     #[arg(long, value_name = "M", default_value = "cacm", ignore_case = true, value_parser = PossibleValuesParser::new(cacm::methods()))]
     method: String,
     #[command(flatten)]
-    deal: DealArgs,
+    ownership: InstanceArgs,
     /// How many solutions to generate [default: the paper's, by size]
     #[arg(long, value_name = "N", value_parser = parse_budget)]
     budget: Option<u64>,
@@ -63,15 +63,15 @@ fn parse_setting(text: &str) -> Result<(String, String), &'static str> {
 impl JobArgs {
     /// Runs the job, and returns its row and its instance.
     pub fn run(&self, file: &Path, seed: u64) -> Result<(Row, dmlulsp::Instance)> {
-        let (deal, name) = (self.deal.read(file)?, self.method.to_lowercase());
+        let (ownership, name) = (self.ownership.read(file)?, self.method.to_lowercase());
         let method = Arc::new(Method::Builtin { name: name.clone(), settings: self.set.clone() });
-        let setup = Setup::new(name.into(), deal, method, self.budget)?;
-        let instance = setup.deal.instance()?;
-        let outcome = execute(&instance, &setup.method, seed, setup.budget);
-        if let Some(error) = &outcome.error {
+        let spec = JobSpec::new(name.into(), ownership, method, self.budget)?;
+        let instance = spec.ownership.instance()?;
+        let result = execute(&instance, &spec.method, seed, spec.budget);
+        if let Some(error) = &result.error {
             note!("error: the job failed: {error}");
         }
-        Ok((setup.row(seed, Outcome { host: crate::host(), ..outcome }), instance))
+        Ok((spec.row(seed, JobResult { host: crate::host(), ..result }), instance))
     }
 }
 

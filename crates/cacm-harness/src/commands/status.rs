@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use dmlulsp::internal::print;
+use cacm_cli::print;
 
-use crate::Exit;
 use crate::store::Tally;
+use cacm_cli::Exit;
 
 /// Count a study's jobs, also while it runs
 #[derive(clap::Args)]

@@ -4,17 +4,18 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
-use dmlulsp::internal::{parse_duration, print, suggestion};
+use cacm_cli::{parse_duration, print};
+use cacm_text::suggestion;
 
 use super::columns;
-use crate::Exit;
 use crate::run::coordinator::{Ending, coordinate};
-use crate::run::crew::Crew;
+use crate::run::pool::WorkerPool;
 use crate::run::progress::clock;
 use crate::run::signals;
 use crate::store::{Store, Tally};
 use crate::study::{Job, Study, StudyFile};
 use crate::transport::launcher::Launcher;
+use cacm_cli::Exit;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -53,10 +54,10 @@ pub fn run(args: &Args) -> Result<Exit> {
     }
     signals::install()?;
     let Some(launcher) = launcher else {
-        let mut crew = Crew::new(None);
-        let outcome = lead(args, &mut crew, deadline);
-        crew.dismiss();
-        return outcome;
+        let mut pool = WorkerPool::new(None);
+        let result = lead(args, &mut pool, deadline);
+        pool.dismiss();
+        return result;
     };
     run_rank(args, &launcher, deadline)
 }
@@ -75,9 +76,9 @@ fn run_rank(args: &Args, launcher: &Launcher, deadline: Option<Instant>) -> Resu
         world.leave(Exit::Done);
         return Ok(Exit::Done);
     }
-    let mut crew = Crew::new(Some((&mut world, size)));
-    let exit = Exit::of(lead(args, &mut crew, deadline));
-    if !crew.dismiss() && !signals::terminated() {
+    let mut pool = WorkerPool::new(Some((&mut world, size)));
+    let exit = Exit::of(lead(args, &mut pool, deadline));
+    if !pool.dismiss() && !signals::terminated() {
         note!("not every rank answers, so MPI_Abort ends them; no result is lost by that");
         world.abort(exit);
     }
@@ -97,7 +98,7 @@ fn run_rank(_: &Args, launcher: &Launcher, _: Option<Instant>) -> Result<Exit> {
 }
 
 /// All that rank 0 does.
-fn lead(args: &Args, crew: &mut Crew, deadline: Option<Instant>) -> Result<Exit> {
+fn lead(args: &Args, pool: &mut WorkerPool, deadline: Option<Instant>) -> Result<Exit> {
     let (study, folder) = load(args)?;
     let give_up = || signals::terminated() || signals::warned();
     let Some(mut store) = Store::open(&folder, &study, give_up)? else {
@@ -106,13 +107,13 @@ fn lead(args: &Args, crew: &mut Crew, deadline: Option<Instant>) -> Result<Exit>
     };
     let jobs: Vec<&Job> =
         study.jobs.iter().filter(|job| store.journal.succeeded(&job.key) != Some(true)).collect();
-    if crew.size() == 0 {
+    if pool.size() == 0 {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        (0..args.threads.map_or(cores, usize::from).min(jobs.len())).try_for_each(|_| crew.hire_thread())?;
+        (0..args.threads.map_or(cores, usize::from).min(jobs.len())).try_for_each(|_| pool.add_thread())?;
     } else if args.threads.is_some() {
         note!("warning: under a launcher each rank is one worker, and --threads has no effect");
     }
-    let (name, all, workers) = (&study.name, study.jobs.len(), crew.size());
+    let (name, all, workers) = (&study.name, study.jobs.len(), pool.size());
     note!(
         "study {name}: {all} jobs, {} already done, {} to run on {workers} workers",
         all - jobs.len(),
@@ -122,7 +123,7 @@ fn lead(args: &Args, crew: &mut Crew, deadline: Option<Instant>) -> Result<Exit>
     let resumable = |error: anyhow::Error| {
         anyhow::anyhow!("{error:#}; the journal keeps what was written, and the same command resumes")
     };
-    let ending = coordinate(&study, &jobs, &mut store, crew, deadline).map_err(resumable)?;
+    let ending = coordinate(&study, &jobs, &mut store, pool, deadline).map_err(resumable)?;
     if ending != Ending::Terminated {
         print(&format!("{}\n", store.export(&study).map_err(resumable)?.display()));
     }
@@ -180,7 +181,7 @@ fn dry_run(args: &Args) -> Result<Exit> {
         ]
     }));
     let Tally { total, done, .. } = Tally::read(&folder, Some(&study))?;
-    let work = clock(study.jobs.iter().map(|job| study.setup(job).seconds).sum());
+    let work = clock(study.jobs.iter().map(|job| study.spec(job).seconds).sum());
     print(&columns(&rows));
     print(&format!("\n{total} jobs, {done} already done; all of them take roughly {work} on one core\n"));
     print(&format!("results folder: {}\n", folder.display()));

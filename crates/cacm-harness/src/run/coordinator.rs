@@ -4,9 +4,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::crew::{Crew, HALT_PATIENCE};
-use super::message::{Order, Report};
-use super::packer::Packer;
+use super::batches::BatchEncoder;
+use super::message::{FromWorker, ToWorker};
+use super::pool::{HALT_PATIENCE, WorkerPool};
 use super::progress::{Progress, clock};
 use super::scheduler::{Action, STALL, Scheduler, TICK};
 use super::signals;
@@ -32,34 +32,36 @@ pub fn coordinate(
     study: &Study,
     jobs: &[&Job],
     store: &mut Store,
-    crew: &mut Crew,
+    pool: &mut WorkerPool,
     deadline: Option<Instant>,
 ) -> Result<Ending> {
-    let estimates: Vec<f64> = jobs.iter().map(|job| study.setup(job).seconds).collect();
-    let mut run = Run {
+    let estimates: Vec<f64> = jobs.iter().map(|job| study.spec(job).seconds).collect();
+    let mut coordinator = Coordinator {
         study,
         jobs,
         store,
-        packer: Packer::new(study, jobs),
+        encoder: BatchEncoder::new(study, jobs),
         progress: Progress::new(jobs.len(), estimates.iter().sum()),
-        scheduler: Scheduler::new(estimates, crew.size()),
+        scheduler: Scheduler::new(estimates, pool.size()),
         now: 0.0,
         busy: 0.0,
         failures: 0,
         terminated: false,
     };
     let start = Instant::now();
-    let ending = run.until_ended(crew, deadline)?;
+    let ending = coordinator.until_ended(pool, deadline)?;
     let seconds = start.elapsed().as_secs_f64();
 
-    run.store.journal.sync()?;
+    coordinator.store.journal.sync()?;
     let patience = if ending == Ending::Terminated { HALT_PATIENCE / 10 } else { HALT_PATIENCE };
-    crew.halt(patience, |worker, report| run.record(worker, report))?;
-    run.store.journal.sync()?;
+    pool.halt(patience, |worker, report| coordinator.record(worker, report))?;
+    coordinator.store.journal.sync()?;
 
-    let (ran, busy) =
-        (jobs.len() - run.scheduler.remaining(), 100.0 * run.busy / (seconds * crew.size() as f64));
-    drop(run.progress);
+    let (ran, busy) = (
+        jobs.len() - coordinator.scheduler.remaining(),
+        100.0 * coordinator.busy / (seconds * pool.size() as f64),
+    );
+    drop(coordinator.progress);
     if ran > 0 {
         note!(
             "ran {ran} jobs in {}; the workers were busy {:.1}% of the time",
@@ -70,12 +72,12 @@ pub fn coordinate(
     Ok(ending)
 }
 
-struct Run<'a> {
+struct Coordinator<'a> {
     study: &'a Study,
     jobs: &'a [&'a Job],
     store: &'a mut Store,
     scheduler: Scheduler,
-    packer: Packer<'a>,
+    encoder: BatchEncoder<'a>,
     progress: Progress,
     /// The scheduler's clock, in seconds.
     now: f64,
@@ -86,8 +88,8 @@ struct Run<'a> {
     terminated: bool,
 }
 
-impl Run<'_> {
-    fn until_ended(&mut self, crew: &mut Crew, deadline: Option<Instant>) -> Result<Ending> {
+impl Coordinator<'_> {
+    fn until_ended(&mut self, pool: &mut WorkerPool, deadline: Option<Instant>) -> Result<Ending> {
         let (mut last_look, mut next_tick) = (Instant::now(), 0.0);
         loop {
             if self.scheduler.remaining() == 0 {
@@ -102,10 +104,10 @@ impl Run<'_> {
                 std::mem::replace(&mut last_look, Instant::now()).elapsed().as_secs_f64().min(STALL / 10.0);
             if self.now >= next_tick {
                 next_tick = self.now + TICK;
-                self.tick(crew)?;
+                self.tick(pool)?;
             }
-            match crew.poll()? {
-                Some((worker, report)) => self.hear(crew, worker, report)?,
+            match pool.poll()? {
+                Some((worker, report)) => self.hear(pool, worker, report)?,
                 None => {
                     self.store.flush()?;
                     std::thread::sleep(NAP);
@@ -114,36 +116,36 @@ impl Run<'_> {
         }
     }
 
-    fn hear(&mut self, crew: &mut Crew, worker: usize, report: Report) -> Result<()> {
+    fn hear(&mut self, pool: &mut WorkerPool, worker: usize, report: FromWorker) -> Result<()> {
         if self.scheduler.is_stalled(worker) {
-            self.progress.note(&format!("{} is back", crew.name(worker)));
+            self.progress.note(&format!("{} is back", pool.name(worker)));
         }
         self.record(worker, report)?;
         let actions = self.scheduler.heard(worker, self.now);
-        self.act(crew, actions);
+        self.act(pool, actions);
         Ok(())
     }
 
-    fn tick(&mut self, crew: &mut Crew) -> Result<()> {
+    fn tick(&mut self, pool: &mut WorkerPool) -> Result<()> {
         let actions = self.scheduler.tick(self.now);
-        self.act(crew, actions);
+        self.act(pool, actions);
         if self.scheduler.all_stalled() {
             self.progress.note("warning: no worker answers, so rank 0 runs jobs itself");
-            crew.hire_thread()?;
+            pool.add_thread()?;
             self.scheduler.add_worker(self.now);
         }
         self.progress.show();
         self.store.flush()
     }
 
-    fn act(&mut self, crew: &mut Crew, actions: Vec<Action>) {
+    fn act(&mut self, pool: &mut WorkerPool, actions: Vec<Action>) {
         for action in actions {
             match action {
-                Action::Assign(worker, jobs) => crew.send(worker, &self.packer.pack(worker, &jobs)),
-                Action::Withdraw(worker, jobs) => crew.send(worker, &Order::Withdraw(jobs)),
+                Action::Assign(worker, jobs) => pool.send(worker, &self.encoder.pack(worker, &jobs)),
+                Action::Withdraw(worker, jobs) => pool.send(worker, &ToWorker::Withdraw(jobs)),
                 Action::Stalled(worker) => {
-                    crew.write_off(worker);
-                    let name = crew.name(worker);
+                    pool.write_off(worker);
+                    let name = pool.name(worker);
                     self.progress.note(&format!(
                         "warning: {name} has been silent for {STALL} s; its jobs go to others"
                     ));
@@ -152,20 +154,20 @@ impl Run<'_> {
         }
     }
 
-    fn record(&mut self, worker: usize, report: Report) -> Result<()> {
+    fn record(&mut self, worker: usize, report: FromWorker) -> Result<()> {
         self.terminated |= report.terminated;
         for finished in report.finished {
             if !self.scheduler.finish(worker, finished.job, finished.seconds, self.now) {
                 continue;
             }
             let job = self.jobs[finished.job as usize];
-            let setup = self.study.setup(job);
-            self.store.journal.append(&job.key, &finished.outcome)?;
-            self.progress.advance(setup.seconds);
+            let spec = self.study.spec(job);
+            self.store.journal.append(&job.key, &finished.result, finished.error.is_none())?;
+            self.progress.advance(spec.seconds);
             self.busy += finished.seconds;
-            self.failures += usize::from(finished.outcome.error.is_some());
-            if let Some(error) = finished.outcome.error.filter(|_| self.failures <= FAILURES_SHOWN) {
-                let (config, instance, seed) = (&setup.config, &setup.deal.subject.name, job.seed);
+            self.failures += usize::from(finished.error.is_some());
+            if let Some(error) = finished.error.filter(|_| self.failures <= FAILURES_SHOWN) {
+                let (config, instance, seed) = (&spec.config, &spec.ownership.named.name, job.seed);
                 self.progress
                     .note(&format!("warning: {config} failed on {instance} with seed {seed}: {error}"));
             }

@@ -7,14 +7,14 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::scheduler::JobId;
-use crate::job::{Method, Outcome};
+use crate::job::{JobResult, Method};
 
 #[derive(Debug, Serialize, Deserialize)]
-pub enum Order {
+pub enum ToWorker {
     /// Jobs, with those of their instances that the worker does not have yet, as JSON by number.
     Work {
         instances: Vec<(u32, String)>,
-        parcels: Vec<Parcel>,
+        groups: Vec<JobGroup>,
     },
     Withdraw(Vec<JobId>),
     /// Hand in what is finished, and start nothing more.
@@ -23,7 +23,7 @@ pub enum Order {
 
 /// Jobs that differ only in their seeds.
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Parcel {
+pub struct JobGroup {
     pub instance: u32,
     pub agents: usize,
     pub split: String,
@@ -34,11 +34,11 @@ pub struct Parcel {
 
 /// A worker's message. An empty one says that it is alive.
 #[derive(Debug, Default, Serialize, Deserialize)]
-pub struct Report {
+pub struct FromWorker {
     pub finished: Vec<Finished>,
     /// The worker got SIGTERM or SIGINT.
     pub terminated: bool,
-    /// The answer to [`Order::Halt`].
+    /// The answer to [`ToWorker::Halt`].
     pub halted: bool,
 }
 
@@ -47,7 +47,17 @@ pub struct Finished {
     pub job: JobId,
     /// The job's whole time, with its check.
     pub seconds: f64,
-    pub outcome: Outcome,
+    /// Why the job failed, if it did.
+    pub error: Option<String>,
+    /// The result as the journal stores it, so that rank 0 need not decode it.
+    #[serde(with = "serde_bytes")]
+    pub result: Vec<u8>,
+}
+
+impl Finished {
+    pub fn new(job: JobId, seconds: f64, result: JobResult) -> Finished {
+        Finished { job, seconds, result: result.to_bytes(), error: result.error }
+    }
 }
 
 pub fn encode(message: &impl Serialize) -> Vec<u8> {

@@ -1,9 +1,9 @@
 //! Running a study's jobs: rank 0's side and the workers'.
 
+pub mod batches;
 pub mod coordinator;
-pub(crate) mod crew;
 pub mod message;
-pub mod packer;
+pub(crate) mod pool;
 pub(crate) mod progress;
 pub mod scheduler;
 pub(crate) mod signals;

@@ -11,12 +11,12 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use dmlulsp::Instance;
-use dmlulsp::internal::parse_instance;
+use dmlulsp::parse_instance;
 
-use super::message::{self, Finished, LEAVE, Order, Parcel, Report};
+use super::message::{self, Finished, FromWorker, JobGroup, LEAVE, ToWorker};
 use super::scheduler::JobId;
 use super::signals;
-use crate::job::{Outcome, execute};
+use crate::job::{JobResult, execute};
 use crate::solver;
 use crate::transport::Port;
 
@@ -29,14 +29,14 @@ const STACK_BYTES: usize = 64 << 20;
 struct Task {
     job: JobId,
     seed: u64,
-    parcel: Arc<Parcel>,
+    group: Arc<JobGroup>,
     /// The instance as JSON, which takes a fraction of the memory of the parsed one.
     text: Arc<str>,
     ends_batch: bool,
 }
 
 #[derive(Default)]
-struct Desk {
+struct JobQueue {
     tasks: VecDeque<Task>,
     finished: Vec<Finished>,
     closed: bool,
@@ -44,18 +44,18 @@ struct Desk {
 
 #[derive(Default)]
 struct Shared {
-    desk: Mutex<Desk>,
+    queue: Mutex<JobQueue>,
     changed: Condvar,
 }
 
 impl Shared {
-    fn desk(&self) -> MutexGuard<'_, Desk> {
-        self.desk.lock().unwrap_or_else(PoisonError::into_inner)
+    fn queue(&self) -> MutexGuard<'_, JobQueue> {
+        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Starts no more jobs, and drops the result of the one that is running.
     fn close(&self) {
-        self.desk().closed = true;
+        self.queue().closed = true;
         self.changed.notify_one();
     }
 }
@@ -70,7 +70,8 @@ pub(crate) fn serve(port: &mut dyn Port, rank: u32) -> Result<()> {
     let mut instances: HashMap<u32, Arc<str>> = HashMap::new();
     let (mut last_report, mut last_news, mut terminated) = (Instant::now(), Instant::now(), false);
     loop {
-        let mut report = Report { terminated: signals::terminated() && !terminated, ..Report::default() };
+        let mut report =
+            FromWorker { terminated: signals::terminated() && !terminated, ..FromWorker::default() };
         terminated |= report.terminated;
         while let Some((_, bytes)) = port.poll() {
             last_news = Instant::now();
@@ -85,10 +86,10 @@ pub(crate) fn serve(port: &mut dyn Port, rank: u32) -> Result<()> {
             shared.close();
             solver::abandon_all();
         }
-        let mut desk = shared.desk();
-        report.finished = std::mem::take(&mut desk.finished);
-        let (supplied, closed) = (!desk.tasks.is_empty() && !desk.closed, desk.closed);
-        drop(desk);
+        let mut queue = shared.queue();
+        report.finished = std::mem::take(&mut queue.finished);
+        let (supplied, closed) = (!queue.tasks.is_empty() && !queue.closed, queue.closed);
+        drop(queue);
 
         let news = !report.finished.is_empty() || report.halted || report.terminated;
         if news || (!closed && last_report.elapsed() > HEARTBEAT) {
@@ -102,28 +103,28 @@ pub(crate) fn serve(port: &mut dyn Port, rank: u32) -> Result<()> {
 }
 
 /// Returns whether the order is to halt.
-fn obey(order: Order, shared: &Shared, known: &mut HashMap<u32, Arc<str>>) -> bool {
+fn obey(order: ToWorker, shared: &Shared, known: &mut HashMap<u32, Arc<str>>) -> bool {
     match order {
-        Order::Halt => return true,
-        Order::Withdraw(mut jobs) => {
+        ToWorker::Halt => return true,
+        ToWorker::Withdraw(mut jobs) => {
             jobs.sort_unstable();
-            shared.desk().tasks.retain(|task| jobs.binary_search(&task.job).is_err());
+            shared.queue().tasks.retain(|task| jobs.binary_search(&task.job).is_err());
         }
-        Order::Work { instances, parcels } => {
+        ToWorker::Work { instances, groups } => {
             known.extend(instances.into_iter().map(|(number, text)| (number, text.into())));
-            let mut desk = shared.desk();
-            for parcel in parcels.into_iter().map(Arc::new) {
-                let text = &known[&parcel.instance];
+            let mut queue = shared.queue();
+            for group in groups.into_iter().map(Arc::new) {
+                let text = &known[&group.instance];
                 let task = |&(job, seed)| Task {
                     job,
                     seed,
-                    parcel: parcel.clone(),
+                    group: group.clone(),
                     text: text.clone(),
                     ends_batch: false,
                 };
-                desk.tasks.extend(parcel.seeds.iter().map(task));
+                queue.tasks.extend(group.seeds.iter().map(task));
             }
-            if let Some(last) = desk.tasks.back_mut() {
+            if let Some(last) = queue.tasks.back_mut() {
                 last.ends_batch = true;
             }
             shared.changed.notify_one();
@@ -136,25 +137,26 @@ fn obey(order: Order, shared: &Shared, known: &mut HashMap<u32, Arc<str>>) -> bo
 fn work(shared: &Shared, liaison: &Thread, rank: u32) {
     let (host, mut cache) = (crate::host(), Cache::default());
     loop {
-        let desk = shared.changed.wait_while(shared.desk(), |desk| desk.tasks.is_empty() && !desk.closed);
-        let mut desk = desk.unwrap_or_else(PoisonError::into_inner);
-        let Some(task) = desk.tasks.pop_front().filter(|_| !desk.closed) else { return };
-        drop(desk);
+        let queue =
+            shared.changed.wait_while(shared.queue(), |queue| queue.tasks.is_empty() && !queue.closed);
+        let mut queue = queue.unwrap_or_else(PoisonError::into_inner);
+        let Some(task) = queue.tasks.pop_front().filter(|_| !queue.closed) else { return };
+        drop(queue);
 
         let start = Instant::now();
-        let outcome = match cache.instance(&task) {
-            Ok(instance) => execute(instance, &task.parcel.method, task.seed, task.parcel.budget),
-            Err(error) => Outcome { error: Some(error.to_string()), ..Outcome::default() },
+        let result = match cache.instance(&task) {
+            Ok(instance) => execute(instance, &task.group.method, task.seed, task.group.budget),
+            Err(error) => JobResult { error: Some(error.to_string()), ..JobResult::default() },
         };
         // The signal that stops the study may have killed a solver, which is no failure of its own.
-        let cut_short = outcome.error.is_some() && signals::terminated();
-        let outcome = Outcome { host: host.clone(), rank, ..outcome };
+        let cut_short = result.error.is_some() && signals::terminated();
+        let result = JobResult { host: host.clone(), rank, ..result };
 
-        let mut desk = shared.desk();
-        if !desk.closed && !cut_short {
-            desk.finished.push(Finished { job: task.job, seconds: start.elapsed().as_secs_f64(), outcome });
+        let mut queue = shared.queue();
+        if !queue.closed && !cut_short {
+            queue.finished.push(Finished::new(task.job, start.elapsed().as_secs_f64(), result));
         }
-        if task.ends_batch || desk.tasks.is_empty() {
+        if task.ends_batch || queue.tasks.is_empty() {
             liaison.unpark();
         }
     }
@@ -164,24 +166,24 @@ fn work(shared: &Shared, liaison: &Thread, rank: u32) {
 #[derive(Default)]
 struct Cache {
     parsed: Option<(u32, Instance)>,
-    dealt: Option<(Arc<Parcel>, Instance)>,
+    owned: Option<(Arc<JobGroup>, Instance)>,
 }
 
 impl Cache {
     fn instance(&mut self, task: &Task) -> Result<&Instance, dmlulsp::Error> {
-        let parcel = &task.parcel;
+        let group = &task.group;
         let parsed = match self.parsed.take() {
-            Some((number, instance)) if number == parcel.instance => instance,
+            Some((number, instance)) if number == group.instance => instance,
             _ => parse_instance(&task.text, Path::new("instance.json"))?.instance,
         };
-        let (_, parsed) = self.parsed.insert((parcel.instance, parsed));
-        let same = |old: &Parcel| {
-            (old.instance, old.agents, &old.split) == (parcel.instance, parcel.agents, &parcel.split)
+        let (_, parsed) = self.parsed.insert((group.instance, parsed));
+        let same = |old: &JobGroup| {
+            (old.instance, old.agents, &old.split) == (group.instance, group.agents, &group.split)
         };
-        let dealt = match self.dealt.take() {
+        let owned = match self.owned.take() {
             Some((old, instance)) if same(&old) => instance,
-            _ => parsed.with_agents(parcel.agents, parcel.split.parse()?)?,
+            _ => parsed.with_agents(group.agents, group.split.parse()?)?,
         };
-        Ok(&self.dealt.insert((parcel.clone(), dealt)).1)
+        Ok(&self.owned.insert((group.clone(), owned)).1)
     }
 }

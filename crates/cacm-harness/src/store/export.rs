@@ -8,8 +8,8 @@ use cacm_results::{Metadata, Missing, ResultsFile, Row};
 
 use super::journal::Journal;
 use super::lease::Lease;
-use super::{Key, parse_key};
-use crate::job::Outcome;
+use super::parse_key;
+use crate::job::{Details, JobKey, JobResult};
 use crate::study::Study;
 
 /// Writes a row for each job of the study that has a record.
@@ -21,12 +21,13 @@ pub fn write(path: &Path, study: &Study, journal: &mut Journal, lease: &Lease) -
         name: study.name.clone(),
         study: study.text.clone(),
         resolved: study.resolved.clone().into(),
+        instance_files: Vec::new(),
         jobs: study.jobs.len() as u64,
         missing: missing(study, journal),
     };
     let rows = study.jobs.iter().filter_map(|job| {
-        let outcome = journal.read(&job.key).transpose()?;
-        Some(outcome.map(|outcome| study.row(job, outcome)))
+        let result = journal.read(&job.key).transpose()?;
+        Some(result.map(|result| study.row(job, result)))
     });
     // An owner that stood still, and was replaced meanwhile, must not replace the file.
     let last_check = std::iter::once_with(|| lease.verify().err().map(Err)).flatten();
@@ -36,9 +37,9 @@ pub fn write(path: &Path, study: &Study, journal: &mut Journal, lease: &Lease) -
 fn missing(study: &Study, journal: &Journal) -> Vec<Missing> {
     let mut counts = BTreeMap::new();
     for job in study.jobs.iter().filter(|job| journal.succeeded(&job.key).is_none()) {
-        let setup = study.setup(job);
-        let class = setup.deal.subject.class.map(|(class, _)| class);
-        *counts.entry((&*setup.config, setup.name.as_str(), class, setup.deal.agents)).or_insert(0) += 1;
+        let spec = study.spec(job);
+        let class = spec.ownership.named.class.map(|(class, _)| class);
+        *counts.entry((&*spec.config, spec.name.as_str(), class, spec.ownership.agents)).or_insert(0) += 1;
     }
     let entries = counts.into_iter().map(|((config, method, class, agents), jobs)| Missing {
         config: config.to_owned(),
@@ -51,38 +52,34 @@ fn missing(study: &Study, journal: &Journal) -> Vec<Missing> {
 }
 
 /// The key and outcome of each row of a results file, some thousands at a time.
-pub fn outcomes(file: &ResultsFile) -> impl Iterator<Item = Result<Vec<(Key, Outcome)>>> {
-    file.batches().map(|rows| rows?.into_iter().map(outcome).collect())
+pub fn results(file: &ResultsFile) -> impl Iterator<Item = Result<Vec<(JobKey, JobResult)>>> {
+    file.batches().map(|rows| rows?.into_iter().map(result).collect())
 }
 
-fn outcome(row: Row) -> Result<(Key, Outcome)> {
+fn result(row: Row) -> Result<(JobKey, JobResult)> {
     let key = parse_key(&row.key).context("a row of the results file has no valid key")?;
-    let Row {
-        error,
-        solutions,
-        cost,
-        agent_costs,
-        seconds,
-        host,
-        rank,
-        plan,
-        trace_solutions,
-        trace_cost,
-        ..
-    } = row;
-    Ok((
-        key,
-        Outcome {
-            error,
-            solutions,
-            cost,
-            agent_costs,
-            seconds,
-            host,
-            rank,
-            plan,
-            trace_solutions,
-            trace_cost,
-        },
-    ))
+    let details = Details {
+        agent_payments: row.agent_payments,
+        overruled: row.overruled.unwrap_or(0),
+        cpu_seconds: row.cpu_seconds,
+        peak_memory: row.peak_memory,
+        overrun_seconds: row.overrun_seconds,
+        measures: row.measures,
+        notes: row.notes,
+        unchecked: true,
+    };
+    let result = JobResult {
+        error: row.error,
+        solutions: row.solutions,
+        cost: row.cost,
+        agent_costs: row.agent_costs,
+        seconds: row.seconds,
+        host: row.host,
+        rank: row.rank,
+        plan: row.plan,
+        trace_solutions: row.trace_solutions,
+        trace_cost: row.trace_cost,
+        details,
+    };
+    Ok((key, result))
 }

@@ -11,13 +11,13 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Result};
 
+use super::segment;
 use super::ticker::Ticker;
-use super::{Key, segment};
-use crate::job::Outcome;
+use crate::job::{JobKey, JobResult};
 
 const SYNC_EVERY: Duration = Duration::from_millis(500);
 
-/// Where a job's record lies. Outcomes stay on disk, so that memory does not grow with their size.
+/// Where a job's record lies. Results stay on disk, so that memory does not grow with their size.
 #[derive(Clone, Copy)]
 struct Location {
     offset: u64,
@@ -29,7 +29,7 @@ struct Location {
 pub struct Journal {
     folder: PathBuf,
     segments: Vec<PathBuf>,
-    index: HashMap<Key, Location>,
+    index: HashMap<JobKey, Location>,
     /// This run's segment, which is the last, once it has a record.
     writer: Option<Writer>,
     readers: HashMap<u32, File>,
@@ -60,9 +60,9 @@ impl Journal {
 
         let (mut index, mut damage) = (HashMap::new(), Vec::new());
         for (path, segment) in segments.iter().zip(0..) {
-            let visit = |key, outcome: Outcome, bytes: std::ops::Range<u64>| {
+            let visit = |key, result: JobResult, bytes: std::ops::Range<u64>| {
                 let (offset, length) = (bytes.start, (bytes.end - bytes.start) as u32);
-                remember(&mut index, key, Location { offset, length, segment, ok: outcome.error.is_none() });
+                remember(&mut index, key, Location { offset, length, segment, ok: result.error.is_none() });
             };
             let ranges =
                 File::open(path).and_then(|file| segment::scan(&file, file.metadata()?.len(), visit));
@@ -79,22 +79,22 @@ impl Journal {
     }
 
     /// Whether a job succeeded, if it has a record.
-    pub fn succeeded(&self, key: &Key) -> Option<bool> {
+    pub fn succeeded(&self, key: &JobKey) -> Option<bool> {
         self.index.get(key).map(|location| location.ok)
     }
 
-    /// Adds a record. It reaches the file with the next [`flush`](Self::flush).
-    pub fn append(&mut self, key: &Key, outcome: &Outcome) -> Result<()> {
+    /// Adds a result, given as [`JobResult::to_bytes`]. It reaches the file with the next [`flush`](Self::flush).
+    pub fn append(&mut self, key: &JobKey, result: &[u8], ok: bool) -> Result<()> {
         let writer = match self.writer.take() {
             Some(writer) => writer,
             None => self.start_segment().with_context(|| self.unwritable())?,
         };
         let writer = self.writer.insert(writer);
-        let record = segment::encode(key, outcome);
-        let (offset, length, segment) = (writer.length, record.len() as u32, self.segments.len() as u32 - 1);
-        remember(&mut self.index, *key, Location { offset, length, segment, ok: outcome.error.is_none() });
+        let before = writer.unwritten.len();
+        segment::encode(key, result, &mut writer.unwritten);
+        let (length, segment) = ((writer.unwritten.len() - before) as u32, self.segments.len() as u32 - 1);
+        remember(&mut self.index, *key, Location { offset: writer.length, length, segment, ok });
         writer.length += u64::from(length);
-        writer.unwritten.extend(record);
         Ok(())
     }
 
@@ -114,8 +114,8 @@ impl Journal {
         flushed.and(synced.with_context(|| self.unwritable()))
     }
 
-    /// A job's outcome, as of the last flush: its first success, or else its last failure.
-    pub fn read(&mut self, key: &Key) -> Result<Option<Outcome>> {
+    /// A job's result, as of the last flush: its first success, or else its last failure.
+    pub fn read(&mut self, key: &JobKey) -> Result<Option<JobResult>> {
         let Some(&Location { offset, length, segment, .. }) = self.index.get(key) else { return Ok(None) };
         let path = &self.segments[segment as usize];
         let failure = || format!("{}: the record at byte {offset} can no longer be read", path.display());
@@ -155,7 +155,7 @@ impl Journal {
     }
 }
 
-fn remember(index: &mut HashMap<Key, Location>, key: Key, location: Location) {
+fn remember(index: &mut HashMap<JobKey, Location>, key: JobKey, location: Location) {
     let known = index.entry(key).or_insert(location);
     if !known.ok {
         *known = location;

@@ -10,19 +10,16 @@ mod ticker;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use cacm_cli::DRAFT_PREFIX;
 use cacm_results::ResultsFile;
 
 pub use self::journal::Journal;
 use self::lease::Lease;
 pub use self::tally::Tally;
+use crate::job::JobKey;
 use crate::study::Study;
 
-/// The hash that a job is known by.
-pub type Key = [u8; 32];
-
 const RESULTS_FILE: &str = "results.parquet";
-/// Files that are being written have this prefix until they are whole.
-const DRAFT_PREFIX: &str = ".results-";
 
 /// A results folder that this process alone may write to.
 pub struct Store {
@@ -70,14 +67,14 @@ impl Store {
             Err(error) => return set_aside(&path, &error),
         };
         let mut recovered = 0;
-        for batch in export::outcomes(&file) {
+        for batch in export::results(&file) {
             let batch = match batch {
                 Ok(batch) => batch,
                 Err(error) => return self.journal.sync().and_then(|()| set_aside(&path, &error)),
             };
-            for (key, outcome) in batch {
-                if self.journal.succeeded(&key) < Some(outcome.error.is_none()) {
-                    self.journal.append(&key, &outcome)?;
+            for (key, result) in batch {
+                if self.journal.succeeded(&key) < Some(result.error.is_none()) {
+                    self.journal.append(&key, &result.to_bytes(), result.error.is_none())?;
                     recovered += 1;
                 }
             }
@@ -99,8 +96,6 @@ fn set_aside(path: &Path, error: &anyhow::Error) -> Result<()> {
     Ok(())
 }
 
-fn parse_key(text: &str) -> Option<Key> {
-    let bytes =
-        (0..text.len()).step_by(2).map(|start| u8::from_str_radix(text.get(start..start + 2)?, 16).ok());
-    bytes.collect::<Option<Vec<u8>>>()?.try_into().ok()
+fn parse_key(text: &str) -> Option<JobKey> {
+    hex::FromHex::from_hex(text).ok()
 }

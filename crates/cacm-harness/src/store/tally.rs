@@ -1,15 +1,15 @@
 //! How far a study has come. It only reads, so it works beside a running harness.
 
 use std::collections::HashMap;
-use std::io::{ErrorKind, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::io::ErrorKind;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use cacm_results::ResultsFile;
 use serde::Serialize;
 
-use super::{DRAFT_PREFIX, Journal, Key, RESULTS_FILE, export};
+use super::{Journal, RESULTS_FILE, export};
+use crate::job::JobKey;
 use crate::study::Study;
 
 /// The keys of the jobs of the study that last ran in a folder, after this first line.
@@ -63,10 +63,10 @@ impl Tally {
     }
 }
 
-fn successes(file: &ResultsFile) -> Result<HashMap<Key, bool>> {
+fn successes(file: &ResultsFile) -> Result<HashMap<JobKey, bool>> {
     let mut successes = HashMap::new();
-    for batch in export::outcomes(file) {
-        successes.extend(batch?.into_iter().map(|(key, outcome)| (key, outcome.error.is_none())));
+    for batch in export::results(file) {
+        successes.extend(batch?.into_iter().map(|(key, result)| (key, result.error.is_none())));
     }
     Ok(successes)
 }
@@ -78,19 +78,10 @@ pub(super) fn write_job_list(folder: &Path, study: &Study) -> Result<()> {
     if std::fs::read(&path).is_ok_and(|old| old == content) {
         return Ok(());
     }
-    let write = || -> Result<()> {
-        let mode = std::fs::Permissions::from_mode(0o666);
-        let mut draft =
-            tempfile::Builder::new().prefix(DRAFT_PREFIX).permissions(mode).tempfile_in(folder)?;
-        draft.write_all(&content)?;
-        draft.as_file().sync_data()?;
-        draft.persist(&path)?;
-        Ok(())
-    };
-    write().with_context(|| format!("{}: cannot be written", path.display()))
+    cacm_cli::write_whole(&path, |out| Ok(out.write_all(&content)?))
 }
 
-fn read_job_list(folder: &Path) -> Result<Option<Vec<Key>>> {
+fn read_job_list(folder: &Path) -> Result<Option<Vec<JobKey>>> {
     let path = folder.join(JOB_LIST.0);
     let content = match std::fs::read(&path) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),

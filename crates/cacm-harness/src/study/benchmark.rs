@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use dmlulsp::internal::has_extension;
+use cacm_text::has_extension;
 use dmlulsp::{Class, Loaded, benchmark};
 
 const SEARCH_DEPTH: usize = 4;

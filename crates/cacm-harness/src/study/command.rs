@@ -4,11 +4,11 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use dmlulsp::internal::{Digest, hex};
+use dmlulsp::Digest;
 use sha2::{Digest as _, Sha256};
 
+use super::catalog::matches;
 use super::file::SolverKeys;
-use super::library::matches;
 use crate::solver::{Solver, fill};
 
 /// The solver with `settings` filled into its command.
@@ -43,7 +43,12 @@ pub fn resolve(keys: &SolverKeys, settings: &[(String, String)], folder: &Path) 
     for path in files {
         digest.bytes(&hash_file(&path).with_context(|| format!("{}: cannot be read", path.display()))?);
     }
-    Ok(Solver { command, folder: folder.into(), time_limit: keys.time_limit, files: hex(&digest.finish()) })
+    Ok(Solver {
+        command,
+        folder: folder.into(),
+        time_limit: keys.time_limit,
+        files: hex::encode(digest.finish()),
+    })
 }
 
 fn hash_file(path: &Path) -> std::io::Result<[u8; 32]> {

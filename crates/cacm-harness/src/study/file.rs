@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
+use cacm_cli::parse_duration;
+use cacm_text::{read_names, suggestion};
 use dmlulsp::Split;
-use dmlulsp::internal::{parse_duration, read_names, suggestion};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 

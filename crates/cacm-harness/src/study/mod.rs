@@ -1,11 +1,11 @@
 //! From a study file to its jobs.
 
 pub(crate) mod benchmark;
+mod catalog;
 mod command;
 pub(crate) mod file;
-mod library;
-pub(crate) mod setup;
-pub(crate) mod subject;
+pub(crate) mod instance;
+pub(crate) mod spec;
 mod value;
 
 use std::collections::hash_map::Entry;
@@ -17,22 +17,22 @@ use anyhow::Result;
 use cacm_results::Row;
 use serde_json::{Value, json};
 
+use self::catalog::{InstanceCatalog, Selection};
 pub use self::file::StudyFile;
 use self::file::{Run, Seeds};
-use self::library::{Library, Selection};
-use self::setup::Setup;
-use self::subject::Subject;
-use crate::job::{Method, Outcome};
-use crate::store::Key;
+use self::instance::NamedInstance;
+use self::spec::JobSpec;
+use crate::job::JobKey;
+use crate::job::{JobResult, Method};
 
 pub const MAX_JOBS: u64 = 5_000_000;
 
 #[derive(Clone, Debug)]
 pub struct Job {
-    pub key: Key,
+    pub key: JobKey,
     pub seed: u64,
-    /// An index into the study's setups.
-    pub setup: u32,
+    /// An index into the study's specifications.
+    pub spec: u32,
     /// Whether the study names the job under the other split too, which gives the same owners.
     both_splits: bool,
 }
@@ -43,7 +43,7 @@ pub struct Study {
     pub text: String,
     /// Each run with its defaults filled in.
     pub resolved: Vec<Value>,
-    pub setups: Vec<Setup>,
+    pub specs: Vec<JobSpec>,
     /// In the order of the results file, without repeats.
     pub jobs: Vec<Job>,
     /// Whether generated instances stand in for the benchmark.
@@ -59,22 +59,22 @@ impl Study {
         let selections = select(&file)?;
         let (name, text) = (file.name.clone(), file.text.clone());
         let study =
-            Study { name, text, resolved: Vec::new(), setups: Vec::new(), jobs: Vec::new(), builtin: false };
-        let library = Library::new(&file, benchmark)?;
-        let mut expansion = Expansion { study, library, known: HashMap::new(), warnings: BTreeSet::new() };
+            Study { name, text, resolved: Vec::new(), specs: Vec::new(), jobs: Vec::new(), builtin: false };
+        let catalog = InstanceCatalog::new(&file, benchmark)?;
+        let mut expansion = Expansion { study, catalog, known: HashMap::new(), warnings: BTreeSet::new() };
         for (run, selections) in file.runs.iter().zip(selections) {
             expansion.add_run(run, &selections, &file.folder)?;
         }
         expansion.warnings.iter().for_each(|warning| note!("warning: {warning}"));
-        Ok(Study { builtin: expansion.library.used_builtin, ..expansion.study })
+        Ok(Study { builtin: expansion.catalog.used_builtin, ..expansion.study })
     }
 
-    pub fn setup(&self, job: &Job) -> &Setup {
-        &self.setups[job.setup as usize]
+    pub fn spec(&self, job: &Job) -> &JobSpec {
+        &self.specs[job.spec as usize]
     }
 
-    pub fn row(&self, job: &Job, outcome: Outcome) -> Row {
-        let mut row = self.setup(job).row(job.seed, outcome);
+    pub fn row(&self, job: &Job, result: JobResult) -> Row {
+        let mut row = self.spec(job).row(job.seed, result);
         if job.both_splits {
             row.splits = vec!["equal".to_owned(), "file".to_owned()];
         }
@@ -106,9 +106,9 @@ fn select(file: &StudyFile) -> Result<Vec<Vec<(Selection, usize)>>> {
 
 struct Expansion {
     study: Study,
-    library: Library,
+    catalog: InstanceCatalog,
     /// The index of each job, by its key.
-    known: HashMap<Key, u32>,
+    known: HashMap<JobKey, u32>,
     warnings: BTreeSet<String>,
 }
 
@@ -125,57 +125,59 @@ impl Expansion {
             .into_iter()
             .map(|settings| method(settings).map(Arc::new))
             .collect::<Result<_>>()?;
-        let (first_setup, first_job) = (self.study.setups.len(), self.study.jobs.len());
+        let (first_spec, first_job) = (self.study.specs.len(), self.study.jobs.len());
         for &lead_time in &run.lead_times {
             for (selection, word) in selections {
-                let subjects = self.library.subjects(selection, lead_time);
-                for subject in subjects.map_err(|error| run.instances[*word].1.error(error))? {
-                    self.add_subject(run, &subject, &methods)?;
+                let instances = self.catalog.instances(selection, lead_time);
+                for named in instances.map_err(|error| run.instances[*word].1.error(error))? {
+                    self.add_instance(run, &named, &methods)?;
                 }
             }
         }
-        let resolved = describe(run, &self.study.setups[first_setup..], self.study.jobs.len() - first_job);
+        let resolved = describe(run, &self.study.specs[first_spec..], self.study.jobs.len() - first_job);
         self.study.resolved.push(resolved);
         Ok(())
     }
 
-    fn add_subject(&mut self, run: &Run, subject: &Arc<Subject>, methods: &[Arc<Method>]) -> Result<()> {
-        if self.library.lacks_reference(subject) {
-            self.warnings.insert(format!("the references have no line for {}, as it is now", subject.origin));
+    fn add_instance(&mut self, run: &Run, named: &Arc<NamedInstance>, methods: &[Arc<Method>]) -> Result<()> {
+        if self.catalog.lacks_reference(named) {
+            self.warnings.insert(format!("the references have no line for {}, as it is now", named.origin));
         }
         let config: Arc<str> = run.name.as_str().into();
         for (&agents, &split) in
             run.agents.iter().flat_map(|agents| run.splits.iter().map(move |split| (agents, split)))
         {
-            let deal =
-                self.library.deal(subject, agents, split).map_err(|error| run.agents_place.error(error))?;
+            let ownership = self
+                .catalog
+                .ownership(named, agents, split)
+                .map_err(|error| run.agents_place.error(error))?;
             for (method, &budget) in
                 methods.iter().flat_map(|method| run.budgets.iter().map(move |budget| (method, budget)))
             {
-                let setup = Setup::new(config.clone(), deal.clone(), method.clone(), budget);
-                self.add_setup(setup.map_err(|error| run.set_place.error(error))?, &run.seeds);
+                let spec = JobSpec::new(config.clone(), ownership.clone(), method.clone(), budget);
+                self.add_spec(spec.map_err(|error| run.set_place.error(error))?, &run.seeds);
             }
         }
         Ok(())
     }
 
-    fn add_setup(&mut self, setup: Setup, seeds: &Seeds) {
-        let Study { setups, jobs, .. } = &mut self.study;
-        let (index, deal) = (setups.len(), setup.deal.clone());
-        setups.push(setup);
+    fn add_spec(&mut self, spec: JobSpec, seeds: &Seeds) {
+        let Study { specs, jobs, .. } = &mut self.study;
+        let (index, ownership) = (specs.len(), spec.ownership.clone());
+        specs.push(spec);
         for seed in seeds.iter() {
-            let key = setups[index].key(seed);
+            let key = specs[index].key(seed);
             match self.known.entry(key) {
                 Entry::Vacant(entry) => {
                     entry.insert(jobs.len() as u32);
-                    jobs.push(Job { key, seed, setup: index as u32, both_splits: false });
+                    jobs.push(Job { key, seed, spec: index as u32, both_splits: false });
                 }
                 Entry::Occupied(entry) => {
                     let job = &mut jobs[*entry.get() as usize];
-                    let first = &setups[job.setup as usize].deal;
-                    job.both_splits |= first.split != deal.split;
-                    if first.subject.name != deal.subject.name {
-                        let (this, kept) = (&deal.subject.origin, &first.subject.name);
+                    let first = &specs[job.spec as usize].ownership;
+                    job.both_splits |= first.split != ownership.split;
+                    if first.named.name != ownership.named.name {
+                        let (this, kept) = (&ownership.named.origin, &first.named.name);
                         self.warnings.insert(format!("{this} has the same content as {kept}; the jobs that they share run once, as {kept}"));
                     }
                 }
@@ -185,20 +187,20 @@ impl Expansion {
 }
 
 /// A run as the results file's metadata gives it.
-fn describe(run: &Run, setups: &[Setup], jobs: usize) -> Value {
-    fn distinct<'a, T: Ord>(setups: &'a [Setup], of: impl Fn(&'a Setup) -> T) -> BTreeSet<T> {
-        setups.iter().map(of).collect()
+fn describe(run: &Run, specs: &[JobSpec], jobs: usize) -> Value {
+    fn distinct<'a, T: Ord>(specs: &'a [JobSpec], of: impl Fn(&'a JobSpec) -> T) -> BTreeSet<T> {
+        specs.iter().map(of).collect()
     }
     json!({
         "name": run.name,
         "method": run.method,
-        "instances": distinct(setups, |setup| &setup.deal.subject.name),
-        "agents": distinct(setups, |setup| setup.deal.agents),
-        "split": distinct(setups, |setup| setup.deal.split.to_string()),
-        "budget": distinct(setups, |setup| setup.budget),
-        "lead_time": distinct(setups, |setup| setup.deal.subject.instance.structure().common_lead_time()),
+        "instances": distinct(specs, |spec| &spec.ownership.named.name),
+        "agents": distinct(specs, |spec| spec.ownership.agents),
+        "split": distinct(specs, |spec| spec.ownership.split.to_string()),
+        "budget": distinct(specs, |spec| spec.budget),
+        "lead_time": distinct(specs, |spec| spec.ownership.named.instance.structure().common_lead_time()),
         "seeds": run.seeds,
-        "parameters": distinct(setups, |setup| &setup.parameters),
+        "parameters": distinct(specs, |spec| &spec.parameters),
         "jobs": jobs,
     })
 }

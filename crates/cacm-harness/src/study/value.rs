@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::Path;
 
 use anyhow::{Error, Result, anyhow};
-use dmlulsp::internal::suggestion;
+use cacm_text::suggestion;
 use toml::Spanned;
 use toml::de::DeValue;
 

@@ -13,7 +13,7 @@ use mpi::traits::{Communicator, Destination, Equivalence, Source};
 
 use super::Port;
 use super::launcher::Launcher;
-use crate::Exit;
+use cacm_cli::Exit;
 
 /// How long rank 0 waits for the others to leave.
 const PARTING: Duration = Duration::from_secs(15);

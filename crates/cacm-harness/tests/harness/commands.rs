@@ -103,8 +103,9 @@ fn completions_know_the_commands() {
 
 /// If this fails, a method's results have changed: raise its revision, and make the reference run again.
 #[test]
+#[ignore = "needs the benchmark"]
 fn solve_repeats_the_reference_run() {
-    let Some(benchmark) = benchmark("solve_repeats_the_reference_run") else { return };
+    let benchmark = benchmark();
     let lab = Lab::new();
     let rows = lab.rows(checkout().join("results/reference").to_str().unwrap());
     // One row of each run and class.

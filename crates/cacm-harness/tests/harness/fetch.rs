@@ -34,8 +34,9 @@ fn what_is_not_the_benchmark_is_refused() {
 }
 
 #[test]
+#[ignore = "needs the benchmark"]
 fn the_benchmark_comes_from_a_url_an_archive_or_a_folder() {
-    let Some(benchmark) = benchmark("the_benchmark_comes_from_a_url_an_archive_or_a_folder") else { return };
+    let benchmark = benchmark();
     let lab = Lab::with_study(QUICK);
     let mut tar = tar::Builder::new(flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast()));
     tar.append_dir_all("repository/MLULSPinstances", benchmark).unwrap();

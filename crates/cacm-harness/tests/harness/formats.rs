@@ -4,7 +4,8 @@
 
 use std::path::Path;
 
-use cacm_harness::store::{Journal, Key, Tally};
+use cacm_harness::job::JobKey;
+use cacm_harness::store::{Journal, Tally};
 use cacm_results::ResultsFile;
 
 use crate::support::*;
@@ -18,7 +19,7 @@ fn the_journal_and_the_results_file_of_version_1_open_whole() {
     let mut journal = Journal::open(&folder).unwrap();
     assert_eq!(journal.damage, [""; 0]);
     for row in &rows {
-        let key: Key = std::array::from_fn(|k| u8::from_str_radix(&row.key[2 * k..][..2], 16).unwrap());
+        let key: JobKey = std::array::from_fn(|k| u8::from_str_radix(&row.key[2 * k..][..2], 16).unwrap());
         let kept = journal.read(&key).unwrap().unwrap();
         assert_eq!(
             (kept.cost, &kept.error, &kept.plan, &kept.trace_cost),

@@ -2,14 +2,17 @@
 
 mod commands;
 mod fetch;
+mod firms;
 mod formats;
 #[cfg(feature = "mpi")]
 mod kills;
+mod mediator;
 mod old_cpu;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod resume;
 mod scheduler;
+mod sheets;
 mod solver;
 mod stopping;
 mod studies;

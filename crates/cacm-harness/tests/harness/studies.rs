@@ -111,8 +111,9 @@ fn a_references_file_gives_gaps_to_own_instances() {
 }
 
 #[test]
+#[ignore = "needs the benchmark"]
 fn a_benchmark_file_is_known_by_its_content() {
-    let Some(benchmark) = benchmark("a_benchmark_file_is_known_by_its_content") else { return };
+    let benchmark = benchmark();
     let lab = Lab::with_study(QUICK);
     lab.write(
         "renamed.req",

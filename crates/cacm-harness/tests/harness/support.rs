@@ -213,9 +213,9 @@ pub fn checkout() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
 
-/// The benchmark's folder, or else a line that says that the test is skipped.
-pub fn benchmark(test: &str) -> Option<PathBuf> {
-    dmlulsp::internal::benchmark_for_test(test).and(std::env::var_os("CACM_INSTANCES")).map(PathBuf::from)
+/// The benchmark's folder, for a test that is marked as needing it.
+pub fn benchmark() -> PathBuf {
+    cacm_testing::benchmark_folder().expect("CACM_INSTANCES must name the benchmark's folder")
 }
 
 #[track_caller]

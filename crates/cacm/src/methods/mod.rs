@@ -2,8 +2,8 @@
 
 mod mutation;
 
+use cacm_text::suggestion;
 use dmlulsp::Structure;
-use dmlulsp::internal::suggestion;
 
 use crate::error::{listed, quoted};
 use crate::settings::same;

@@ -3,12 +3,13 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use cacm_text::{quoted, read_names, spreadsheet_text};
+
 use super::names::Names;
 use super::number::{Numbers, cost_text};
-use super::table::{self, Record, Table, spreadsheet_text};
-use super::text::read_names;
+use super::table::{self, Record, Table};
 use crate::builder::{DraftArc, DraftItem, MAX_PERIODS, check_size};
-use crate::error::{Place, quoted};
+use crate::error::Place;
 use crate::{Builder, Error, Instance};
 
 const FILES: [&str; 3] = ["items.csv", "bom.csv", "demand.csv"];
@@ -21,7 +22,7 @@ pub(super) fn parse(folder: &Path) -> Result<(Builder, Vec<String>), Error> {
     let mut warnings = Vec::new();
     let mut load = |name: &str| {
         let path = find_file(folder, name)?;
-        read_names(&path, &mut warnings).map(|text| (text, Place::file(&path)))
+        Ok::<_, Error>((read_names(&path, &mut warnings)?, Place::file(&path)))
     };
     let (items, bom, demand) = (load(FILES[0])?, load(FILES[1])?, load(FILES[2])?);
     let items = Table::find(&items.0, &ITEMS[..3], &items.1)?;

@@ -6,9 +6,10 @@ use super::json_node::{Document, Node};
 use super::names::Names;
 use super::number::{Numbers, cost_text};
 use crate::builder::{DraftArc, DraftItem, MAX_ITEMS, MAX_PERIODS, check_size};
-use crate::error::{Place, quoted};
+use crate::error::Place;
 use crate::instance::Ownership;
 use crate::{Builder, Error, Instance};
+use cacm_text::quoted;
 
 const VERSION: usize = 1;
 

@@ -7,7 +7,8 @@ use serde_json::value::RawValue;
 
 use super::table::key;
 use crate::Error;
-use crate::error::{Place, quoted, suggestion};
+use crate::error::Place;
+use cacm_text::{quoted, suggestion};
 
 /// A JSON text with the offsets of its line ends.
 pub(super) struct Document<'a> {

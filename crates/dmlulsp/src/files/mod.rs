@@ -8,9 +8,10 @@ pub(crate) mod number;
 pub(crate) mod plan_csv;
 pub(crate) mod req;
 pub(crate) mod table;
-pub(crate) mod text;
 
 use std::path::Path;
+
+use cacm_text::{has_extension, read_names};
 
 use crate::error::Place;
 use crate::{Error, Instance};
@@ -42,7 +43,7 @@ pub fn read(path: impl AsRef<Path>) -> Result<Loaded, Error> {
         return Err(Place::file(path).error("an instance in CSV is three files; name their folder"));
     }
     let mut warnings = Vec::new();
-    let mut loaded = parse_instance(&text::read_names(path, &mut warnings)?, path)?;
+    let mut loaded = parse_instance(&read_names(path, &mut warnings)?, path)?;
     loaded.warnings.extend(warnings);
     Ok(loaded)
 }
@@ -57,9 +58,4 @@ pub fn parse_instance(text: &str, origin: &Path) -> Result<Loaded, Error> {
     }
     let (builder, warnings) = req::parse(text, &place)?;
     Ok(Loaded { name, instance: req::with_known_lead_time(builder.build()?), warnings })
-}
-
-/// Whether a path ends in this extension, in any letter case.
-pub fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use crate::Error;
-use crate::error::{Place, quoted, suggestion};
+use crate::error::Place;
+use cacm_text::{quoted, suggestion};
 
 pub(super) struct Names {
     exact: HashMap<String, usize>,

@@ -1,7 +1,8 @@
 //! Exact numbers from text, with a decimal point or a decimal comma.
 
-use crate::error::{Place, quoted};
+use crate::error::Place;
 use crate::{Cost, Error};
+use cacm_text::quoted;
 
 const DOUBTFUL: &str = "could hold a decimal mark or a thousands mark; save it without thousands marks";
 

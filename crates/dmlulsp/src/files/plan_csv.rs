@@ -4,10 +4,11 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use super::names::Names;
-use super::table::{self, Table, spreadsheet_text};
-use super::text::read_text;
-use crate::error::{Place, quoted};
+use super::table::{self, Table};
+use crate::error::Place;
 use crate::{Error, Instance, Plan};
+use cacm_text::quoted;
+use cacm_text::{read_text, spreadsheet_text};
 
 const COLUMNS: [&str; 3] = ["item", "period", "quantity"];
 

@@ -4,7 +4,8 @@ use csv::{ReaderBuilder, StringRecord, Trim};
 
 use super::number::Numbers;
 use crate::Error;
-use crate::error::{Place, quoted, suggestion};
+use crate::error::Place;
+use cacm_text::{needs_guard, quoted, suggestion};
 
 /// Titles and notes may stand above the header, on at most this many lines.
 const TITLE_LINES: usize = 50;
@@ -150,15 +151,6 @@ pub(super) fn key(name: &str) -> String {
     }
     let words = name.split(|c: char| c.is_whitespace() || c == '-' || c == '_' || c == '"');
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_").to_lowercase()
-}
-
-/// A text as a CSV cell that no spreadsheet takes for a formula: such a one gets a `'` in front.
-pub fn spreadsheet_text(text: &str) -> String {
-    if needs_guard(text) { format!("'{text}") } else { text.to_owned() }
-}
-
-fn needs_guard(text: &str) -> bool {
-    text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r'])
 }
 
 /// Rows as CSV text.

@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 use cacm_bounds::Outcome;
-use dmlulsp::internal::print;
+use cacm_cli::print;
 use dmlulsp::{Cost, Loaded};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;

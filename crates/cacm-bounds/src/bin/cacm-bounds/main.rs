@@ -24,7 +24,7 @@ fn main() -> ExitCode {
     if let Some(shell) = options.completions {
         let mut script = Vec::new();
         clap_complete::generate(shell, &mut Options::command(), "cacm-bounds", &mut script);
-        dmlulsp::internal::print(&String::from_utf8_lossy(&script));
+        cacm_cli::print(&String::from_utf8_lossy(&script));
         return ExitCode::SUCCESS;
     }
     match Batch::prepare(options) {

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use cacm_bounds::{Exact, Settings};
+use cacm_cli::parse_duration;
 use clap::Parser;
 use clap_complete::Shell;
-use dmlulsp::internal::parse_duration;
 
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(60);
 

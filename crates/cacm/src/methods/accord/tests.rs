@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use dmlulsp::internal::irregular;
+use cacm_testing::irregular;
 use dmlulsp::{Builder, Encoding, Instance, Plan, Split, decode, generate, generate_class};
 
 use super::*;

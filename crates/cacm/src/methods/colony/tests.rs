@@ -1,6 +1,6 @@
 //! The ants against the search graph as printed, and whole runs against a straightforward CACM.
 
-use dmlulsp::internal::irregular;
+use cacm_testing::irregular;
 use dmlulsp::{Encoding, Instance, Rng, Structure, evaluate};
 
 use super::pheromone::Pheromone;

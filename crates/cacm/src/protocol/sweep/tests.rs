@@ -1,6 +1,6 @@
 //! The tuned local searches against Algorithm 2 as printed, on the plain evaluator.
 
-use dmlulsp::internal::{benchmark_for_test, irregular};
+use cacm_testing::irregular;
 use dmlulsp::{Builder, Class, Encoding, Evaluator, Instance, Rng, Split, evaluate, generate};
 
 use super::{ItemSweep, Sweep, by_trials};
@@ -60,8 +60,9 @@ fn so_it_does_with_many_agents_and_with_costs_near_the_limit() {
 
 /// The plain evaluator takes seconds for one sweep of class l, so there the trials stand in for it.
 #[test]
+#[ignore = "needs the benchmark"]
 fn so_it_does_on_the_benchmark() {
-    let Some(benchmark) = benchmark_for_test("the local search on the benchmark") else { return };
+    let benchmark = cacm_testing::benchmark();
     let mut rng = Rng::new(1);
     for (entry, instance) in benchmark {
         let expected = if entry.class == Class::Large { with_trials } else { straightforward };

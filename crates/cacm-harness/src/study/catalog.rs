@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use dmlulsp::internal::read_text;
+use cacm_text::read_text;
 use dmlulsp::{Class, Split};
 use serde::Deserialize;
 
 use super::benchmark;
 use super::file::StudyFile;
-use super::subject::{Deal, Reference, Subject};
+use super::instance::{NamedInstance, Ownership, Reference};
 
 /// What a word in `instances` stands for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -62,87 +62,93 @@ struct Bounds {
 type DealKey = (String, String, Option<usize>, Option<Split>);
 
 #[derive(Default)]
-pub struct Library {
+pub struct InstanceCatalog {
     benchmark: Option<PathBuf>,
     references: Option<HashMap<String, Bounds>>,
-    subjects: HashMap<(Selection, Option<usize>), Vec<Arc<Subject>>>,
-    deals: HashMap<DealKey, Arc<Deal>>,
+    instances: HashMap<(Selection, Option<usize>), Vec<Arc<NamedInstance>>>,
+    ownerships: HashMap<DealKey, Arc<Ownership>>,
     /// Whether generated instances stood in for the benchmark.
     pub used_builtin: bool,
 }
 
-impl Library {
-    pub fn new(study: &StudyFile, benchmark: Option<&Path>) -> Result<Library> {
+impl InstanceCatalog {
+    pub fn new(study: &StudyFile, benchmark: Option<&Path>) -> Result<InstanceCatalog> {
         let references = study
             .references
             .as_ref()
             .map(|(path, place)| read_bounds(path).map_err(|error| place.error(error)));
-        Ok(Library {
+        Ok(InstanceCatalog {
             benchmark: benchmark::folder(benchmark),
             references: references.transpose()?,
-            ..Library::default()
+            ..InstanceCatalog::default()
         })
     }
 
-    pub fn subjects(&mut self, selection: &Selection, lead_time: Option<usize>) -> Result<Vec<Arc<Subject>>> {
+    pub fn instances(
+        &mut self,
+        selection: &Selection,
+        lead_time: Option<usize>,
+    ) -> Result<Vec<Arc<NamedInstance>>> {
         let key = (selection.clone(), lead_time);
-        if let Some(known) = self.subjects.get(&key) {
+        if let Some(known) = self.instances.get(&key) {
             return Ok(known.clone());
         }
-        let subjects: Vec<Arc<Subject>> = if lead_time.is_none() {
-            self.load(selection)?.into_iter().map(|subject| self.referenced(subject)).collect()
+        let instances: Vec<Arc<NamedInstance>> = if lead_time.is_none() {
+            self.load(selection)?.into_iter().map(|named| self.referenced(named)).collect()
         } else {
-            let originals = self.subjects(selection, None)?;
-            let change = |subject: Arc<Subject>| {
-                Ok(subject.with_lead_time(lead_time)?.map_or(subject, |new| self.referenced(new)))
+            let originals = self.instances(selection, None)?;
+            let change = |named: Arc<NamedInstance>| {
+                Ok(named.with_lead_time(lead_time)?.map_or(named, |new| self.referenced(new)))
             };
             originals.into_iter().map(change).collect::<Result<_>>()?
         };
-        self.subjects.insert(key, subjects.clone());
-        Ok(subjects)
+        self.instances.insert(key, instances.clone());
+        Ok(instances)
     }
 
-    pub fn deal(
+    pub fn ownership(
         &mut self,
-        subject: &Arc<Subject>,
+        named: &Arc<NamedInstance>,
         agents: Option<usize>,
         split: Option<Split>,
-    ) -> Result<Arc<Deal>> {
-        let key = (subject.origin.clone(), subject.fingerprint.clone(), agents, split);
-        if !self.deals.contains_key(&key) {
-            self.deals.insert(key.clone(), Arc::new(Deal::new(subject.clone(), agents, split)?));
+    ) -> Result<Arc<Ownership>> {
+        let key = (named.origin.clone(), named.fingerprint.clone(), agents, split);
+        if !self.ownerships.contains_key(&key) {
+            self.ownerships.insert(key.clone(), Arc::new(Ownership::new(named.clone(), agents, split)?));
         }
-        Ok(self.deals[&key].clone())
+        Ok(self.ownerships[&key].clone())
     }
 
     /// Whether the study names references, but has none for this instance of the user's.
-    pub fn lacks_reference(&self, subject: &Subject) -> bool {
-        self.references.is_some() && subject.source == "user" && subject.reference.is_none()
+    pub fn lacks_reference(&self, named: &NamedInstance) -> bool {
+        self.references.is_some() && named.source == "user" && named.reference.is_none()
     }
 
-    fn load(&mut self, selection: &Selection) -> Result<Vec<Subject>> {
+    fn load(&mut self, selection: &Selection) -> Result<Vec<NamedInstance>> {
         match (selection, &self.benchmark) {
-            (Selection::Path(path), _) => Ok(vec![Subject::read(path)?]),
+            (Selection::Path(path), _) => Ok(vec![NamedInstance::read(path)?]),
             (Selection::Class(class), Some(folder)) => {
                 let files = benchmark::load(folder, *class)?.into_iter();
-                Ok(files.map(|file| Subject::new(file.name.clone(), file.name, file.instance)).collect())
+                Ok(files
+                    .map(|file| NamedInstance::new(file.name.clone(), file.name, file.instance))
+                    .collect())
             }
             (Selection::Class(class), None) => {
                 self.used_builtin = true;
-                Ok(Subject::builtin(*class).collect())
+                Ok(NamedInstance::builtin(*class).collect())
             }
         }
     }
 
     /// The benchmark keeps the paper's references.
-    fn referenced(&self, mut subject: Subject) -> Arc<Subject> {
-        let bounds = self.references.as_ref().and_then(|references| references.get(&subject.fingerprint));
-        if let Some(bounds) = bounds.filter(|_| subject.reference.is_none()) {
+    fn referenced(&self, mut named: NamedInstance) -> Arc<NamedInstance> {
+        let bounds = self.references.as_ref().and_then(|references| references.get(&named.fingerprint));
+        if let Some(bounds) = bounds.filter(|_| named.reference.is_none()) {
             let source = if bounds.optimal { "optimum" } else { "best plan of cacm-bounds" };
-            subject.reference =
+            named.reference =
                 Some(Reference { cost: bounds.cost, source, lower_bound: Some(bounds.lower_bound) });
         }
-        Arc::new(subject)
+        Arc::new(named)
     }
 }
 

@@ -1,9 +1,8 @@
-//! What the project's three commands share.
+//! Durations as people and Slurm write them.
 
-use std::io::{ErrorKind, Write};
 use std::time::Duration;
 
-use crate::error::quoted;
+use cacm_text::quoted;
 
 /// Reads `90s`, `15m`, `2h`, `1.5d`, `hh:mm:ss` or Slurm's `d-hh:mm:ss`.
 pub fn parse_duration(text: &str) -> Result<Duration, String> {
@@ -26,18 +25,6 @@ pub fn parse_duration(text: &str) -> Result<Duration, String> {
         Some(seconds) if seconds <= 3650.0 * 86_400.0 => Ok(Duration::from_secs_f64(seconds)),
         Some(_) => Err(format!("the duration {} is past the limit of ten years", quoted(text))),
         None => Err(format!("{} is not a duration such as 90s, 15m, 2h or 01:30:00", quoted(text))),
-    }
-}
-
-/// Writes the text, as it is, to stdout. A reader that has left, such as `head`, is no fault;
-/// any other failure ends the program with status 2, since the result is lost.
-pub fn print(text: &str) {
-    let mut stdout = std::io::stdout().lock();
-    if let Err(error) = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush())
-        && error.kind() != ErrorKind::BrokenPipe
-    {
-        let _ = writeln!(std::io::stderr(), "error: stdout cannot be written: {error}");
-        std::process::exit(2);
     }
 }
 

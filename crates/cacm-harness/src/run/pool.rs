@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
 
-use super::message::{self, BUILD, LEAVE, Order, Report};
+use super::message::{self, BUILD, FromWorker, LEAVE, ToWorker};
 use super::worker;
 use crate::transport::Port;
 use crate::transport::threads::Hub;
@@ -13,7 +13,7 @@ use crate::transport::threads::Hub;
 pub const HALT_PATIENCE: Duration = Duration::from_secs(3);
 
 /// Workers count from 0: first the other ranks, then the threads.
-pub struct Crew<'a> {
+pub struct WorkerPool<'a> {
     ranks: Option<&'a mut dyn Port>,
     remote: usize,
     threads: Hub,
@@ -32,11 +32,11 @@ struct Member {
     written_off: bool,
 }
 
-impl<'a> Crew<'a> {
+impl<'a> WorkerPool<'a> {
     /// The other ranks of a world of `size`, if there is one.
-    pub fn new(world: Option<(&'a mut dyn Port, usize)>) -> Crew<'a> {
+    pub fn new(world: Option<(&'a mut dyn Port, usize)>) -> WorkerPool<'a> {
         let (ranks, remote) = world.map_or((None, 0), |(port, size)| (Some(port), size - 1));
-        Crew { ranks, remote, threads: Hub::new(), members: vec![Member::default(); remote] }
+        WorkerPool { ranks, remote, threads: Hub::new(), members: vec![Member::default(); remote] }
     }
 
     pub fn size(&self) -> usize {
@@ -44,7 +44,7 @@ impl<'a> Crew<'a> {
     }
 
     /// Starts a worker in this process.
-    pub fn hire_thread(&mut self) -> Result<()> {
+    pub fn add_thread(&mut self) -> Result<()> {
         let mut port = self.threads.connect();
         let serve =
             move || worker::serve(&mut port, 0).expect("threads of one process understand each other");
@@ -62,7 +62,7 @@ impl<'a> Crew<'a> {
         }
     }
 
-    pub fn send(&mut self, worker: usize, order: &Order) {
+    pub fn send(&mut self, worker: usize, order: &ToWorker) {
         self.send_bytes(worker, message::encode(order));
     }
 
@@ -74,17 +74,17 @@ impl<'a> Crew<'a> {
     }
 
     /// A report that has arrived. A worker's hello counts as an empty one.
-    pub fn poll(&mut self) -> Result<Option<(usize, Report)>> {
+    pub fn poll(&mut self) -> Result<Option<(usize, FromWorker)>> {
         let remote = self.ranks.as_mut().and_then(|ranks| ranks.poll());
         let message = remote.or_else(|| self.threads.poll().map(|(from, bytes)| (from + self.remote, bytes)));
         let Some((worker, bytes)) = message.map(|(from, bytes)| (from - 1, bytes)) else { return Ok(None) };
         if self.members[worker].host.is_none() {
             return self
                 .greet(worker, &String::from_utf8_lossy(&bytes))
-                .map(|()| Some((worker, Report::default())));
+                .map(|()| Some((worker, FromWorker::default())));
         }
-        let report: Report =
-            if self.members[worker].foreign { Report::default() } else { message::decode(&bytes)? };
+        let report: FromWorker =
+            if self.members[worker].foreign { FromWorker::default() } else { message::decode(&bytes)? };
         self.members[worker].halted |= report.halted;
         self.members[worker].written_off = false;
         Ok(Some((worker, report)))
@@ -112,7 +112,7 @@ impl<'a> Crew<'a> {
     pub fn halt(
         &mut self,
         patience: Duration,
-        mut take: impl FnMut(usize, Report) -> Result<()>,
+        mut take: impl FnMut(usize, FromWorker) -> Result<()>,
     ) -> Result<()> {
         let start = Instant::now();
         while start.elapsed() < patience
@@ -125,7 +125,7 @@ impl<'a> Crew<'a> {
                     && !member.foreign
                     && !std::mem::replace(&mut member.told_to_halt, true)
                 {
-                    self.send(worker, &Order::Halt);
+                    self.send(worker, &ToWorker::Halt);
                 }
             }
             while let Some((worker, report)) = self.poll()? {

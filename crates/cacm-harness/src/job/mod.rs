@@ -1,5 +1,7 @@
 //! One job: run a method, check its plan from scratch, and say what came of it.
 
+mod result;
+
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
@@ -7,7 +9,11 @@ use std::time::Instant;
 use dmlulsp::{Cost, Instance, Plan, check, decode};
 use serde::{Deserialize, Serialize};
 
+pub use self::result::{Details, JobResult};
 use crate::solver::Solver;
+
+/// The hash that a job is known by.
+pub type JobKey = [u8; 32];
 
 /// A method as a study names it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -16,22 +22,6 @@ pub enum Method {
     Builtin { name: String, settings: Vec<(String, String)> },
     /// The user's own program.
     Command(Solver),
-}
-
-/// What a job gave. Its fields, in this order, are version 1 of the journal's format.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Outcome {
-    pub error: Option<String>,
-    pub solutions: u64,
-    pub cost: Option<f64>,
-    pub agent_costs: Vec<f64>,
-    pub seconds: f64,
-    pub host: String,
-    pub rank: u32,
-    #[serde(with = "serde_bytes")]
-    pub plan: Option<Vec<u8>>,
-    pub trace_solutions: Vec<u64>,
-    pub trace_cost: Vec<f64>,
 }
 
 /// What a method hands in, before it is checked.
@@ -44,8 +34,8 @@ pub struct Answer {
     pub seconds: f64,
 }
 
-/// Runs one job. Whatever goes wrong in it becomes the outcome's `error`.
-pub fn execute(instance: &Instance, method: &Method, seed: u64, budget: u64) -> Outcome {
+/// Runs one job. Whatever goes wrong in it becomes the result's `error`.
+pub fn execute(instance: &Instance, method: &Method, seed: u64, budget: u64) -> JobResult {
     judge(instance, || match method {
         Method::Command(solver) => solver.run(instance, seed),
         Method::Builtin { name, settings } => {
@@ -66,20 +56,20 @@ pub fn execute(instance: &Instance, method: &Method, seed: u64, budget: u64) -> 
     })
 }
 
-fn judge(instance: &Instance, search: impl FnOnce() -> Result<Answer, String>) -> Outcome {
+fn judge(instance: &Instance, search: impl FnOnce() -> Result<Answer, String>) -> JobResult {
     let start = Instant::now();
     IN_JOB.set(true);
-    let outcome = catch_unwind(AssertUnwindSafe(|| checked(instance, search()?)));
+    let result = catch_unwind(AssertUnwindSafe(|| checked(instance, search()?)));
     IN_JOB.set(false);
-    let outcome = outcome.unwrap_or_else(|_| Err(format!("the method {}", LAST_PANIC.take())));
-    outcome.unwrap_or_else(|error| Outcome {
+    let result = result.unwrap_or_else(|_| Err(format!("the method {}", LAST_PANIC.take())));
+    result.unwrap_or_else(|error| JobResult {
         error: Some(error),
         seconds: start.elapsed().as_secs_f64(),
-        ..Outcome::default()
+        ..JobResult::default()
     })
 }
 
-fn checked(instance: &Instance, answer: Answer) -> Result<Outcome, String> {
+fn checked(instance: &Instance, answer: Answer) -> Result<JobResult, String> {
     let verdict = check(instance, &answer.plan);
     let amounts = |costs: &[Cost]| costs.iter().map(|&cost| instance.amount(cost)).collect::<Vec<f64>>();
     if let Some(fault) = infeasibility(&verdict) {
@@ -89,7 +79,7 @@ fn checked(instance: &Instance, answer: Answer) -> Result<Outcome, String> {
         let (claimed, real) = (amounts(&claimed), amounts(&verdict.agent_costs));
         return Err(format!("the method gave the agents' costs as {claimed:?}, but its plan costs {real:?}"));
     }
-    Ok(Outcome {
+    Ok(JobResult {
         solutions: answer.solutions,
         cost: Some(instance.amount(verdict.total())),
         agent_costs: amounts(&verdict.agent_costs),
@@ -97,7 +87,7 @@ fn checked(instance: &Instance, answer: Answer) -> Result<Outcome, String> {
         plan: Some(answer.plan.to_bytes(instance.structure())),
         trace_solutions: answer.trace.iter().map(|&(solutions, _)| solutions).collect(),
         trace_cost: answer.trace.iter().map(|&(_, cost)| instance.amount(cost)).collect(),
-        ..Outcome::default()
+        ..JobResult::default()
     })
 }
 
@@ -137,14 +127,14 @@ mod tests {
     fn error_of(spoil: impl FnOnce(&mut Answer)) -> Option<String> {
         let instance = generate(5, 6, 1).unwrap();
         let ones = Encoding::ones(instance.structure());
-        let outcome = judge(&instance, || {
+        let result = judge(&instance, || {
             let (plan, claimed) = (decode(instance.structure(), &ones), Some(evaluate(&instance, &ones)));
             let mut answer = Answer { plan, claimed, solutions: 1, trace: Vec::new(), seconds: 0.0 };
             spoil(&mut answer);
             Ok(answer)
         });
-        assert_eq!(outcome.cost.is_some(), outcome.error.is_none());
-        outcome.error
+        assert_eq!(result.cost.is_some(), result.error.is_none());
+        result.error
     }
 
     #[test]

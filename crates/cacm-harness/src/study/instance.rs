@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::{Result, anyhow};
 use cacm_results::published;
-use dmlulsp::internal::Digest;
+use dmlulsp::Digest;
 use dmlulsp::{Class, Encoding, Instance, Loaded, Split, evaluate};
 
 /// What an instance's gaps are measured from.
@@ -18,7 +18,7 @@ pub struct Reference {
 
 /// An instance with its lead times settled.
 #[derive(Clone, Debug)]
-pub struct Subject {
+pub struct NamedInstance {
     pub name: String,
     /// How messages name it: by its path, if it has one.
     pub origin: String,
@@ -29,19 +29,19 @@ pub struct Subject {
     pub reference: Option<Reference>,
 }
 
-impl Subject {
+impl NamedInstance {
     /// Reads a file or folder, and shows its warnings.
-    pub fn read(path: &Path) -> Result<Subject> {
+    pub fn read(path: &Path) -> Result<NamedInstance> {
         let Loaded { name, instance, warnings, .. } = dmlulsp::read(path)?;
         warnings.iter().for_each(|warning| note!("warning: {warning}"));
-        Ok(Subject::new(name, path.display().to_string(), instance))
+        Ok(NamedInstance::new(name, path.display().to_string(), instance))
     }
 
     /// The benchmark's instance if its content says so, and else the user's own.
-    pub fn new(name: String, origin: String, instance: Instance) -> Subject {
+    pub fn new(name: String, origin: String, instance: Instance) -> NamedInstance {
         let entry = instance.benchmark_entry();
         let reference = entry.and_then(published::reference);
-        Subject {
+        NamedInstance {
             name,
             origin,
             fingerprint: instance.fingerprint(),
@@ -53,19 +53,19 @@ impl Subject {
     }
 
     /// The generated stand-ins for a class of the benchmark.
-    pub fn builtin(class: Class) -> impl Iterator<Item = Subject> {
+    pub fn builtin(class: Class) -> impl Iterator<Item = NamedInstance> {
         dmlulsp::generate_class(class, 1).into_iter().zip(1..).map(move |(instance, number)| {
             let name = format!("builtin-{class}{number:02}");
-            Subject {
+            NamedInstance {
                 source: "builtin",
                 class: Some((class, number)),
-                ..Subject::new(name.clone(), name, instance)
+                ..NamedInstance::new(name.clone(), name, instance)
             }
         })
     }
 
-    /// The subject under one lead time for all items, unless that changes nothing.
-    pub fn with_lead_time(&self, lead_time: Option<usize>) -> Result<Option<Subject>> {
+    /// The instance under one lead time for all items, unless that changes nothing.
+    pub fn with_lead_time(&self, lead_time: Option<usize>) -> Result<Option<NamedInstance>> {
         let Some(lead_time) =
             lead_time.filter(|&new| Some(new) != self.instance.structure().common_lead_time())
         else {
@@ -73,7 +73,7 @@ impl Subject {
         };
         let instance =
             self.instance.with_lead_time(lead_time).map_err(|error| anyhow!("{}: {error}", self.origin))?;
-        let mut changed = Subject::new(self.name.clone(), self.origin.clone(), instance);
+        let mut changed = NamedInstance::new(self.name.clone(), self.origin.clone(), instance);
         if self.source == "builtin" {
             changed.source = self.source;
         }
@@ -81,50 +81,63 @@ impl Subject {
     }
 }
 
-/// A subject with its items dealt to agents.
+/// An instance with an owner for each item.
 #[derive(Debug)]
-pub struct Deal {
-    pub subject: Arc<Subject>,
+pub struct Ownership {
+    pub named: Arc<NamedInstance>,
     pub agents: usize,
     pub split: Split,
     pub agent_names: Vec<String>,
     pub lot_for_lot: Vec<f64>,
+    /// The hash of each item's owner, in hexadecimal.
+    pub hash: String,
     /// The start of a job's key: the instance and its owners.
     pub(super) digest: Digest,
 }
 
-impl Deal {
+impl Ownership {
     /// By default the agents are those that the file names, or else one.
-    pub fn new(subject: Arc<Subject>, agents: Option<usize>, split: Option<Split>) -> Result<Deal> {
-        let named = subject.instance.named_agents();
-        if (agents.or(named), split) == (None, Some(Split::File)) {
+    pub fn new(named: Arc<NamedInstance>, agents: Option<usize>, split: Option<Split>) -> Result<Ownership> {
+        let in_file = named.instance.named_agents();
+        if (agents.or(in_file), split) == (None, Some(Split::File)) {
             return Err(anyhow!(
                 "{}: it names no agents, so the `file` split needs their number",
-                subject.origin
+                named.origin
             ));
         }
-        let agents = agents.or(named).unwrap_or(1);
-        let split = split.unwrap_or(if named == Some(agents) { Split::File } else { Split::Equal });
-        let instance = subject
+        let agents = agents.or(in_file).unwrap_or(1);
+        let split = split.unwrap_or(if in_file == Some(agents) { Split::File } else { Split::Equal });
+        let instance = named
             .instance
             .with_agents(agents, split)
-            .map_err(|error| anyhow!("{}: {error}", subject.origin))?;
+            .map_err(|error| anyhow!("{}: {error}", named.origin))?;
 
         let structure = instance.structure();
         let mut digest = Digest::new("cacm job 1");
-        digest.bytes(subject.fingerprint.as_bytes());
-        for item in 0..structure.items() {
-            digest.number(structure.owner(item) as u64);
+        digest.bytes(named.fingerprint.as_bytes());
+        let mut owners = Digest::new("cacm ownership 1");
+        for owner in (0..structure.items()).map(|item| structure.owner(item) as u64) {
+            digest.number(owner);
+            owners.number(owner);
         }
+        let hash = hex::encode(owners.finish());
         let lot_for_lot = evaluate(&instance, &Encoding::ones(structure))
             .iter()
             .map(|&cost| instance.amount(cost))
             .collect();
-        Ok(Deal { agent_names: instance.agent_names().to_vec(), lot_for_lot, subject, agents, split, digest })
+        Ok(Ownership {
+            agent_names: instance.agent_names().to_vec(),
+            lot_for_lot,
+            named,
+            agents,
+            split,
+            hash,
+            digest,
+        })
     }
 
     /// The instance with these owners.
     pub fn instance(&self) -> Result<Instance> {
-        Ok(self.subject.instance.with_agents(self.agents, self.split)?)
+        Ok(self.named.instance.with_agents(self.agents, self.split)?)
     }
 }

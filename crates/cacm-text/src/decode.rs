@@ -6,10 +6,23 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::Error;
-use crate::error::Place;
-
 const MAX_FILE_BYTES: u64 = 64 << 20;
+
+/// A file that cannot be read as text. The message names the file and the cause.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(String);
+
+impl Error {
+    fn new(path: &Path, cause: impl std::fmt::Display) -> Error {
+        Error(format!("{}: {cause}", path.display()))
+    }
+}
+
+/// Whether a path ends in this extension, in any letter case.
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+}
 
 /// A file's text, with `\n` for every line end.
 pub fn read_text(path: &Path) -> Result<String, Error> {
@@ -18,9 +31,9 @@ pub fn read_text(path: &Path) -> Result<String, Error> {
 
 /// The same for a file whose names reach the user: it warns if their code page had to be guessed.
 pub fn read_names(path: &Path, warnings: &mut Vec<String>) -> Result<String, Error> {
-    let place = Place::file(path);
-    let unreadable = |error: std::io::Error| place.error(format!("cannot be read: {error}"));
-    let too_large = || place.error(format!("the file is past the limit of {} MiB", MAX_FILE_BYTES >> 20));
+    let unreadable = |error: std::io::Error| Error::new(path, format!("cannot be read: {error}"));
+    let too_large =
+        || Error::new(path, format!("the file is past the limit of {} MiB", MAX_FILE_BYTES >> 20));
     let file = File::open(path).map_err(unreadable)?;
     if file.metadata().map_err(unreadable)?.len() > MAX_FILE_BYTES {
         return Err(too_large());
@@ -32,9 +45,9 @@ pub fn read_names(path: &Path, warnings: &mut Vec<String>) -> Result<String, Err
     }
     let text = decode_text(&bytes, path)?;
     if encoding(&bytes).0 == WINDOWS_1252 {
-        let place = place.line(line_at(&text, text.find(|c: char| !c.is_ascii()).unwrap_or(0)));
+        let (file, line) = (path.display(), line_at(&text, text.find(|c: char| !c.is_ascii()).unwrap_or(0)));
         warnings.push(format!(
-            "{place}this is not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8"
+            "{file}, line {line}: this is not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8"
         ));
     }
     Ok(text)
@@ -42,18 +55,21 @@ pub fn read_names(path: &Path, warnings: &mut Vec<String>) -> Result<String, Err
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and anything else as Windows-1252.
 pub fn decode_text(bytes: &[u8], origin: &Path) -> Result<String, Error> {
-    let place = Place::file(origin);
     let (encoding, mark) = encoding(bytes);
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
-    let text = text
-        .ok_or_else(|| place.error(format!("the file is not valid {}; save it as UTF-8", encoding.name())))?;
+    let text = text.ok_or_else(|| {
+        Error::new(origin, format!("the file is not valid {}; save it as UTF-8", encoding.name()))
+    })?;
     // DOS editors end a file with Ctrl-Z, and a text-mode copy of CRLF doubles the CR.
     let text =
         text.trim_end_matches('\x1a').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     match text.find('\0') {
-        Some(offset) => Err(place
-            .line(line_at(&text, offset))
-            .error("the file is not text; from a spreadsheet, save it as CSV")),
+        Some(offset) => {
+            let (file, line) = (origin.display(), line_at(&text, offset));
+            Err(Error(format!(
+                "{file}, line {line}: the file is not text; from a spreadsheet, save it as CSV"
+            )))
+        }
         None => Ok(text),
     }
 }

@@ -1,0 +1,13 @@
+//! What the project's commands share: the console, durations, the exit status and output files.
+//!
+//! This crate is internal to the CACM harness, and its items may change in any release.
+
+mod console;
+mod duration;
+mod exit;
+mod output;
+
+pub use console::{print, shell_word};
+pub use duration::parse_duration;
+pub use exit::Exit;
+pub use output::{DRAFT_PREFIX, protect_inputs, write_whole};

@@ -1,0 +1,124 @@
+//! A job without its seed.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use cacm_results::{Row, gap};
+use serde_json::json;
+
+use super::instance::Ownership;
+use crate::job::JobKey;
+use crate::job::{JobResult, Method};
+
+const COMMAND_REVISION: u32 = 1;
+
+/// An instance with its owners, and a method with every parameter resolved.
+#[derive(Debug)]
+pub struct JobSpec {
+    pub config: Arc<str>,
+    pub ownership: Arc<Ownership>,
+    pub method: Arc<Method>,
+    pub name: String,
+    pub revision: u32,
+    pub parameters: String,
+    pub budget: u64,
+    /// A rough guess at one job's time.
+    pub seconds: f64,
+}
+
+impl JobSpec {
+    pub fn new(
+        config: Arc<str>,
+        ownership: Arc<Ownership>,
+        method: Arc<Method>,
+        budget: Option<u64>,
+    ) -> Result<JobSpec> {
+        let structure = ownership.named.instance.structure();
+        let (name, revision, parameters, budget, seconds) = match &*method {
+            Method::Builtin { name, settings } => {
+                let resolved = cacm::Config::new(name, settings, structure)?;
+                let budget = budget.unwrap_or_else(|| cacm::default_budget(structure));
+                let seconds = resolved.effort(structure, budget) / 1e9;
+                (resolved.method().to_owned(), resolved.revision(), resolved.parameters(), budget, seconds)
+            }
+            Method::Command(solver) => {
+                let seconds = solver.time_limit.as_secs_f64();
+                let parameters =
+                    json!({ "command": solver.command, "files": solver.files, "time_limit": seconds });
+                ("command".to_owned(), COMMAND_REVISION, parameters.to_string(), 0, seconds)
+            }
+        };
+        // Seeding, checking and packing the plan outweigh the search where the budget is tiny.
+        let overhead = 10e-6 + 20e-9 * (structure.items() * structure.periods()) as f64;
+        Ok(JobSpec {
+            config,
+            method,
+            name,
+            revision,
+            parameters,
+            budget,
+            seconds: seconds + overhead,
+            ownership,
+        })
+    }
+
+    /// The hash of all that a job's result depends on. docs/results.md gives the form.
+    pub fn key(&self, seed: u64) -> JobKey {
+        let mut digest = self.ownership.digest.clone();
+        digest.bytes(self.name.as_bytes()).number(self.revision.into()).bytes(self.parameters.as_bytes());
+        digest.number(self.budget).number(seed).finish()
+    }
+
+    /// The row of this specification's job with a seed.
+    pub fn row(&self, seed: u64, result: JobResult) -> Row {
+        let (ownership, named) = (&self.ownership, &self.ownership.named);
+        let (structure, reference) = (named.instance.structure(), named.reference.as_ref());
+        Row {
+            instance: named.name.clone(),
+            fingerprint: named.fingerprint.clone(),
+            source: named.source.to_owned(),
+            class: named.class.map(|(class, _)| class.to_string()),
+            number: named.class.map(|(_, number)| number),
+            items: structure.items() as u32,
+            periods: structure.periods() as u32,
+            agents: ownership.agents as u32,
+            lead_time: structure.common_lead_time().and_then(|periods| periods.try_into().ok()),
+            config: self.config.to_string(),
+            method: self.name.clone(),
+            split: ownership.split.to_string(),
+            revision: self.revision,
+            parameters: self.parameters.clone(),
+            seed,
+            budget: self.budget,
+            solutions: result.solutions,
+            status: if result.error.is_none() { "ok" } else { "failed" }.to_owned(),
+            error: result.error,
+            cost: result.cost,
+            agent_costs: result.agent_costs,
+            agent_names: ownership.agent_names.clone(),
+            agent_lot_for_lot: ownership.lot_for_lot.clone(),
+            reference: reference.map(|reference| reference.cost),
+            gap: result.cost.zip(reference).and_then(|(cost, reference)| gap(cost, reference.cost)),
+            reference_source: reference.map(|reference| reference.source.to_owned()),
+            seconds: result.seconds,
+            host: result.host,
+            rank: result.rank,
+            plan: result.plan,
+            trace_solutions: result.trace_solutions,
+            trace_cost: result.trace_cost,
+            splits: vec![ownership.split.to_string()],
+            lower_bound: reference.and_then(|reference| reference.lower_bound),
+            key: hex::encode(self.key(seed)),
+            ownership: Some(ownership.hash.clone()),
+            agent_status_quo: Vec::new(),
+            agent_payments: result.details.agent_payments,
+            overruled: Some(result.details.overruled),
+            cpu_seconds: result.details.cpu_seconds,
+            peak_memory: result.details.peak_memory,
+            overrun_seconds: result.details.overrun_seconds,
+            measures: result.details.measures,
+            notes: result.details.notes,
+            instance_warnings: Vec::new(),
+        }
+    }
+}

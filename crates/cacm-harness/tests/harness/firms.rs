@@ -1,0 +1,1 @@
+//! Unlike firms, the status quo and payments.

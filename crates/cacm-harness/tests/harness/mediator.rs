@@ -1,0 +1,1 @@
+//! Mediators and agents that are outside programs.

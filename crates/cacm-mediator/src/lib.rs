@@ -1,0 +1,1 @@
+//! The referee of mediators and agents that are outside programs.
