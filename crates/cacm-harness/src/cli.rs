@@ -45,6 +45,7 @@ enum Command {
 
 /// Runs the command that the process's arguments give.
 pub fn main() -> Exit {
+    crate::process::supervise_if_asked();
     job::install_panic_hook();
     let cli = match Cli::try_parse() {
         Ok(cli) => cli,

@@ -4,13 +4,14 @@ mod result;
 
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use dmlulsp::{Cost, Instance, Plan, check, decode};
 use serde::{Deserialize, Serialize};
 
 pub use self::result::{Details, JobResult};
-use crate::solver::Solver;
+use crate::solver::{Attempt, Solver, infeasibility};
 
 /// The hash that a job is known by.
 pub type JobKey = [u8; 32];
@@ -36,9 +37,20 @@ pub struct Answer {
 
 /// Runs one job. Whatever goes wrong in it becomes the result's `error`.
 pub fn execute(instance: &Instance, method: &Method, seed: u64, budget: u64) -> JobResult {
-    judge(instance, || match method {
-        Method::Command(solver) => solver.run(instance, seed),
-        Method::Builtin { name, settings } => {
+    execute_with_logs(instance, method, seed, budget, None)
+}
+
+/// Like [`execute`], but keeps the output of a user's program under `logs`, if that is given.
+pub fn execute_with_logs(
+    instance: &Instance,
+    method: &Method,
+    seed: u64,
+    budget: u64,
+    logs: Option<PathBuf>,
+) -> JobResult {
+    match method {
+        Method::Command(solver) => run_solver(instance, solver, seed, logs),
+        Method::Builtin { name, settings } => judge(instance, || {
             let config =
                 cacm::Config::new(name, settings, instance.structure()).map_err(|error| error.to_string())?;
             let start = Instant::now();
@@ -52,8 +64,27 @@ pub fn execute(instance: &Instance, method: &Method, seed: u64, budget: u64) -> 
                 trace: found.trace,
                 seconds,
             })
-        }
-    })
+        }),
+    }
+}
+
+/// A solver's row has what the solver used, even if the job failed.
+fn run_solver(instance: &Instance, solver: &Solver, seed: u64, logs: Option<PathBuf>) -> JobResult {
+    let (mut seconds, mut details) = (0.0, Details::default());
+    let result = judge(instance, || {
+        let Attempt { plan, notes, measures, usage, overrun } = solver.run(instance, seed, logs)?;
+        seconds = usage.seconds;
+        details = Details {
+            cpu_seconds: Some(usage.cpu_seconds),
+            peak_memory: Some(usage.peak_memory),
+            overrun_seconds: Some(overrun),
+            measures,
+            notes,
+            ..Details::default()
+        };
+        Ok(Answer { plan: plan?, claimed: None, solutions: 0, trace: Vec::new(), seconds })
+    });
+    JobResult { seconds, details, ..result }
 }
 
 fn judge(instance: &Instance, search: impl FnOnce() -> Result<Answer, String>) -> JobResult {
@@ -89,12 +120,6 @@ fn checked(instance: &Instance, answer: Answer) -> Result<JobResult, String> {
         trace_cost: answer.trace.iter().map(|&(_, cost)| instance.amount(cost)).collect(),
         ..JobResult::default()
     })
-}
-
-/// Why a plan is infeasible, in one line.
-pub fn infeasibility(verdict: &dmlulsp::Verdict) -> Option<String> {
-    let (first, count) = (verdict.violations.first()?, verdict.violations.len());
-    Some(format!("the plan is infeasible: {} (violation 1 of {count})", first.message))
 }
 
 thread_local! {

@@ -17,7 +17,7 @@ use super::message::{self, Finished, FromWorker, JobGroup, LEAVE, ToWorker};
 use super::scheduler::JobId;
 use super::signals;
 use crate::job::{JobResult, execute};
-use crate::solver;
+use crate::process;
 use crate::transport::Port;
 
 pub const HEARTBEAT: Duration = Duration::from_secs(2);
@@ -77,14 +77,14 @@ pub(crate) fn serve(port: &mut dyn Port, rank: u32) -> Result<()> {
             last_news = Instant::now();
             if bytes == LEAVE {
                 shared.close();
-                solver::abandon_all();
+                process::abandon_all();
                 return Ok(());
             }
             report.halted |= obey(message::decode(&bytes)?, &shared, &mut instances);
         }
         if report.halted || report.terminated {
             shared.close();
-            solver::abandon_all();
+            process::abandon_all();
         }
         let mut queue = shared.queue();
         report.finished = std::mem::take(&mut queue.finished);

@@ -1,4 +1,4 @@
-//! Turns a run's `instances` into subjects, and reads each file once.
+//! Turns a run's `instances` into named instances, and reads each file once.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -59,14 +59,15 @@ struct Bounds {
     optimal: bool,
 }
 
-type DealKey = (String, String, Option<usize>, Option<Split>);
+/// An instance's origin and fingerprint, and the run's `agents` and `split`.
+type OwnershipKey = (String, String, Option<usize>, Option<Split>);
 
 #[derive(Default)]
 pub struct InstanceCatalog {
     benchmark: Option<PathBuf>,
     references: Option<HashMap<String, Bounds>>,
     instances: HashMap<(Selection, Option<usize>), Vec<Arc<NamedInstance>>>,
-    ownerships: HashMap<DealKey, Arc<Ownership>>,
+    ownerships: HashMap<OwnershipKey, Arc<Ownership>>,
     /// Whether generated instances stood in for the benchmark.
     pub used_builtin: bool,
 }

@@ -2,11 +2,12 @@
 
 pub(crate) mod benchmark;
 mod catalog;
-mod command;
+mod field;
 pub(crate) mod file;
+mod grid;
 pub(crate) mod instance;
+pub(crate) mod program;
 pub(crate) mod spec;
-mod value;
 
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeSet, HashMap};
@@ -19,11 +20,10 @@ use serde_json::{Value, json};
 
 use self::catalog::{InstanceCatalog, Selection};
 pub use self::file::StudyFile;
-use self::file::{Run, Seeds};
+use self::grid::{RunGrid, Seeds};
 use self::instance::NamedInstance;
 use self::spec::JobSpec;
-use crate::job::JobKey;
-use crate::job::{JobResult, Method};
+use crate::job::{JobKey, JobResult, Method};
 
 pub const MAX_JOBS: u64 = 5_000_000;
 
@@ -86,7 +86,7 @@ impl Study {
 /// yet, so a study that is too large is refused at once.
 fn select(file: &StudyFile) -> Result<Vec<Vec<(Selection, usize)>>> {
     let mut jobs: u64 = 0;
-    let select_run = |run: &Run| {
+    let select_run = |run: &RunGrid| {
         let mut selections = Vec::new();
         for (index, (word, place)) in run.instances.iter().enumerate() {
             for selection in Selection::of(word, &file.folder).map_err(|error| place.error(error))? {
@@ -113,18 +113,8 @@ struct Expansion {
 }
 
 impl Expansion {
-    fn add_run(&mut self, run: &Run, selections: &[(Selection, usize)], folder: &Path) -> Result<()> {
-        let method = |settings: Vec<(String, String)>| match &run.solver {
-            Some(keys) => command::resolve(keys, &settings, folder)
-                .map(Method::Command)
-                .map_err(|error| keys.place.error(error)),
-            None => Ok(Method::Builtin { name: run.method.clone(), settings }),
-        };
-        let methods: Vec<Arc<Method>> = run
-            .settings()
-            .into_iter()
-            .map(|settings| method(settings).map(Arc::new))
-            .collect::<Result<_>>()?;
+    fn add_run(&mut self, run: &RunGrid, selections: &[(Selection, usize)], folder: &Path) -> Result<()> {
+        let methods: Vec<Arc<Method>> = run.methods(folder)?.into_iter().map(Arc::new).collect();
         let (first_spec, first_job) = (self.study.specs.len(), self.study.jobs.len());
         for &lead_time in &run.lead_times {
             for (selection, word) in selections {
@@ -139,7 +129,12 @@ impl Expansion {
         Ok(())
     }
 
-    fn add_instance(&mut self, run: &Run, named: &Arc<NamedInstance>, methods: &[Arc<Method>]) -> Result<()> {
+    fn add_instance(
+        &mut self,
+        run: &RunGrid,
+        named: &Arc<NamedInstance>,
+        methods: &[Arc<Method>],
+    ) -> Result<()> {
         if self.catalog.lacks_reference(named) {
             self.warnings.insert(format!("the references have no line for {}, as it is now", named.origin));
         }
@@ -187,7 +182,7 @@ impl Expansion {
 }
 
 /// A run as the results file's metadata gives it.
-fn describe(run: &Run, specs: &[JobSpec], jobs: usize) -> Value {
+fn describe(run: &RunGrid, specs: &[JobSpec], jobs: usize) -> Value {
     fn distinct<'a, T: Ord>(specs: &'a [JobSpec], of: impl Fn(&'a JobSpec) -> T) -> BTreeSet<T> {
         specs.iter().map(of).collect()
     }

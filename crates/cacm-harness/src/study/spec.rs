@@ -1,14 +1,16 @@
 //! A job without its seed.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Result;
 use cacm_results::{Row, gap};
-use serde_json::json;
+use serde_json::Value;
 
 use super::instance::Ownership;
-use crate::job::JobKey;
-use crate::job::{JobResult, Method};
+use crate::job::{JobKey, JobResult, Method};
+use crate::process::{Seats, log_stem};
+use crate::solver::Solver;
 
 const COMMAND_REVISION: u32 = 1;
 
@@ -42,10 +44,8 @@ impl JobSpec {
                 (resolved.method().to_owned(), resolved.revision(), resolved.parameters(), budget, seconds)
             }
             Method::Command(solver) => {
-                let seconds = solver.time_limit.as_secs_f64();
-                let parameters =
-                    json!({ "command": solver.command, "files": solver.files, "time_limit": seconds });
-                ("command".to_owned(), COMMAND_REVISION, parameters.to_string(), 0, seconds)
+                let parameters = Value::Object(solver.program.parameters(&solver.limits)).to_string();
+                ("command".to_owned(), COMMAND_REVISION, parameters, 0, solver.limits.time.as_secs_f64())
             }
         };
         // Seeding, checking and packing the plan outweigh the search where the budget is tiny.
@@ -60,6 +60,25 @@ impl JobSpec {
             seconds: seconds + overhead,
             ownership,
         })
+    }
+
+    /// The seats that these jobs share with others, if the run has a `max_parallel`.
+    pub fn seats(&self) -> Option<&Seats> {
+        self.solver()?.seats.as_ref()
+    }
+
+    /// Where in a results folder a job's logs go, if the run keeps them.
+    pub fn log_stem(&self, results: &Path, seed: u64) -> Option<PathBuf> {
+        self.solver().filter(|solver| solver.keep_logs)?;
+        Some(log_stem(results, &self.config, &self.ownership.named.name, seed, &hex::encode(self.key(seed))))
+    }
+
+    /// The user's program that these jobs run, if they run one.
+    fn solver(&self) -> Option<&Solver> {
+        match &*self.method {
+            Method::Builtin { .. } => None,
+            Method::Command(solver) => Some(solver),
+        }
     }
 
     /// The hash of all that a job's result depends on. docs/results.md gives the form.
