@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use dmlulsp::{Class, Instance, Structure};
 
-use crate::{Error, Method, Outcome, Settings, methods, protocol};
+use crate::{Cheat, Description, Disclosure, Error, Method, Outcome, Settings, methods, protocol};
 
 /// A method with every parameter resolved.
 #[derive(Clone)]
 pub struct Config {
     name: &'static str,
     revision: u32,
+    description: Description,
     parameters: String,
     method: Arc<dyn Runnable>,
 }
@@ -21,14 +22,20 @@ impl Config {
     ///
     /// A key that is not set gets its default for a structure of this size. Letter case is ignored.
     pub fn new(method: &str, settings: &[(String, String)], structure: &Structure) -> Result<Config, Error> {
-        methods::find(method)?(settings, structure)
+        (methods::find(method)?.configure)(settings, structure)
     }
 
     /// Like [`new`](Self::new), for a method that need not be in the registry.
     pub fn of<M: Method>(settings: &[(String, String)], structure: &Structure) -> Result<Config, Error> {
         let mut settings = Settings::new(M::NAME, settings)?;
         let method = Arc::new(M::new(&mut settings, structure)?);
-        Ok(Config { name: M::NAME, revision: M::REVISION, parameters: settings.finish()?, method })
+        Ok(Config {
+            name: M::NAME,
+            revision: M::REVISION,
+            description: M::DESCRIPTION,
+            parameters: settings.finish()?,
+            method,
+        })
     }
 
     /// The method's name.
@@ -49,6 +56,27 @@ impl Config {
     /// A rough estimate of a run's nanoseconds, to start the longest jobs first.
     pub fn effort(&self, structure: &Structure, budget: u64) -> f64 {
         self.method.effort(structure, budget)
+    }
+
+    /// The solutions that a run generates if there is more than one plan. They exceed the budget if
+    /// it does not end with a whole step of the method, such as a ballot.
+    pub fn least_solutions(&self, structure: &Structure, budget: u64) -> u64 {
+        self.method.least_solutions(structure, budget)
+    }
+
+    /// What the method says about itself.
+    pub fn description(&self) -> Description {
+        self.description
+    }
+
+    /// What the agents disclose under these parameters, if the method says.
+    pub fn disclosure(&self) -> Option<&'static Disclosure> {
+        self.description.disclosure(&self.parameters)
+    }
+
+    /// The agent that these parameters make cheat, if there is one.
+    pub fn cheat(&self) -> Option<Cheat> {
+        self.method.cheat()
     }
 }
 
@@ -85,12 +113,22 @@ pub fn solve(instance: &Instance, config: &Config, seed: u64, budget: u64) -> Ou
 /// A [`Method`] without its types.
 trait Runnable: Send + Sync {
     fn effort(&self, structure: &Structure, budget: u64) -> f64;
+    fn least_solutions(&self, structure: &Structure, budget: u64) -> u64;
+    fn cheat(&self) -> Option<Cheat>;
     fn run(&self, instance: &Instance, seed: u64, budget: u64) -> Outcome;
 }
 
 impl<M: Method> Runnable for M {
     fn effort(&self, structure: &Structure, budget: u64) -> f64 {
         Method::effort(self, structure, budget)
+    }
+
+    fn least_solutions(&self, structure: &Structure, budget: u64) -> u64 {
+        Method::least_solutions(self, structure, budget)
+    }
+
+    fn cheat(&self) -> Option<Cheat> {
+        Method::cheat(self)
     }
 
     fn run(&self, instance: &Instance, seed: u64, budget: u64) -> Outcome {

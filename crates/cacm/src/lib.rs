@@ -18,18 +18,27 @@
 //! A [`Method`] is a mediator and a [`Policy`] for the agents. They meet in a [`Negotiation`],
 //! which shows the mediator votes and each agent its own costs.
 
+// The built-in methods name this crate as a user's would. tests/own_crate.rs compiles some from outside.
+extern crate self as cacm;
+
 mod config;
+mod description;
 mod error;
 mod method;
 mod methods;
+mod payments;
 mod protocol;
 mod settings;
 #[cfg(test)]
 mod specification;
 
 pub use config::{Config, default_budget, solve};
+pub use description::{Cheat, Description, Disclosed, Disclosure};
 pub use error::Error;
 pub use method::Method;
-pub use methods::methods;
-pub use protocol::{Agent, Negotiation, NoLoss, Offer, Outcome, Policy};
+pub use methods::mrp::{status_quo, status_quo_costs};
+pub use methods::sa::Annealer;
+pub use methods::{accord, describe, methods};
+pub use payments::check_payments;
+pub use protocol::{Agent, Listener, Negotiation, NoLoss, Offer, Outcome, Policy, Respondent, Sweep};
 pub use settings::Settings;

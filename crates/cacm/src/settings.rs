@@ -16,8 +16,8 @@ use crate::error::{listed, quoted};
 pub struct Settings<'a> {
     method: &'static str,
     given: &'a [(String, String)],
-    /// Each key that was read, with its value as JSON.
-    resolved: BTreeMap<&'static str, String>,
+    /// Each key that was read, with its value as JSON. An optional key that is not set has none.
+    resolved: BTreeMap<&'static str, Option<String>>,
 }
 
 impl<'a> Settings<'a> {
@@ -43,7 +43,7 @@ impl<'a> Settings<'a> {
                 .filter(|value| range.contains(value))
                 .ok_or_else(|| refusal(key, &format!("a number{}", describe(&range)), text, ""))?,
         };
-        self.resolved.insert(key, value.to_string());
+        self.resolved.insert(key, Some(value.to_string()));
         Ok(value)
     }
 
@@ -68,7 +68,7 @@ impl<'a> Settings<'a> {
                 })?
             }
         };
-        self.resolved.insert(key, value.to_string());
+        self.resolved.insert(key, Some(value.to_string()));
         Ok(value)
     }
 
@@ -85,8 +85,17 @@ impl<'a> Settings<'a> {
                 .find(|choice| same(choice.0, text))
                 .ok_or_else(|| refusal(key, &listed(words(), "or"), text, &suggestion(text, words())))?,
         };
-        self.resolved.insert(key, serde_json::Value::from(word).to_string());
+        self.resolved.insert(key, Some(serde_json::Value::from(word).to_string()));
         Ok(meaning)
+    }
+
+    /// Whether the user has set an optional key. Asking makes the key known, but no parameter.
+    ///
+    /// A key that a method gains later is read only if it is set. The jobs that do not set it then
+    /// keep their parameters, and a resumed study does not run them again.
+    pub fn is_set(&mut self, key: &'static str) -> bool {
+        self.resolved.entry(key).or_default();
+        self.text(key).is_some()
     }
 
     /// The parameters as JSON, unless a key was given that the method did not read.
@@ -100,8 +109,11 @@ impl<'a> Settings<'a> {
             let (method, hint) = (self.method, suggestion(key, keys()));
             return Err(Error::new(format!("`{method}` has no key {} ({known}){hint}", quoted(key))));
         }
-        let pairs: Vec<String> =
-            self.resolved.iter().map(|(key, value)| format!("\"{key}\":{value}")).collect();
+        let pairs: Vec<String> = self
+            .resolved
+            .iter()
+            .filter_map(|(key, value)| Some(format!("\"{key}\":{}", value.as_ref()?)))
+            .collect();
         Ok(format!("{{{}}}", pairs.join(",")))
     }
 

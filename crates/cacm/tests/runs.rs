@@ -111,7 +111,7 @@ fn results_are_pinned() {
                 digest.number(number);
             }
         }
-        hex::encode(digest.finish()[..6])
+        hex::encode(&digest.finish()[..6])
     };
     let found = pinned.map(|(method, settings, _)| digest(method, settings));
     assert_eq!(found, pinned.map(|pin| pin.2));

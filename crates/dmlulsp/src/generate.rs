@@ -1,5 +1,8 @@
 //! Seeded instances, shaped like the benchmark's classes.
 
+mod firms;
+
+pub use self::firms::{Owners, Recipe, unlike_firms};
 use crate::builder::check_size;
 use crate::error::Place;
 use crate::{Builder, Class, Error, Instance, Rng};

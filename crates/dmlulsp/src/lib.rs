@@ -49,7 +49,7 @@ pub use files::json::{to_json, to_resolved_json};
 pub use files::plan_csv::parse_plan;
 pub use files::req::{lost_in_req, to_req};
 pub use files::{Loaded, parse_instance, read};
-pub use generate::{generate, generate_class};
+pub use generate::{Owners, Recipe, generate, generate_class, unlike_firms};
 pub use incremental::{Decoded, Evaluator};
 pub use instance::{Instance, Split};
 pub use plain::{decode, evaluate};

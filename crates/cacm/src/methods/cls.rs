@@ -2,9 +2,9 @@
 
 use dmlulsp::{Rng, Structure};
 
-use super::mean_reach;
+use super::effort::{mean_reach, whole_steps};
 use crate::protocol::Sweep;
-use crate::{Agent, Error, Method, Negotiation, NoLoss, Settings};
+use crate::{Agent, Description, Disclosed, Disclosure, Error, Method, Negotiation, NoLoss, Settings};
 
 /// Sweeps again and again, from all ones.
 pub(super) struct Cls(Sweep);
@@ -12,6 +12,14 @@ pub(super) struct Cls(Sweep);
 impl Method for Cls {
     const NAME: &'static str = "cls";
     const REVISION: u32 = 1;
+    const DESCRIPTION: Description = Description::new(
+        "CLS",
+        &[Disclosure::new(
+            Disclosed::Votes,
+            "Each agent's yes or no to every change.",
+            "Bounds on the ratios between one agent's costs, but no amount of money.",
+        )],
+    );
     type Policy = NoLoss;
 
     fn new(settings: &mut Settings<'_>, _: &Structure) -> Result<Cls, Error> {
@@ -20,6 +28,10 @@ impl Method for Cls {
 
     fn effort(&self, structure: &Structure, budget: u64) -> f64 {
         budget.max(Sweep::solutions(structure)) as f64 * sweep_effort(structure, self.0)
+    }
+
+    fn least_solutions(&self, structure: &Structure, budget: u64) -> u64 {
+        whole_steps(budget, Sweep::solutions(structure))
     }
 
     fn policy(&self, _: Agent<'_>, _: Rng) -> NoLoss {

@@ -4,9 +4,9 @@
 
 use dmlulsp::{Class, Rng, Structure};
 
-use super::mean_reach;
+use super::effort::{mean_reach, whole_steps};
 use super::mutation::Mutation;
-use crate::{Agent, Error, Method, Negotiation, NoLoss, Settings};
+use crate::{Agent, Description, Disclosed, Disclosure, Error, Method, Negotiation, NoLoss, Settings};
 
 pub(super) struct Es {
     mutation: Mutation,
@@ -16,6 +16,15 @@ pub(super) struct Es {
 impl Method for Es {
     const NAME: &'static str = "es";
     const REVISION: u32 = 1;
+    const DESCRIPTION: Description = Description::new(
+        "ES",
+        &[Disclosure::new(
+            Disclosed::Ranks,
+            "Each agent's ranking of every ballot.",
+            "Bounds on the ratios between one agent's costs, but no amount of money.",
+        )],
+    )
+    .as_reconstruction();
     /// The agents only rank, and are never asked for approval.
     type Policy = NoLoss;
 
@@ -34,6 +43,10 @@ impl Method for Es {
     fn effort(&self, structure: &Structure, budget: u64) -> f64 {
         let pricing = self.mutation.flips() as f64 * (40.0 + 20.0 * mean_reach(structure));
         budget as f64 * (pricing + 20.0 * structure.agents() as f64)
+    }
+
+    fn least_solutions(&self, _: &Structure, budget: u64) -> u64 {
+        whole_steps(budget, self.offspring as u64)
     }
 
     fn policy(&self, _: Agent<'_>, _: Rng) -> NoLoss {

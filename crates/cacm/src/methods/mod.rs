@@ -1,31 +1,36 @@
 //! The registry of methods.
 
+pub mod accord;
+mod aco;
+mod cls;
+mod colony;
+mod effort;
+mod es;
+pub(crate) mod mrp;
 mod mutation;
+mod proposals;
+pub(crate) mod sa;
+mod settle;
 
 use cacm_text::suggestion;
 use dmlulsp::Structure;
 
 use crate::error::{listed, quoted};
 use crate::settings::same;
-use crate::{Config, Error, Method};
+use crate::{Config, Description, Error, Method};
 
-/// Declares each module and lists its methods.
-macro_rules! registry {
-    ($($module:ident: $($method:ident),+;)+) => {
-        $(mod $module;)+
-        const REGISTRY: &[(&str, Configure)] = &[$($(entry::<$module::$method>()),+),+];
-    };
-}
-
-// A method is added here, with one line. `cargo fmt` misses these modules; `make format` does not.
-registry! {
-    colony: Cacm, CacmEx;
-    cls: Cls;
-    sa: Sa;
-    es: Es;
-    aco: Aco;
-    accord: Accord;
-}
+/// The methods that are known by name, in the order of a report's tables.
+const REGISTRY: &[Entry] = &[
+    Entry::of::<colony::Cacm>(),
+    Entry::of::<colony::CacmEx>(),
+    Entry::of::<cls::Cls>(),
+    Entry::of::<es::Es>(),
+    Entry::of::<sa::Sa>(),
+    Entry::of::<aco::Aco>(),
+    Entry::of::<accord::Accord>(),
+    Entry::of::<settle::Settle>(),
+    Entry::of::<mrp::Mrp>(),
+];
 
 /// Makes the manual's example of a method a test.
 #[cfg(doctest)]
@@ -34,31 +39,31 @@ struct AddingAMethod;
 
 type Configure = fn(&[(String, String)], &Structure) -> Result<Config, Error>;
 
-const fn entry<M: Method>() -> (&'static str, Configure) {
-    (M::NAME, Config::of::<M>)
+pub(crate) struct Entry {
+    name: &'static str,
+    description: Description,
+    pub(crate) configure: Configure,
 }
 
-/// The names that [`Config::new`] knows.
+impl Entry {
+    const fn of<M: Method>() -> Entry {
+        Entry { name: M::NAME, description: M::DESCRIPTION, configure: Config::of::<M> }
+    }
+}
+
+/// The names that [`Config::new`] knows, in the order of a report's tables.
 pub fn methods() -> impl Iterator<Item = &'static str> {
-    REGISTRY.iter().map(|entry| entry.0)
+    REGISTRY.iter().map(|entry| entry.name)
 }
 
-pub(crate) fn find(name: &str) -> Result<Configure, Error> {
-    REGISTRY.iter().find(|entry| same(entry.0, name)).map(|entry| entry.1).ok_or_else(|| {
+/// What one of the [`methods`] says about itself.
+pub fn describe(method: &str) -> Option<Description> {
+    find(method).ok().map(|entry| entry.description)
+}
+
+pub(crate) fn find(name: &str) -> Result<&'static Entry, Error> {
+    REGISTRY.iter().find(|entry| same(entry.name, name)).ok_or_else(|| {
         let (known, hint) = (listed(methods(), "and"), suggestion(name, methods()));
         Error::new(format!("there is no method {} (there are {known}){hint}", quoted(name)))
     })
-}
-
-/// For estimates of effort: how many items lie at or below an item, on average.
-///
-/// An item that is reached on several paths counts once for each, up to the number of items.
-fn mean_reach(structure: &Structure) -> f64 {
-    let items = structure.items();
-    let mut reach = vec![0.0; items];
-    for item in (0..items).rev() {
-        let below: f64 = structure.components(item).iter().map(|link| reach[link.item]).sum();
-        reach[item] = (1.0 + below).min((items - item) as f64);
-    }
-    reach.iter().sum::<f64>() / items as f64
 }

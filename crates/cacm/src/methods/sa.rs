@@ -6,9 +6,9 @@ use std::ops::Bound::{Excluded, Included};
 
 use dmlulsp::{Cost, Rng, Structure};
 
-use super::mean_reach;
+use super::effort::mean_reach;
 use super::mutation::Mutation;
-use crate::{Agent, Error, Method, Negotiation, Offer, Policy, Settings};
+use crate::{Agent, Description, Disclosed, Disclosure, Error, Method, Negotiation, Offer, Policy, Settings};
 
 /// The share of the budget in which the agents refuse and note their losses, and the most that each keeps.
 const TRIAL: f64 = 0.02;
@@ -23,22 +23,33 @@ pub(super) struct Sa {
 }
 
 /// The share of the losses put to it that an agent means to accept, at the start and at the end.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Quota {
     start: f64,
     end: f64,
 }
 
+const DEFAULT_QUOTA: Quota = Quota { start: 0.1, end: 0.001 };
+
 impl Method for Sa {
     const NAME: &'static str = "sa";
     const REVISION: u32 = 1;
+    const DESCRIPTION: Description = Description::new(
+        "SA",
+        &[Disclosure::new(
+            Disclosed::Votes,
+            "Each agent's yes or no to every change.",
+            "Estimates of the ratios between one agent's costs, but no amount of money.",
+        )],
+    )
+    .as_reconstruction();
     type Policy = Annealer;
 
     fn new(settings: &mut Settings<'_>, _: &Structure) -> Result<Sa, Error> {
         let share = (Excluded(0.0), Included(0.99));
         let quota = Quota {
-            start: settings.number("quota_start", 0.1, share)?,
-            end: settings.number("quota_end", 0.001, share)?,
+            start: settings.number("quota_start", DEFAULT_QUOTA.start, share)?,
+            end: settings.number("quota_end", DEFAULT_QUOTA.end, share)?,
         };
         if quota.end > quota.start {
             return Err(Error::new(format!(
@@ -70,7 +81,8 @@ impl Method for Sa {
 }
 
 /// An agent that votes by the Metropolis rule, at temperatures that it calibrates in a trial.
-pub(super) struct Annealer {
+#[derive(Clone, Debug)]
+pub struct Annealer {
     quota: Quota,
     losses: Vec<f64>,
     /// The temperatures that meet the two quotas, once the trial is over.
@@ -81,6 +93,11 @@ pub(super) struct Annealer {
 }
 
 impl Annealer {
+    /// The agent of `sa` under that method's defaults.
+    pub fn with_default_quotas(rng: Rng) -> Annealer {
+        Annealer::new(DEFAULT_QUOTA, rng)
+    }
+
     fn new(quota: Quota, rng: Rng) -> Annealer {
         Annealer { quota, losses: Vec::new(), range: None, temperature: 0.0, stage_end: 0.0, rng }
     }

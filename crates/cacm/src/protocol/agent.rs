@@ -5,11 +5,20 @@ use dmlulsp::{Cost, Instance, Structure};
 /// What one agent knows at the start: the structure, and the costs of its own items.
 #[derive(Clone, Copy)]
 pub struct Agent<'a> {
-    pub(super) instance: &'a Instance,
-    pub(super) number: usize,
+    instance: &'a Instance,
+    number: usize,
+    items: &'a [usize],
 }
 
 impl<'a> Agent<'a> {
+    /// Calls a function for each agent of an instance, in their order.
+    pub(super) fn map_all<T>(instance: &Instance, mut function: impl FnMut(Agent<'_>) -> T) -> Vec<T> {
+        let structure = instance.structure();
+        let mut owned = vec![Vec::new(); structure.agents()];
+        (0..structure.items()).for_each(|item| owned[structure.owner(item)].push(item));
+        owned.iter().enumerate().map(|(number, items)| function(Agent { instance, number, items })).collect()
+    }
+
     /// Which agent this is, from 0.
     pub fn number(self) -> usize {
         self.number
@@ -20,11 +29,11 @@ impl<'a> Agent<'a> {
         self.instance.structure()
     }
 
-    /// The agent's own items, each with its setup cost and its holding cost.
+    /// The agent's own items in rising order, each with its setup cost and its holding cost.
     pub fn items(self) -> impl Iterator<Item = (usize, Cost, Cost)> {
-        (0..self.structure().items())
-            .filter(move |&item| self.structure().owner(item) == self.number)
-            .map(move |item| (item, self.instance.setup_cost(item), self.instance.holding_cost(item)))
+        self.items
+            .iter()
+            .map(move |&item| (item, self.instance.setup_cost(item), self.instance.holding_cost(item)))
     }
 }
 

@@ -16,6 +16,8 @@ pub(super) struct Ballot {
     costs: Vec<Cost>,
     /// Each agent's change of cost in the vote at hand.
     pub(super) changes: Vec<Cost>,
+    /// The candidates that an agent refused when they were last put to the vote.
+    refused: Vec<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -33,6 +35,7 @@ impl Ballot {
         self.flips.clear();
         self.encodings_used = 0;
         self.costs.clear();
+        self.refused.clear();
     }
 
     pub(super) fn push_whole(&mut self, encoding: &Encoding, costs: &[Cost]) -> usize {
@@ -98,16 +101,25 @@ impl<P: Policy> Negotiation<'_, P> {
     }
 
     /// Asks every agent whether a candidate may replace the agreed plan. True if all accept it.
+    ///
+    /// As in the paper, the candidate was counted when it was nominated, and the vote costs no budget.
+    /// [`Outcome::free_questions`](super::Outcome::free_questions) counts it.
     pub fn approve(&mut self, candidate: usize) -> bool {
         let Ballot { costs, changes, .. } = &mut self.ballot;
         let costs = &costs[candidate * self.policies.len()..][..self.policies.len()];
         changes.clear();
         changes.extend(costs.iter().zip(self.agreed.costs()).map(|(&cost, &agreed)| cost - agreed));
-        self.poll()
+        self.free_questions += 1;
+        let accepted = self.poll();
+        self.ballot.refused.retain(|&other| other != candidate);
+        self.ballot.refused.extend((!accepted).then_some(candidate));
+        accepted
     }
 
-    /// Makes a candidate the agreed plan, and closes the ballot.
+    /// Makes a candidate the agreed plan, and closes the ballot. If an agent refused to
+    /// [`approve`](Self::approve) it, [`Outcome::overruled`](super::Outcome::overruled) counts that.
     pub fn adopt(&mut self, candidate: usize) {
+        self.overruled += u64::from(self.ballot.refused.contains(&candidate));
         match self.ballot.candidates[candidate] {
             Candidate::Change(..) if self.tried == Tried::Candidate(candidate) => self.agreed.commit(),
             Candidate::Change(start, end) => {

@@ -2,6 +2,7 @@
 
 mod agent;
 mod ballot;
+mod outcome;
 mod sweep;
 mod terms;
 mod trace;
@@ -10,25 +11,12 @@ use dmlulsp::{Cost, Decoded, Encoding, Evaluator, Instance, Rng, Structure};
 
 pub use self::agent::{Agent, NoLoss, Offer, Policy};
 use self::ballot::Ballot;
+pub use self::outcome::Outcome;
 use self::sweep::ItemSweep;
-pub(crate) use self::sweep::Sweep;
-pub(crate) use self::terms::Listener;
+pub use self::sweep::Sweep;
+pub use self::terms::{Listener, Respondent};
 use self::trace::Trace;
 use crate::Method;
-
-/// How a negotiation ended.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Outcome {
-    /// The plan that the agents hold at the end.
-    pub encoding: Encoding,
-    /// Each agent's cost under it.
-    pub agent_costs: Vec<Cost>,
-    /// How many solutions were generated.
-    pub solutions: u64,
-    /// The agreed plan's total cost after so many solutions: at most 32 points, the last at the end.
-    pub trace: Vec<(u64, Cost)>,
-}
 
 /// The mediator's side of a run: the public data, the agreed plan, and ways to ask for votes.
 ///
@@ -49,6 +37,11 @@ pub struct Negotiation<'a, P> {
     votes: Vec<bool>,
     ballot: Ballot,
     tried: Tried,
+    /// Each agent's change of cost under the open proposal.
+    proposal: Vec<Cost>,
+    payments: Vec<Cost>,
+    overruled: u64,
+    free_questions: u64,
     solutions: u64,
     budget: u64,
     trace: Trace,
@@ -58,37 +51,58 @@ pub struct Negotiation<'a, P> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Tried {
     Nothing,
-    Proposal,
+    /// A proposal, and whether all agents accepted it when they were last asked.
+    Proposal {
+        accepted: bool,
+    },
     Candidate(usize),
 }
 
 /// Runs a method. The mediator draws from stream 0, and agent `a` from stream `a + 1`.
 pub(crate) fn negotiate<M: Method>(method: &M, instance: &Instance, seed: u64, budget: u64) -> Outcome {
-    let structure = instance.structure();
-    let stream = |number: usize| Rng::for_run(structure, seed, number as u64);
-    let policy = |number| method.policy(Agent { instance, number }, stream(number + 1));
-    let mut negotiation = Negotiation {
-        instance,
-        agreed: Evaluator::new(instance, &Encoding::ones(structure)),
-        draft: None,
-        item_sweep: None,
-        policies: (0..structure.agents()).map(policy).collect(),
-        votes: vec![true; structure.agents()],
-        ballot: Ballot::default(),
-        tried: Tried::Nothing,
-        solutions: 0,
-        budget,
-        trace: Trace::new(budget),
-    };
+    let stream = |number: usize| Rng::for_run(instance.structure(), seed, number as u64);
+    let mut policy = method.policy_maker(instance.structure());
+    let mut negotiation =
+        Negotiation::new(instance, budget, |agent| policy(agent, stream(agent.number() + 1)));
     method.mediate(&mut negotiation, &mut stream(0));
-    let Negotiation { agreed, solutions, trace, .. } = negotiation;
-    let encoding = agreed.decoded().encoding().clone();
-    debug_assert_eq!(agreed.costs(), dmlulsp::evaluate(instance, &encoding));
-    let trace = trace.finish(solutions, agreed.costs());
-    Outcome { encoding, agent_costs: agreed.costs().to_vec(), solutions, trace }
+    negotiation.finish()
 }
 
 impl<'a, P: Policy> Negotiation<'a, P> {
+    /// Opens a negotiation, with a policy for each agent. [`solve`](crate::solve) does that for a
+    /// [`Method`]; this is for a referee whose mediator is not one.
+    pub fn new(instance: &'a Instance, budget: u64, policy: impl FnMut(Agent<'_>) -> P) -> Self {
+        let structure = instance.structure();
+        Negotiation {
+            instance,
+            agreed: Evaluator::new(instance, &Encoding::ones(structure)),
+            draft: None,
+            item_sweep: None,
+            policies: Agent::map_all(instance, policy),
+            votes: vec![true; structure.agents()],
+            ballot: Ballot::default(),
+            tried: Tried::Nothing,
+            proposal: vec![Cost::ZERO; structure.agents()],
+            payments: Vec::new(),
+            overruled: 0,
+            free_questions: 0,
+            solutions: 0,
+            budget,
+            trace: Trace::new(budget),
+        }
+    }
+
+    /// Ends the negotiation and opens the books. A [`Method`]'s mediator only borrows its
+    /// negotiation, and so cannot call this.
+    pub fn finish(self) -> Outcome {
+        let Negotiation { instance, agreed, solutions, trace, payments, overruled, free_questions, .. } =
+            self;
+        let (encoding, agent_costs) = (agreed.decoded().encoding().clone(), agreed.costs().to_vec());
+        debug_assert_eq!(agent_costs, dmlulsp::evaluate(instance, &encoding));
+        let trace = trace.finish(solutions, &agent_costs);
+        Outcome { encoding, agent_costs, solutions, trace, payments, overruled, free_questions }
+    }
+
     /// The public part of the instance.
     #[inline]
     pub fn structure(&self) -> &'a Structure {
@@ -136,12 +150,8 @@ impl<'a, P: Policy> Negotiation<'a, P> {
     /// Puts a change of the agreed plan to every agent. True if all accept it.
     #[inline]
     pub fn propose(&mut self, change: &[(usize, usize)]) -> bool {
-        self.trace.observe(self.solutions, self.agreed.costs());
-        self.solutions += 1;
-        self.tried = Tried::Proposal;
-        self.ballot.changes.clear();
-        self.ballot.changes.extend_from_slice(self.agreed.trial(change));
-        self.poll()
+        self.proposal.copy_from_slice(self.agreed.trial(change));
+        self.vote_on_proposal()
     }
 
     /// Each agent's vote in the last call of [`propose`](Self::propose) or [`approve`](Self::approve).
@@ -152,25 +162,51 @@ impl<'a, P: Policy> Negotiation<'a, P> {
 
     /// Makes the last proposal the agreed plan, and dismisses an open ballot.
     ///
-    /// It does nothing if a candidate has been nominated or the plan has changed since the proposal.
+    /// It does nothing without an [open proposal](Self::has_proposal). If an agent refused the
+    /// proposal, the plan changes all the same, and [`Outcome::overruled`] counts that.
     #[inline]
     pub fn commit(&mut self) {
-        if self.tried == Tried::Proposal {
+        if let Tried::Proposal { accepted } = self.tried {
+            self.overruled += u64::from(!accepted);
             self.tried = Tried::Nothing;
             self.agreed.commit();
             self.ballot.clear();
         }
     }
 
+    /// Counts a solution, and asks every agent about the open proposal.
+    #[inline]
+    fn vote_on_proposal(&mut self) -> bool {
+        self.trace.observe(self.solutions, self.agreed.costs());
+        self.solutions += 1;
+        let progress = self.progress();
+        let accepted =
+            vote(&mut self.policies, &mut self.votes, self.agreed.costs(), &self.proposal, progress);
+        self.tried = Tried::Proposal { accepted };
+        accepted
+    }
+
+    /// Asks every agent about the candidate whose changes of cost the ballot holds.
     #[inline]
     fn poll(&mut self) -> bool {
         let progress = self.progress();
-        let offers = self.agreed.costs().iter().zip(&self.ballot.changes);
-        let mut unanimous = true;
-        for ((policy, vote), (&cost, &change)) in self.policies.iter_mut().zip(&mut self.votes).zip(offers) {
-            *vote = policy.vote(Offer { cost, change, progress });
-            unanimous &= *vote;
-        }
-        unanimous
+        vote(&mut self.policies, &mut self.votes, self.agreed.costs(), &self.ballot.changes, progress)
     }
+}
+
+/// Shows each agent its own cost and change of cost, and records its vote. True if all accept.
+#[inline]
+fn vote<P: Policy>(
+    policies: &mut [P],
+    votes: &mut [bool],
+    costs: &[Cost],
+    changes: &[Cost],
+    progress: f64,
+) -> bool {
+    let mut unanimous = true;
+    for ((policy, vote), (&cost, &change)) in policies.iter_mut().zip(votes).zip(costs.iter().zip(changes)) {
+        *vote = policy.vote(Offer { cost, change, progress });
+        unanimous &= *vote;
+    }
+    unanimous
 }

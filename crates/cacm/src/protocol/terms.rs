@@ -1,34 +1,68 @@
-//! Terms that the mediator attaches to a proposal.
+//! What a mediator can say and ask beside a plain proposal: terms, repeated offers, questions and payments.
+
+use dmlulsp::Cost;
 
 use super::{Negotiation, Policy, Tried};
 
 /// A policy whose vote also depends on what the mediator says.
-pub(crate) trait Listener: Policy {
-    /// What the mediator says to one agent. It is made from public data and votes.
+pub trait Listener: Policy {
+    /// What the mediator says to one agent.
     type Terms;
 
-    /// Takes note of the terms of the next proposal. Nothing goes back but the vote.
+    /// Takes note of the terms of the next votes. Nothing goes back but those votes.
     fn hear(&mut self, terms: Self::Terms);
 }
 
-impl<P> Negotiation<'_, P> {
-    /// Tells each agent its terms for the next vote.
+/// A policy that answers a kind of question. Whatever it answers is disclosed to the mediator.
+pub trait Respondent<Question>: Policy {
+    /// What the agent discloses.
+    type Answer;
+
+    /// Answers one question. `cost` is the agent's own cost under the agreed plan.
+    fn answer(&mut self, question: Question, cost: Cost) -> Self::Answer;
+}
+
+impl<P: Policy> Negotiation<'_, P> {
+    /// Tells the agents, in their order, their terms for the next votes.
     #[inline]
-    pub(crate) fn announce(&mut self, terms: impl Iterator<Item = P::Terms>)
+    pub fn announce(&mut self, terms: impl IntoIterator<Item = P::Terms>)
     where
         P: Listener,
     {
         self.policies.iter_mut().zip(terms).for_each(|(policy, terms)| policy.hear(terms));
     }
-}
 
-impl<P: Policy> Negotiation<'_, P> {
-    /// Puts the last proposal to every agent once more. That counts as another generated solution.
+    /// Whether the last proposal is still open: since it was made, no candidate has been nominated
+    /// and the agreed plan has not changed.
     #[inline]
-    pub(crate) fn propose_again(&mut self) -> bool {
-        debug_assert!(self.tried == Tried::Proposal);
-        self.trace.observe(self.solutions, self.agreed.costs());
-        self.solutions += 1;
-        self.poll()
+    pub fn has_proposal(&self) -> bool {
+        matches!(self.tried, Tried::Proposal { .. })
+    }
+
+    /// Puts the open proposal to every agent once more. That counts as another generated solution.
+    ///
+    /// # Panics
+    /// Without an [open proposal](Self::has_proposal).
+    #[inline]
+    pub fn propose_again(&mut self) -> bool {
+        assert!(self.has_proposal(), "there is no open proposal to repeat");
+        self.vote_on_proposal()
+    }
+
+    /// Asks one agent a question that its policy has chosen to answer. It generates no solution,
+    /// and is counted in [`Outcome::free_questions`](super::Outcome::free_questions).
+    #[inline]
+    pub fn ask<Question>(&mut self, agent: usize, question: Question) -> P::Answer
+    where
+        P: Respondent<Question>,
+    {
+        self.free_questions += 1;
+        self.policies[agent].answer(question, self.agreed.costs()[agent])
+    }
+
+    /// Sets what each agent receives at the end. [`check_payments`](crate::check_payments) says
+    /// which payments are valid.
+    pub fn pay(&mut self, payments: Vec<Cost>) {
+        self.payments = payments;
     }
 }

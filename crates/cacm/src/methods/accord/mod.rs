@@ -1,47 +1,53 @@
-//! `accord`: our own method, a joint annealing in which agents share the burden of stock.
+//! `accord`: a joint annealing without money, in which the agents share the burden of stock.
 //!
-//! docs/accord.md describes it. Costs appear in `agent` alone.
+//! docs/accord.md describes it. Its agent is public, so that other mediators can negotiate with it.
 
-mod agent;
-mod draft;
-mod lots;
-mod mediator;
 #[cfg(test)]
 mod tests;
+mod voter;
 
+use cacm::{Agent, Cheat, Description, Disclosed, Disclosure, Error, Method, Negotiation, Settings};
 use dmlulsp::{Class, Rng, Structure};
 
-use self::agent::{Partner, Terms};
-use self::draft::Draft;
-use self::mediator::Mediator;
-use super::mean_reach;
-use crate::{Agent, Error, Method, Negotiation, Settings};
-
-/// The temperature is set so many times in a run.
-const STAGES: u64 = 500;
-
-/// The temperature falls as the budget that is left, to this power.
-const COOLING: f64 = 3.0;
+pub use self::voter::{Terms, Voter};
+use super::effort::mean_reach;
+pub use super::proposals::StockMeasure;
+use super::proposals::{Draft, Proposer, anneal};
 
 pub(super) struct Accord {
     offers: usize,
     heat: f64,
     sharing: f64,
     setup_weight: f64,
+    /// The agent that cheats by refusing every loss.
+    refuser: Option<usize>,
 }
 
 impl Method for Accord {
     const NAME: &'static str = "accord";
     const REVISION: u32 = 1;
-    type Policy = Partner;
+    const DESCRIPTION: Description = Description::new(
+        "accord",
+        &[Disclosure::new(
+            Disclosed::Votes,
+            "Each agent's yes or no to every offer.",
+            "The ratios between one agent's costs, from repeated offers on rising terms, but no amount of money.",
+        )],
+    )
+    .with_notes(&["accord asks agents to accept losses and pays nothing, so an agent may end worse off than alone."])
+    .with_held_out("On class s the even half is no clean test: one formula was chosen again after a first run on it.");
+    type Policy = Voter;
 
     fn new(settings: &mut Settings<'_>, structure: &Structure) -> Result<Accord, Error> {
         let small = Class::of_size(structure.items()) == Class::Small;
+        let refuser =
+            settings.is_set("refuser").then(|| settings.count("refuser", 1, 1..=structure.agents()));
         Ok(Accord {
             offers: settings.count("offers", 5, 1..=1000)?,
             heat: settings.number("heat", 0.7, 0.0..=1000.0)?,
             sharing: settings.number("sharing", 1.4, 0.0..=10.0)?,
             setup_weight: settings.number("setup_weight", if small { 0.6 } else { 0.0 }, 0.0..=1.0)?,
+            refuser: refuser.transpose()?.map(|number| number - 1),
         })
     }
 
@@ -50,74 +56,64 @@ impl Method for Accord {
         budget as f64 * (drafting + 40.0 + 10.0 * structure.agents() as f64)
     }
 
-    fn policy(&self, agent: Agent<'_>, rng: Rng) -> Partner {
-        Partner::new(agent, self.setup_weight, rng)
+    fn policy(&self, agent: Agent<'_>, rng: Rng) -> Voter {
+        self.policy_maker(agent.structure())(agent, rng)
     }
 
-    fn mediate(&self, negotiation: &mut Negotiation<'_, Partner>, rng: &mut Rng) {
-        self.anneal(negotiation, rng, |_, _| {});
+    fn policy_maker(&self, structure: &Structure) -> impl FnMut(Agent<'_>, Rng) -> Voter {
+        let measure = StockMeasure::new(structure);
+        move |agent, rng| {
+            Voter::new(agent, &measure, self.setup_weight, rng)
+                .refusing_losses(self.refuser == Some(agent.number()))
+        }
+    }
+
+    fn mediate(&self, negotiation: &mut Negotiation<'_, Voter>, rng: &mut Rng) {
+        self.run(negotiation, rng, |_, _| {});
+    }
+
+    fn cheat(&self) -> Option<Cheat> {
+        self.refuser.map(|agent| Cheat::new(agent, "refuses all losses", &["refuser"]))
     }
 }
 
 impl Accord {
-    /// The whole run. `witness` is shown each proposal just after the vote, for the tests.
-    fn anneal(
+    /// The whole run. `observe` is shown each proposal just after a vote, for the tests.
+    fn run(
         &self,
-        negotiation: &mut Negotiation<'_, Partner>,
+        negotiation: &mut Negotiation<'_, Voter>,
         rng: &mut Rng,
-        mut witness: impl FnMut(&Draft<'_>, &Negotiation<'_, Partner>),
+        mut observe: impl FnMut(&Draft<'_>, &Negotiation<'_, Voter>),
     ) {
         // The same lot-for-lot plan, without idle bits: from here on every inverted bit changes a lot.
         negotiation.start_from(&negotiation.agreed().setups().clone());
-        let Some(mut mediator) = Mediator::new(negotiation.structure(), negotiation.agreed()) else { return };
-        while !negotiation.is_over() {
-            let progress = negotiation.progress();
-            let temperature = self.heat * libm::pow(1.0 - progress, COOLING) * mediator.typical_threshold();
-            let stage_end = negotiation.solutions().saturating_add(negotiation.budget().div_ceil(STAGES));
-            while negotiation.solutions() < stage_end && !negotiation.is_over() {
-                let root = mediator.draw(negotiation.agreed(), progress, rng);
-                let accepted = self.offer(negotiation, &mediator.draft, temperature, rng, &mut witness);
-                if accepted {
-                    negotiation.commit();
-                    debug_assert!(negotiation.agreed().encoding() == negotiation.agreed().setups());
-                }
-                if let Some(root) = root {
-                    mediator.learn(root, accepted);
-                }
-            }
-        }
-    }
-
-    /// Offers a change until all accept it, each time with more sharing. False if they never do.
-    fn offer(
-        &self,
-        negotiation: &mut Negotiation<'_, Partner>,
-        draft: &Draft<'_>,
-        temperature: f64,
-        rng: &mut Rng,
-        witness: &mut impl FnMut(&Draft<'_>, &Negotiation<'_, Partner>),
-    ) -> bool {
-        let left = negotiation.budget() - negotiation.solutions();
-        let (terms, offset) = (draft.terms(temperature), rng.unit());
-        (0..left.min(self.offers as u64)).any(|round| {
-            let sharing = self.sharing * (round as f64 + offset) / self.offers as f64;
-            negotiation
-                .announce(terms.clone().map(|terms| Terms { burden: sharing * terms.burden, ..terms }));
-            let accepted =
-                if round == 0 { negotiation.propose(draft.flips()) } else { negotiation.propose_again() };
-            witness(draft, negotiation);
-            accepted
-        })
+        let Some(proposer) = Proposer::new(negotiation.structure(), negotiation.agreed()) else { return };
+        let mut burdens = Vec::new();
+        anneal(negotiation, proposer, self.heat, rng, |negotiation, draft, temperature, rng| {
+            burdens.clear();
+            burdens.extend(full_burdens(draft));
+            // The change is offered until all accept it, each time with more of the burdens.
+            let (left, offset) = (negotiation.budget() - negotiation.solutions(), rng.unit());
+            (0..left.min(self.offers as u64)).any(|round| {
+                let sharing = self.sharing * (round as f64 + offset) / self.offers as f64;
+                negotiation
+                    .announce(burdens.iter().map(|burden| Terms { burden: sharing * burden, temperature }));
+                let accepted =
+                    if round == 0 { negotiation.propose(draft.flips()) } else { negotiation.propose_again() };
+                observe(draft, negotiation);
+                accepted
+            })
+        });
     }
 }
 
-/// How many parts one unit of each item is: itself, and all that goes into it.
-fn contents(structure: &Structure) -> Vec<f64> {
-    let mut contents = vec![1.0; structure.items()];
-    for item in (0..structure.items()).rev() {
-        for link in structure.components(item) {
-            contents[item] += link.quantity as f64 * contents[link.item];
-        }
-    }
-    contents
+/// Each agent's burden under full sharing: it is relieved of its own change of stock, and bears a part
+/// of the total in proportion to its change of setups.
+///
+/// If a change saves one agent a setup and makes another hold 80 more, their burdens are about 80 and −80.
+fn full_burdens(draft: &Draft<'_>) -> impl Iterator<Item = f64> {
+    let impacts = draft.impacts().iter();
+    let (stock, weights) =
+        impacts.clone().fold((0.0, 0.0), |sums, impact| (sums.0 + impact.stock, sums.1 + impact.weight()));
+    impacts.map(move |impact| impact.weight() / weights * stock - impact.stock)
 }

@@ -9,8 +9,8 @@ use std::ops::Bound::{Excluded, Included};
 use dmlulsp::{Rng, Structure};
 
 use self::graph::Graph;
-use super::mean_reach;
-use crate::{Agent, Error, Method, Negotiation, NoLoss, Settings};
+use super::effort::{mean_reach, whole_steps};
+use crate::{Agent, Description, Disclosed, Disclosure, Error, Method, Negotiation, NoLoss, Settings};
 
 pub(super) struct Aco {
     ants: usize,
@@ -24,6 +24,15 @@ pub(super) struct Aco {
 impl Method for Aco {
     const NAME: &'static str = "aco";
     const REVISION: u32 = 1;
+    const DESCRIPTION: Description = Description::new(
+        "ACO",
+        &[Disclosure::new(
+            Disclosed::Ranks,
+            "Each agent's ranking of every ballot, and its yes or no to the winner.",
+            "Bounds on the ratios between one agent's costs, but no amount of money.",
+        )],
+    )
+    .as_reconstruction();
     type Policy = NoLoss;
 
     fn new(settings: &mut Settings<'_>, _: &Structure) -> Result<Aco, Error> {
@@ -38,6 +47,10 @@ impl Method for Aco {
     fn effort(&self, structure: &Structure, budget: u64) -> f64 {
         let strays = (self.explore + 1.0 / self.rho).min(structure.items() as f64);
         budget as f64 * (2.0 * structure.items() as f64 + strays * (50.0 + 20.0 * mean_reach(structure)))
+    }
+
+    fn least_solutions(&self, _: &Structure, budget: u64) -> u64 {
+        whole_steps(budget, self.ants as u64)
     }
 
     fn policy(&self, _: Agent<'_>, _: Rng) -> NoLoss {

@@ -13,15 +13,35 @@ use self::pheromone::Pheromone;
 use self::trail::Trail;
 use self::wide::with_wide_vectors;
 use super::cls::sweep_effort;
-use super::mean_reach;
+use super::effort::{mean_reach, whole_steps};
 use crate::protocol::Sweep;
-use crate::{Agent, Error, Method, Negotiation, NoLoss, Settings};
+use crate::{Agent, Description, Disclosed, Disclosure, Error, Method, Negotiation, NoLoss, Settings};
 
 pub(super) type Cacm = Colony<true>;
 pub(super) type CacmEx = Colony<false>;
 
 /// A ballot's encodings may take a gigabyte at most.
 const BALLOT_WORDS: usize = 1 << 27;
+
+const DISCLOSURES: &[Disclosure] = &[
+    Disclosure::new(
+        Disclosed::Votes,
+        "Each agent's yes or no to every change.",
+        "Bounds on the ratios between one agent's costs, but no amount of money.",
+    ),
+    Disclosure::new(
+        Disclosed::Ranks,
+        "The votes, and each agent's ranking of every ballot.",
+        "Bounds on the ratios between one agent's costs, but no amount of money.",
+    )
+    .when("voting", "borda"),
+    Disclosure::new(
+        Disclosed::Costs,
+        "The votes, and each agent's cost under every candidate.",
+        "Each agent's setup and holding costs exactly, by solving linear equations.",
+    )
+    .when("voting", "rawls"),
+];
 
 pub(super) struct Colony<const LOCAL_SEARCH: bool> {
     voting: Voting,
@@ -41,6 +61,8 @@ enum Voting {
 impl<const LOCAL_SEARCH: bool> Method for Colony<LOCAL_SEARCH> {
     const NAME: &'static str = if LOCAL_SEARCH { "cacm" } else { "cacm-ex" };
     const REVISION: u32 = 1;
+    const DESCRIPTION: Description =
+        Description::new(if LOCAL_SEARCH { "CACM" } else { "CACM-ex" }, DISCLOSURES);
     type Policy = NoLoss;
 
     fn new(settings: &mut Settings<'_>, structure: &Structure) -> Result<Self, Error> {
@@ -71,6 +93,10 @@ impl<const LOCAL_SEARCH: bool> Method for Colony<LOCAL_SEARCH> {
         budget.max(self.per_ballot(structure)) as f64 * each
     }
 
+    fn least_solutions(&self, structure: &Structure, budget: u64) -> u64 {
+        whole_steps(budget, self.per_ballot(structure))
+    }
+
     fn policy(&self, _: Agent<'_>, _: Rng) -> NoLoss {
         NoLoss
     }
@@ -94,9 +120,9 @@ impl<const LOCAL_SEARCH: bool> Colony<LOCAL_SEARCH> {
         while !negotiation.is_over() {
             // The first winner has no agreed plan to beat.
             let first_ballot = negotiation.solutions() == 0;
-            if !LOCAL_SEARCH && self.ballot == 1 {
+            if !LOCAL_SEARCH && self.ballot == 1 && !first_ballot {
                 // A lone ant needs no ballot: it is a proposal.
-                if negotiation.propose(pheromone.walk(rng)) || first_ballot {
+                if negotiation.propose(pheromone.walk(rng)) {
                     negotiation.commit();
                     pheromone.follow_last_ant();
                 }

@@ -13,24 +13,28 @@ use super::{Negotiation, NoLoss, Tried};
 
 /// The order in which the local search visits the bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Sweep {
+#[non_exhaustive]
+pub enum Sweep {
+    /// All periods of the first item, then of the second, and so on.
     ByItem,
+    /// All items in the second period, then in the third, and so on.
     ByPeriod,
 }
 
 impl Sweep {
-    pub(crate) const WORDS: &[(&str, Sweep)] = &[("item", Sweep::ByItem), ("period", Sweep::ByPeriod)];
+    /// The words for the orders, as [`Settings::word`](crate::Settings::word) takes them.
+    pub const WORDS: &[(&str, Sweep)] = &[("item", Sweep::ByItem), ("period", Sweep::ByPeriod)];
 
     /// What an encoding and one sweep over it count for: 1 + m(n − 1).
-    pub(crate) fn solutions(structure: &Structure) -> u64 {
+    pub fn solutions(structure: &Structure) -> u64 {
         1 + (structure.items() * (structure.periods() - 1)) as u64
     }
 }
 
 impl Negotiation<'_, NoLoss> {
     /// Offers each bit of an encoding after period 1 for inversion, keeps each inversion that no
-    /// agent vetoes, and adds the result to the ballot.
-    pub(crate) fn nominate_improved(&mut self, encoding: &Encoding, sweep: Sweep) -> usize {
+    /// agent vetoes, and adds the result to the ballot. It counts as [`Sweep::solutions`].
+    pub fn nominate_improved(&mut self, encoding: &Encoding, sweep: Sweep) -> usize {
         self.solutions += Sweep::solutions(self.structure());
         self.tried = Tried::Nothing;
         if sweep == Sweep::ByItem

@@ -4,9 +4,8 @@ use std::ops::Range;
 
 use dmlulsp::{Decoded, Structure};
 
-use super::agent::Terms;
-use super::contents;
 use super::lots::{Cutter, Effect, Rule, next_after, setup_before};
+use super::stock::parts;
 
 /// What an item whose lots only move counts for when stock is shared, where a setup counts 1.
 const MOVED: f64 = 0.01;
@@ -16,16 +15,24 @@ const UNCHANGED: (usize, usize) = (usize::MAX, 0);
 
 /// What a change does to one agent's items. It follows from public data.
 #[derive(Clone, Copy, Default)]
-struct Stake {
-    setups: i64,
+pub(crate) struct Impact {
+    pub(crate) setups: i64,
     /// The change of the stock that the agent holds, in parts and periods.
-    stock: f64,
-    items: usize,
+    pub(crate) stock: f64,
+    /// How many of the agent's items get other lots.
+    pub(crate) items: usize,
 }
 
-pub(super) struct Draft<'a> {
+impl Impact {
+    /// The agent's weight when something is shared out in proportion to the changed setups.
+    pub(crate) fn weight(&self) -> f64 {
+        self.setups.abs() as f64 + MOVED * self.items as f64
+    }
+}
+
+pub(crate) struct Draft<'a> {
     structure: &'a Structure,
-    contents: Vec<f64>,
+    parts: Vec<f64>,
     cutter: Cutter,
     /// For each item and period, the demand that the change adds. It is 0 once the item is entered.
     extra: Vec<i64>,
@@ -34,7 +41,7 @@ pub(super) struct Draft<'a> {
     /// A bit for each item with extra demand.
     waiting: Vec<u64>,
     flips: Vec<(usize, usize)>,
-    stakes: Vec<Stake>,
+    impacts: Vec<Impact>,
 }
 
 impl<'a> Draft<'a> {
@@ -42,20 +49,20 @@ impl<'a> Draft<'a> {
         let (items, periods) = (structure.items(), structure.periods());
         Draft {
             structure,
-            contents: contents(structure),
+            parts: parts(structure),
             cutter: Cutter::new(periods),
             extra: vec![0; items * periods],
             spans: vec![UNCHANGED; items],
             waiting: vec![0; items.div_ceil(64)],
             flips: Vec::new(),
-            stakes: vec![Stake::default(); structure.agents()],
+            impacts: vec![Impact::default(); structure.agents()],
         }
     }
 
     /// Begins the next change.
     pub(super) fn clear(&mut self) {
         self.flips.clear();
-        self.stakes.fill(Stake::default());
+        self.impacts.fill(Impact::default());
     }
 
     /// Tries new lots for a stretch of an item. They count only if [`enter`](Self::enter) follows.
@@ -88,10 +95,10 @@ impl<'a> Draft<'a> {
                 self.waiting[link.item / 64] |= 1 << (link.item % 64);
             }
         }
-        let stake = &mut self.stakes[structure.owner(item)];
-        stake.setups += effect.setups;
-        stake.stock += self.contents[item] * held as f64;
-        stake.items += usize::from(changed);
+        let impact = &mut self.impacts[structure.owner(item)];
+        impact.setups += effect.setups;
+        impact.stock += self.parts[item] * held as f64;
+        impact.items += usize::from(changed);
     }
 
     /// Cuts anew, parents first, the lots of every component whose demand has changed.
@@ -110,22 +117,17 @@ impl<'a> Draft<'a> {
     }
 
     /// The bits that the change inverts.
-    pub(super) fn flips(&self) -> &[(usize, usize)] {
+    pub(crate) fn flips(&self) -> &[(usize, usize)] {
         &self.flips
     }
 
-    /// Each agent's terms under full sharing.
-    ///
-    /// The change of stock is taken from the agents that hold it, and put on
-    /// them in proportion to their change of setups. The temperature grows with the change's size.
-    pub(super) fn terms(&self, temperature: f64) -> impl Iterator<Item = Terms> + Clone {
-        let weight = |stake: &Stake| stake.setups.abs() as f64 + MOVED * stake.items as f64;
-        let (stock, weights, items) = self.stakes.iter().fold((0.0, 0.0, 0), |sums, stake| {
-            (sums.0 + stake.stock, sums.1 + weight(stake), sums.2 + stake.items)
-        });
-        let temperature = temperature * (items as f64).sqrt();
-        self.stakes
-            .iter()
-            .map(move |stake| Terms { burden: weight(stake) / weights * stock - stake.stock, temperature })
+    /// What the change does to each agent.
+    pub(crate) fn impacts(&self) -> &[Impact] {
+        &self.impacts
+    }
+
+    /// How many items get other lots.
+    pub(crate) fn items(&self) -> usize {
+        self.impacts.iter().map(|impact| impact.items).sum()
     }
 }

@@ -1,4 +1,4 @@
-//! The mediator's side of `accord`: which changes it proposes, and what it learns from the votes.
+//! Which changes the mediator proposes, and what it learns from the votes.
 
 use dmlulsp::{Decoded, Rng, Structure};
 
@@ -30,9 +30,9 @@ const NEVER: f64 = 1e30;
 /// After so many unlikely changes, the next is proposed all the same.
 const TRIES: usize = 16;
 
-pub(super) struct Mediator<'a> {
+pub(crate) struct Proposer<'a> {
     structure: &'a Structure,
-    pub(super) draft: Draft<'a>,
+    draft: Draft<'a>,
     /// For each item, the stock that a lot must save for the agents to want its setup.
     thresholds: Vec<f64>,
     /// The items that have a choice of lots.
@@ -47,22 +47,27 @@ pub(super) struct Root {
     effect: Effect,
 }
 
-impl<'a> Mediator<'a> {
+impl<'a> Proposer<'a> {
     /// None if no item is needed in two periods, so that there is only one plan.
-    pub(super) fn new(structure: &'a Structure, lot_for_lot: &Decoded) -> Option<Mediator<'a>> {
+    pub(crate) fn new(structure: &'a Structure, lot_for_lot: &Decoded) -> Option<Proposer<'a>> {
         let (items, periods) = (0..structure.items(), structure.periods());
         let lots = |item| (0..periods).map(move |period| lot_for_lot.lot(item, period));
         let rate =
             |item| lots(item).sum::<i64>() as f64 / (periods - structure.first_demand(item)).max(1) as f64;
         let movable: Vec<usize> =
             items.clone().filter(|&item| lots(item).filter(|&lot| lot > 0).count() > 1).collect();
-        (!movable.is_empty()).then(|| Mediator {
+        (!movable.is_empty()).then(|| Proposer {
             structure,
             draft: Draft::new(structure),
             thresholds: items.map(|item| FIRST_THRESHOLD * rate(item)).collect(),
             end_items: movable.iter().copied().filter(|&item| structure.parents(item).is_empty()).collect(),
             movable,
         })
+    }
+
+    /// The last change that was drawn.
+    pub(super) fn draft(&self) -> &Draft<'a> {
+        &self.draft
     }
 
     /// The geometric mean of the thresholds: what a typical setup is worth in stock.

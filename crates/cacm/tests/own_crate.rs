@@ -1,0 +1,34 @@
+//! `accord`, `settle` and `mrp`, compiled as a user's crate would be: with the public interface alone.
+
+#[path = "../src/methods/accord/mod.rs"]
+mod accord;
+#[path = "../src/methods/effort.rs"]
+#[expect(dead_code, reason = "these three methods need only a part of it")]
+mod effort;
+#[path = "../src/methods/mrp/mod.rs"]
+mod mrp;
+#[path = "../src/methods/proposals/mod.rs"]
+mod proposals;
+#[path = "../src/methods/settle/mod.rs"]
+mod settle;
+
+use cacm::{Config, Error, solve};
+use dmlulsp::{Split, generate};
+
+#[test]
+fn the_copies_outside_the_crate_give_the_same_outcomes() -> Result<(), Error> {
+    let instance = generate(12, 10, 1).unwrap().with_agents(3, Split::Equal).unwrap();
+    let structure = instance.structure();
+    let copies = [
+        Config::of::<accord::Accord>(&[], structure)?,
+        Config::of::<settle::Settle>(&[], structure)?,
+        Config::of::<mrp::Mrp>(&[], structure)?,
+    ];
+    for copy in copies {
+        let built_in = Config::new(copy.method(), &[], structure)?;
+        assert_eq!(solve(&instance, &copy, 1, 2000), solve(&instance, &built_in, 1, 2000));
+    }
+    assert_eq!(mrp::status_quo(&instance), cacm::status_quo(&instance));
+    assert_eq!(mrp::status_quo_costs(&instance), cacm::status_quo_costs(&instance));
+    Ok(())
+}
