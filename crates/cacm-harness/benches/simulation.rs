@@ -20,7 +20,6 @@ use cacm_harness::run::worker::{BUSY_NAP, HEARTBEAT, IDLE_NAP};
 use cacm_harness::store::Journal;
 use cacm_harness::study::{Job, Study, StudyFile};
 use cacm_results::ResultsFile;
-use dmlulsp::{parse_instance, to_json};
 
 const CLASS_L: &str = "seeds = 1000\n[[run]]\ninstances = ['l']\nagents = [1, 2, 5]\n";
 /// Assumed, not measured: that of Gigabit Ethernet.
@@ -77,10 +76,10 @@ fn measure(study: &Study) -> Result<Costs> {
     let result =
         time(20, || record().expect("the journal can be written")) / 100.0 + byte * bytes.len() as f64;
 
-    let (structure, text) = (instance.structure(), to_json(&instance));
+    let (structure, text) = (instance.structure(), instance.to_json());
     let plan = || dmlulsp::decode(structure, &dmlulsp::Encoding::ones(structure));
     let check = time(20, || drop((dmlulsp::check(&instance, &plan()), plan().to_bytes(structure))));
-    let parse = time(20, || drop(parse_instance(&text, Path::new("instance.json"))));
+    let parse = time(20, || drop(dmlulsp::parse(&text, Path::new("instance.json"))));
     let items = structure.items() as f64;
     Ok(Costs {
         message,

@@ -144,6 +144,8 @@ impl Builder {
             holding: items.iter().map(|item| cost(item.holding, item)).collect::<Result<_, _>>()?,
             decimals,
             file_splits: self.file_splits(&order)?,
+            scales: vec![1; items.len()],
+            period_labels: Vec::new(),
         };
         instance.deal(instance.named_split().cloned().unwrap_or_else(|| equal_split(items.len(), 1)));
         instance.validate().map_err(|(item, cause)| items[item].place.error(cause))?;

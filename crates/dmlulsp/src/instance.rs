@@ -8,7 +8,7 @@ use crate::{Cost, Error, Structure};
 use cacm_text::quoted;
 
 /// How items are dealt to agents.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Split {
     /// Blocks of consecutive items, as equal in size as they can be.
@@ -66,6 +66,10 @@ pub struct Instance {
     pub(crate) holding: Vec<Cost>,
     pub(crate) decimals: u32,
     pub(crate) file_splits: Vec<Ownership>,
+    /// For each item, how many of the model's whole units make one unit of the user's.
+    pub(crate) scales: Vec<i64>,
+    /// Empty where the periods only have numbers.
+    pub(crate) period_labels: Vec<String>,
 }
 
 impl Instance {
@@ -90,6 +94,19 @@ impl Instance {
     /// A cost in the money of the instance's file.
     pub fn amount(&self, cost: Cost) -> f64 {
         cost.units() as f64 / 10i64.pow(self.decimals) as f64
+    }
+
+    /// A lot, demand or stock of an item in the units of the instance's file.
+    ///
+    /// The model counts in whole units. Where a file has fractions, such as 0.25 kg of glue for a
+    /// shelf, that item's unit is a quarter of a kilogram, and a lot of 60 is a quantity of 15.
+    pub fn quantity(&self, item: usize, units: i64) -> f64 {
+        units as f64 / self.scales[item] as f64
+    }
+
+    /// What the instance's file calls a period, such as `2027-W01`; or else its number, from 1.
+    pub fn period_label(&self, period: usize) -> String {
+        self.period_labels.get(period).cloned().unwrap_or_else(|| (period + 1).to_string())
     }
 
     /// The item's name; in a `.req` file, its number.

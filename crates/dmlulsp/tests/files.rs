@@ -5,7 +5,6 @@ use std::path::Path;
 use cacm_testing::irregular;
 use cacm_text::decode_text;
 use dmlulsp::{Builder, Class, Instance, Plan, Rng, Split, generate, generate_class, read};
-use dmlulsp::{lost_in_req, parse_instance, parse_plan, to_folder, to_json, to_req};
 
 const REQ: &str = "3\t2\t1\n\n1\t0.5\n2\t0.25\t\n3\t1.125\n\n1\t10\n2\t20\n3\t30\n\n1\t0\n2\t1250\n\n1\t2\t3\n2\t3\n3\n\n1\n2\t3\n";
 const ITEMS: &str = "item,setup_cost,holding_cost,agent\nCafé,100,0.5,Ann\nBean,1250,0.125,Bo\n";
@@ -20,7 +19,7 @@ const JSON: &str = r#"{"periods": 3, "items": [
 fn from_bytes(bytes: &[u8], name: &str) -> Result<Instance, String> {
     let path = Path::new(name);
     let text = decode_text(bytes, path).map_err(|error| error.to_string())?;
-    let loaded = parse_instance(&text, path);
+    let loaded = dmlulsp::parse(&text, path);
     loaded.map(|loaded| loaded.instance).map_err(|error| error.to_string())
 }
 
@@ -149,7 +148,7 @@ fn malformed_json_and_csv_are_refused_with_line_and_cause() {
 
 #[test]
 fn a_long_cost_is_rounded_with_a_warning() {
-    let loaded = parse_instance(&REQ.replace("0.25", "0.2500005"), Path::new("a.req")).unwrap();
+    let loaded = dmlulsp::parse(&REQ.replace("0.25", "0.2500005"), Path::new("a.req")).unwrap();
     assert_eq!(loaded.instance.amount(loaded.instance.holding_cost(1)), 0.250001);
     assert!(loaded.warnings[0].starts_with("a.req, line 4"));
 }
@@ -174,11 +173,11 @@ fn a_file_past_the_limit_is_not_read() {
 fn every_format_gives_back_what_was_written() {
     for seed in 0..40 {
         let instance = irregular(1 + seed as usize, 1 + 2 * seed as usize, seed);
-        assert_eq!(from_bytes(to_json(&instance).as_bytes(), "a.json").as_ref(), Ok(&instance));
-        assert_eq!(from_folder(to_folder(&instance).map(|(_, text)| text)), Ok(instance));
+        assert_eq!(from_bytes(instance.to_json().as_bytes(), "a.json").as_ref(), Ok(&instance));
+        assert_eq!(from_folder(instance.to_csv_files().map(|(_, text)| text)), Ok(instance));
         let instance = generate(1 + seed as usize, 7, seed).unwrap();
-        assert_eq!(lost_in_req(&instance), [""; 0]);
-        assert_eq!(from_bytes(to_req(&instance).as_bytes(), "a.req"), Ok(instance));
+        assert_eq!(instance.lost_in_req(), [""; 0]);
+        assert_eq!(from_bytes(instance.to_req().as_bytes(), "a.req"), Ok(instance));
     }
 }
 
@@ -193,9 +192,12 @@ fn awkward_names_stay_text_and_read_back() {
     let plan = dmlulsp::decode(instance.structure(), &dmlulsp::Encoding::ones(instance.structure()));
     let text = plan.to_csv(&instance);
     assert!(!text.lines().any(|line| line.starts_with(['=', '@'])));
-    assert_eq!(parse_plan(&text, Path::new("plan.csv"), &instance).unwrap(), plan);
+    assert_eq!(
+        dmlulsp::read_solver_output(text.as_bytes(), Path::new("plan.csv"), &instance).unwrap().plan,
+        plan
+    );
     assert_eq!(Plan::from_bytes(instance.structure(), &plan.to_bytes(instance.structure())).unwrap(), plan);
-    assert_eq!(from_folder(to_folder(&instance).map(|(_, text)| text)), Ok(instance));
+    assert_eq!(from_folder(instance.to_csv_files().map(|(_, text)| text)), Ok(instance));
 }
 
 #[test]
@@ -210,7 +212,7 @@ fn the_equal_split_follows_its_formula_and_leaves_the_fingerprint() {
 fn the_built_in_instances_never_change() {
     let fingerprints: String =
         Class::ALL.iter().flat_map(|&class| generate_class(class, 1)).map(|one| one.fingerprint()).collect();
-    assert_eq!(hex::encode(Digest::new(&fingerprints).finish()[..8]), "8583c11f7b1cb157");
+    assert_eq!(hex::encode(&dmlulsp::Digest::new(&fingerprints).finish()[..8]), "8583c11f7b1cb157");
 }
 
 #[test]
@@ -264,7 +266,7 @@ fn the_benchmark_has_its_fingerprints_and_converts_without_loss() {
     for (entry, instance) in cacm_testing::benchmark() {
         assert_eq!(instance.benchmark_entry(), Some(entry));
         assert_eq!(instance.structure().common_lead_time(), Some((entry.class == Class::Large).into()));
-        assert_eq!(lost_in_req(&instance), [""; 0]);
-        assert_eq!(from_bytes(to_req(&instance).as_bytes(), "a.req"), Ok(instance));
+        assert_eq!(instance.lost_in_req(), [""; 0]);
+        assert_eq!(from_bytes(instance.to_req().as_bytes(), "a.req"), Ok(instance));
     }
 }

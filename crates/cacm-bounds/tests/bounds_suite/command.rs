@@ -5,7 +5,6 @@ use std::path::Path;
 use std::process::{Command, Output, Stdio};
 
 use cacm_testing::irregular;
-use dmlulsp::to_json;
 use dmlulsp::{Plan, check, generate};
 use serde_json::Value;
 use tempfile::TempDir;
@@ -32,7 +31,7 @@ fn folder() -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     let (b, large) = (generate(6, 8, 1).unwrap(), generate(400, 40, 1).unwrap());
     for (name, instance) in [("a", irregular(6, 8, 1)), ("b.1", b), ("large", large)] {
-        std::fs::write(folder.path().join(format!("{name}.json")), to_json(&instance)).unwrap();
+        std::fs::write(folder.path().join(format!("{name}.json")), instance.to_json()).unwrap();
     }
     folder
 }

@@ -51,7 +51,7 @@ fn records_only_improve_and_a_wrong_one_is_caught() {
     let instances = cacm_testing::benchmark();
     let folder = tempfile::tempdir().unwrap();
     let (folder, (entry, instance)) = (folder.path(), &instances[100]);
-    std::fs::write(folder.join("renamed.json"), dmlulsp::to_json(instance)).unwrap();
+    std::fs::write(folder.join("renamed.json"), instance.to_json()).unwrap();
     let verify = || run(folder, "renamed.json --verify --records kept --json");
     let figures = |line: &Value| (line["lower_bound"].clone(), line["cost"].clone());
     let optimum = figures(&lines(&run(folder, "renamed.json --verify --json"))[0]);

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use cacm_text::has_extension;
-use dmlulsp::{lost_in_req, to_folder, to_json, to_req};
 
 use super::{would_replace, write_file};
 use crate::study::instance::NamedInstance;
@@ -39,20 +38,20 @@ pub fn run(args: &Args) -> Result<Exit> {
     let instance = named.with_lead_time(args.lead_time)?.unwrap_or(named).instance;
     let (from, to) = (args.from.display(), args.to.display());
     let files = if has_extension(&args.to, "json") {
-        vec![(args.to.clone(), to_json(&instance))]
+        vec![(args.to.clone(), instance.to_json())]
     } else if has_extension(&args.to, "req") {
-        match (lost_in_req(&instance).join(", "), args.lossy) {
+        match (instance.lost_in_req().join(", "), args.lossy) {
             (lost, _) if lost.is_empty() => {}
             (lost, true) => note!("warning: {to} lacks what .req cannot hold: {lost}"),
             (lost, false) => bail!(
                 "{from}: .req cannot hold its {lost}; convert to .json, or accept the loss with --lossy"
             ),
         }
-        vec![(args.to.clone(), to_req(&instance))]
+        vec![(args.to.clone(), instance.to_req())]
     } else if has_extension(&args.to, "csv") {
         bail!("{to}: an instance in CSV is three files; name a folder for them");
     } else {
-        to_folder(&instance).into_iter().map(|(name, text)| (args.to.join(name), text)).collect()
+        instance.to_csv_files().into_iter().map(|(name, text)| (args.to.join(name), text)).collect()
     };
     if let Some((path, _)) = files.iter().find(|(path, text)| !args.force && would_replace(path, text)) {
         bail!("{}: it exists with other content; --force replaces it", path.display());

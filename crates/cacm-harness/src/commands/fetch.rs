@@ -9,7 +9,6 @@ use anyhow::{Context, Result, bail, ensure};
 use cacm_cli::print;
 use cacm_text::{decode_text, has_extension};
 use dmlulsp::benchmark;
-use dmlulsp::parse_instance;
 
 use super::write_file;
 use crate::study::benchmark::{default_folder, req_files};
@@ -107,7 +106,7 @@ impl Haul {
         }
         let mut bytes = Vec::new();
         file.take(MAX_FILE_BYTES).read_to_end(&mut bytes)?;
-        let loaded = decode_text(&bytes, path).ok().and_then(|text| parse_instance(&text, path).ok());
+        let loaded = decode_text(&bytes, path).ok().and_then(|text| dmlulsp::parse(&text, path).ok());
         if let Some(entry) = loaded.and_then(|loaded| loaded.instance.benchmark_entry()) {
             // The repository holds the small class twice.
             let main_copy = path.iter().any(|part| part == "MLULSPinstances");

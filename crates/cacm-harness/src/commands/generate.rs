@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use cacm_cli::print;
-use dmlulsp::to_req;
 use dmlulsp::{Class, generate, generate_class};
 
 use super::{would_replace, write_file};
@@ -52,7 +51,7 @@ pub fn run(args: &Args) -> Result<Exit> {
         }
     };
     let file =
-        |(name, instance): &(String, _)| (args.dir.join(format!("{name}-seed{seed}.req")), to_req(instance));
+        |(name, instance): &(String, _)| (args.dir.join(format!("{name}-seed{seed}.req")), instance.to_req());
     let files: Vec<(PathBuf, String)> = instances.iter().map(file).collect();
     if let Some((path, _)) = files.iter().find(|(path, text)| would_replace(path, text)) {
         bail!("{}: it exists with other content; choose another folder", path.display());

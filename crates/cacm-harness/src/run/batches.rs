@@ -3,8 +3,6 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use dmlulsp::to_json;
-
 use super::message::{JobGroup, ToWorker};
 use super::scheduler::JobId;
 use crate::study::instance::NamedInstance;
@@ -31,7 +29,7 @@ impl<'a> BatchEncoder<'a> {
             let spec = self.study.spec(job(ids[0]));
             let (named, next) = (&spec.ownership.named, self.instances.len() as u32);
             let (number, text) =
-                self.instances.entry(Arc::as_ptr(named)).or_insert_with(|| (next, to_json(&named.instance)));
+                self.instances.entry(Arc::as_ptr(named)).or_insert_with(|| (next, named.instance.to_json()));
             if self.sent.insert((worker, *number)) {
                 instances.push((*number, text.clone()));
             }

@@ -11,7 +11,6 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use dmlulsp::Instance;
-use dmlulsp::parse_instance;
 
 use super::message::{self, Finished, FromWorker, JobGroup, LEAVE, ToWorker};
 use super::scheduler::JobId;
@@ -174,7 +173,7 @@ impl Cache {
         let group = &task.group;
         let parsed = match self.parsed.take() {
             Some((number, instance)) if number == group.instance => instance,
-            _ => parse_instance(&task.text, Path::new("instance.json"))?.instance,
+            _ => dmlulsp::parse(&task.text, Path::new("instance.json"))?.instance,
         };
         let (_, parsed) = self.parsed.insert((group.instance, parsed));
         let same = |old: &JobGroup| {

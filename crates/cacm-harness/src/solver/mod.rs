@@ -5,7 +5,7 @@ mod output;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use dmlulsp::{Instance, Plan, to_resolved_json};
+use dmlulsp::{Instance, Plan};
 use serde::{Deserialize, Serialize};
 
 pub use self::output::infeasibility;
@@ -77,7 +77,7 @@ impl Solver {
 
 fn folder_with(instance: &Instance) -> std::io::Result<RunFolder> {
     let folder = RunFolder::new()?;
-    std::fs::write(folder.path(INSTANCE_FILE), to_resolved_json(instance))?;
+    std::fs::write(folder.path(INSTANCE_FILE), instance.to_json_with_owners())?;
     Ok(folder)
 }
 

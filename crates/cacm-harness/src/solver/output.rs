@@ -12,7 +12,7 @@ pub struct LoadedPlan {
 }
 
 fn read_solver_output(bytes: &[u8], origin: &Path, instance: &Instance) -> anyhow::Result<LoadedPlan> {
-    let plan = dmlulsp::parse_plan(&cacm_text::decode_text(bytes, origin)?, origin, instance)?;
+    let plan = dmlulsp::read_solver_output(bytes, origin, instance)?.plan;
     Ok(LoadedPlan { verdict: dmlulsp::check(instance, &plan), plan, notes: Vec::new() })
 }
 

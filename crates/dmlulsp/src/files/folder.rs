@@ -157,7 +157,7 @@ fn or<'a>(cell: &'a str, otherwise: &'a str) -> &'a str {
 }
 
 /// The name and text of each of the three files.
-pub fn to_folder(instance: &Instance) -> [(&'static str, String); 3] {
+pub(super) fn to_folder(instance: &Instance) -> [(&'static str, String); 3] {
     let structure = instance.structure();
     let name = |item: usize| spreadsheet_text(instance.item_name(item));
     let mut items = vec![table::header(&ITEMS[..4])];

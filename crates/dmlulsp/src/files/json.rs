@@ -96,12 +96,12 @@ fn read_split(split: Node, names: &Names, builder: &Builder) -> Result<Vec<usize
 }
 
 /// The instance as its file gave it, one item a line.
-pub fn to_json(instance: &Instance) -> String {
+pub(super) fn to_json(instance: &Instance) -> String {
     write(instance, &instance.file_splits)
 }
 
 /// The instance with its present owners as the named agents.
-pub fn to_resolved_json(instance: &Instance) -> String {
+pub(super) fn to_resolved_json(instance: &Instance) -> String {
     let structure = instance.structure();
     let (agents, owners, names) =
         (structure.agents(), structure.owners.clone(), instance.agent_names.clone());

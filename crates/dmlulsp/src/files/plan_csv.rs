@@ -30,7 +30,7 @@ impl Plan {
 }
 
 /// The plan in a CSV text. Messages name `origin` as its file.
-pub fn parse_plan(text: &str, origin: &Path, instance: &Instance) -> Result<Plan, Error> {
+pub(super) fn parse_plan(text: &str, origin: &Path, instance: &Instance) -> Result<Plan, Error> {
     let table = Table::find(text, &COLUMNS, &Place::file(origin))?;
     let [item, period, quantity] = COLUMNS.map(|name| table.column(name));
     let numbers = Table::numbers(&[&table], |name| COLUMNS[1..].contains(&name));

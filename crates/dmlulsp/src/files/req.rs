@@ -7,7 +7,7 @@ use std::iter::Peekable;
 use super::number::{Numbers, cost_text};
 use crate::builder::{DraftArc, DraftItem, MAX_ARCS, check_size};
 use crate::error::Place;
-use crate::{Builder, Class, Cost, Error, Instance};
+use crate::{Builder, Cost, Error, Instance};
 
 struct Row<'a> {
     words: Vec<&'a str>,
@@ -161,23 +161,13 @@ impl Row<'_> {
     }
 }
 
-/// The instance with lead time 1 if that makes it one of the benchmark's large ones.
-pub(super) fn with_known_lead_time(instance: Instance) -> Instance {
-    instance.with_lead_time(1).ok().filter(is_large_benchmark).unwrap_or(instance)
-}
-
-fn is_large_benchmark(instance: &Instance) -> bool {
-    instance.benchmark_entry().is_some_and(|entry| entry.class == Class::Large)
-}
-
-/// What an instance has that [`to_req`] cannot write.
-pub fn lost_in_req(instance: &Instance) -> Vec<&'static str> {
+/// What an instance has that `.req` cannot write.
+pub(super) fn lost_in_req(instance: &Instance) -> Vec<&'static str> {
     let structure = instance.structure();
     let items = || 0..structure.items();
-    let lead_times_return = match structure.common_lead_time() {
-        Some(0) => !instance.with_lead_time(1).is_ok_and(|delayed| is_large_benchmark(&delayed)),
-        _ => is_large_benchmark(instance),
-    };
+    let lead_times_return = instance
+        .with_lead_time(0)
+        .is_ok_and(|bare| bare.with_benchmark_lead_time().structure.lead_times == structure.lead_times);
     let losses = [
         ("quantities", items().flat_map(|item| structure.components(item)).any(|link| link.quantity != 1)),
         ("lead times", !lead_times_return),
@@ -188,7 +178,7 @@ pub fn lost_in_req(instance: &Instance) -> Vec<&'static str> {
 }
 
 /// The instance as `.req` text. Every item up to the last with demand is written as an end item.
-pub fn to_req(instance: &Instance) -> String {
+pub(super) fn to_req(instance: &Instance) -> String {
     let structure = instance.structure();
     let items = || 0..structure.items();
     let end_items =
