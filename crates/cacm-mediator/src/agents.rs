@@ -1,0 +1,186 @@
+//! The agents of a refereed negotiation: built-in policies and programs behind one [`Policy`].
+
+use std::cell::{LazyCell, RefCell};
+
+use cacm::accord::{self, StockMeasure};
+use cacm::{Agent, Annealer, Listener, Negotiation, NoLoss, Offer, Policy, Respondent};
+use dmlulsp::{Cost, Instance, Rng};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::request::Terms;
+use crate::start::agent_start;
+use crate::{Connection, Fault, Job, Rule};
+
+/// The terms that built-in agents go by.
+pub(crate) const NUMERIC_TERMS: [&str; 3] = ["allowance", "burden", "temperature"];
+
+/// Who votes for an agent.
+pub enum Party<'a> {
+    /// A built-in policy.
+    Builtin(Rule),
+    /// A program.
+    Program(&'a mut Connection),
+}
+
+/// A vote is yes or no, and cannot fail. So an agent's program leaves its fault here, and the referee
+/// looks after every question.
+pub(crate) type FirstFault = RefCell<Option<Fault>>;
+
+pub(crate) struct Voter<'a> {
+    /// Only for turning the agent's own costs into money.
+    instance: &'a Instance,
+    kind: Kind<'a>,
+    notice: Notice,
+}
+
+enum Kind<'a> {
+    NoLoss,
+    Allowance,
+    Sa(Annealer),
+    Accord(accord::Voter),
+    Program(AgentProgram<'a>),
+}
+
+struct AgentProgram<'a> {
+    connection: &'a mut Connection,
+    fault: &'a FirstFault,
+    /// What each candidate of the coming ballot would change of the agent's cost.
+    cost_changes: Vec<f64>,
+}
+
+/// What the next offers are.
+pub(crate) enum Notice {
+    /// Proposals to vote on, with these terms.
+    Proposal(Terms),
+    /// A ballot's candidates, which a program is to rank together once it has seen them all.
+    Candidates,
+}
+
+/// The question how an agent ranks the candidates. Only a program answers it.
+pub(crate) struct Ranking;
+
+#[derive(Serialize)]
+#[serde(tag = "type", rename_all = "snake_case")]
+enum ToAgent<'a> {
+    Offer { cost: f64, cost_change: f64, progress: f64, terms: &'a Terms },
+    Ballot { cost: f64, cost_changes: &'a [f64] },
+}
+
+#[derive(Deserialize)]
+#[serde(tag = "type", rename_all = "snake_case", deny_unknown_fields)]
+enum FromAgent {
+    Vote { accept: bool },
+    Ranks { ranks: Vec<usize> },
+}
+
+/// Opens the negotiation, and tells each agent's program its own costs.
+pub(crate) fn open<'a>(
+    instance: &'a Instance,
+    job: Job,
+    parties: impl IntoIterator<Item = Party<'a>>,
+    fault: &'a FirstFault,
+) -> Negotiation<'a, Voter<'a>> {
+    let mut parties = parties.into_iter();
+    let measure = LazyCell::new(|| StockMeasure::new(instance.structure()));
+    Negotiation::new(instance, job.budget, |agent: Agent| {
+        // An agent draws from the same stream as it does under a built-in method.
+        let rng = Rng::for_run(agent.structure(), job.seed, agent.number() as u64 + 1);
+        let kind = match parties.next().expect("there is a party for each agent") {
+            Party::Builtin(Rule::NoLoss) => Kind::NoLoss,
+            Party::Builtin(Rule::Allowance) => Kind::Allowance,
+            Party::Builtin(Rule::Sa) => Kind::Sa(Annealer::with_default_quotas(rng)),
+            Party::Builtin(Rule::Accord) => Kind::Accord(accord::Voter::new(agent, &measure, 0.0, rng)),
+            Party::Program(connection) => {
+                let mut program = AgentProgram { connection, fault, cost_changes: Vec::new() };
+                program.talk(|connection| {
+                    connection.greet(&agent_start(agent, job, |cost| instance.amount(cost)))
+                });
+                Kind::Program(program)
+            }
+        };
+        Voter { instance, kind, notice: Notice::Proposal(Terms::new()) }
+    })
+}
+
+impl Listener for Voter<'_> {
+    type Terms = Notice;
+
+    fn hear(&mut self, notice: Notice) {
+        self.notice = notice;
+    }
+}
+
+impl Policy for Voter<'_> {
+    fn vote(&mut self, offer: Offer) -> bool {
+        let (cost, cost_change) = (self.instance.amount(offer.cost), self.instance.amount(offer.change));
+        let Notice::Proposal(terms) = &self.notice else {
+            if let Kind::Program(program) = &mut self.kind {
+                program.cost_changes.push(cost_change);
+            }
+            return true;
+        };
+        let term = |name: &str| terms.get(name).and_then(Value::as_f64).unwrap_or(0.0);
+        match &mut self.kind {
+            Kind::NoLoss => NoLoss.vote(offer),
+            Kind::Allowance => cost_change <= term("allowance"),
+            Kind::Sa(annealer) => annealer.vote(offer),
+            Kind::Accord(voter) => {
+                voter.hear(accord::Terms { burden: term("burden"), temperature: term("temperature") });
+                voter.vote(offer)
+            }
+            Kind::Program(program) => {
+                program.vote(&ToAgent::Offer { cost, cost_change, progress: offer.progress, terms })
+            }
+        }
+    }
+}
+
+impl Respondent<Ranking> for Voter<'_> {
+    type Answer = Option<Vec<usize>>;
+
+    fn answer(&mut self, _: Ranking, cost: Cost) -> Option<Vec<usize>> {
+        let Kind::Program(program) = &mut self.kind else { return None };
+        Some(program.rank(self.instance.amount(cost)))
+    }
+}
+
+impl AgentProgram<'_> {
+    fn vote(&mut self, offer: &ToAgent) -> bool {
+        self.talk(|connection| {
+            connection.send(offer);
+            match connection.receive()? {
+                FromAgent::Vote { accept } => Ok(accept),
+                FromAgent::Ranks { .. } => Err(connection.violation("the answer to an offer is a `vote`")),
+            }
+        })
+    }
+
+    fn rank(&mut self, cost: f64) -> Vec<usize> {
+        let cost_changes = std::mem::take(&mut self.cost_changes);
+        let count = cost_changes.len();
+        self.talk(|connection| {
+            connection.send(&ToAgent::Ballot { cost, cost_changes: &cost_changes });
+            match connection.receive()? {
+                FromAgent::Ranks { ranks }
+                    if ranks.len() == count && ranks.iter().all(|&rank| rank < count) =>
+                {
+                    Ok(ranks)
+                }
+                _ => Err(connection.violation(format!(
+                    "the answer to this ballot is `ranks`, with {count} numbers from 0 to {}",
+                    count - 1
+                ))),
+            }
+        })
+    }
+
+    /// Holds an exchange with the program, unless some agent has failed already.
+    fn talk<T: Default>(&mut self, exchange: impl FnOnce(&mut Connection) -> Result<T, Fault>) -> T {
+        let mut first = self.fault.borrow_mut();
+        if first.is_some() {
+            return T::default();
+        }
+        exchange(self.connection).map_err(|fault| *first = Some(fault)).unwrap_or_default()
+    }
+}

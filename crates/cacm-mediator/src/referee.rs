@@ -1,0 +1,241 @@
+//! Carries out a mediator's requests on a [`Negotiation`], and holds it to the rules.
+
+use cacm::{Negotiation, Outcome};
+use dmlulsp::Instance;
+use serde::Serialize;
+
+use crate::agents::{self, FirstFault, NUMERIC_TERMS, Notice, Ranking, Voter};
+use crate::request::{Change, OnAccept, Request, Terms};
+use crate::start::public_start;
+use crate::{Connection, Fault, Job, Party};
+
+/// How a negotiation ended that the mediator finished in order.
+#[derive(Debug)]
+pub struct Agreement {
+    /// The agreed plan, with its costs and trace.
+    pub outcome: Outcome,
+    /// How many candidates of ballots were adopted. No agent could refuse those.
+    pub adopted: u64,
+}
+
+/// All that a mediator is sent after `start`. No field can hold a cost.
+#[derive(Serialize)]
+#[serde(tag = "type", rename_all = "snake_case")]
+enum Answer<'a> {
+    Plan { bits: Vec<Vec<i64>>, lots: Vec<Vec<i64>>, demand: Vec<Vec<i64>> },
+    Votes { votes: &'a [bool], left: u64 },
+    BatchVotes { votes: Vec<&'a [bool]>, left: u64 },
+    Ranks { ranks: Vec<Vec<usize>>, left: u64 },
+}
+
+/// Referees one negotiation, from the programs' `hello` to the mediator's `finish`.
+///
+/// # Panics
+/// If there are fewer parties than agents.
+pub fn negotiate(
+    instance: &Instance,
+    job: Job,
+    mediator: &mut Connection,
+    parties: Vec<Party>,
+) -> Result<Agreement, Fault> {
+    mediator.greet(&public_start(instance.structure(), job))?;
+    let agents_fault = FirstFault::default();
+    let has_programs = parties.iter().any(|party| matches!(party, Party::Program(_)));
+    let negotiation = agents::open(instance, job, parties, &agents_fault);
+    let mut referee = Referee {
+        negotiation,
+        mediator,
+        agents_fault: &agents_fault,
+        has_programs,
+        candidates: 0,
+        adopted: 0,
+    };
+    referee.check_agents()?;
+    loop {
+        match referee.mediator.receive()? {
+            Request::Plan {} => referee.show_plan(),
+            Request::StartFrom { change } => referee.start_from(&change)?,
+            Request::Propose { change, terms } => referee.propose(&change, terms)?,
+            Request::Batch { changes, terms, on_accept } => {
+                referee.batch(&changes, terms, on_accept.unwrap_or_default())?;
+            }
+            Request::Commit {} => referee.commit()?,
+            Request::Ballot { changes } => referee.ballot(&changes)?,
+            Request::Adopt { candidate } => referee.adopt(candidate)?,
+            Request::Finish {} => {
+                return Ok(Agreement { outcome: referee.negotiation.finish(), adopted: referee.adopted });
+            }
+        }
+    }
+}
+
+struct Referee<'a> {
+    negotiation: Negotiation<'a, Voter<'a>>,
+    mediator: &'a mut Connection,
+    agents_fault: &'a FirstFault,
+    has_programs: bool,
+    /// How many candidates the open ballot has, or 0.
+    candidates: usize,
+    adopted: u64,
+}
+
+/// One function for each request.
+impl Referee<'_> {
+    fn show_plan(&mut self) {
+        let (structure, agreed) = (self.negotiation.structure(), self.negotiation.agreed());
+        let table = |cell: &dyn Fn(usize, usize) -> i64| {
+            let row = |item| (0..structure.periods()).map(|period| cell(item, period)).collect();
+            (0..structure.items()).map(row).collect()
+        };
+        self.mediator.send(&Answer::Plan {
+            bits: table(&|item, period| agreed.encoding().get(item, period).into()),
+            lots: table(&|item, period| agreed.lot(item, period)),
+            demand: table(&|item, period| agreed.demand(item, period)),
+        });
+    }
+
+    fn start_from(&mut self, change: &Change) -> Result<(), Fault> {
+        self.require(
+            self.negotiation.solutions() == 0,
+            "`start_from` is allowed only before the first question",
+        )?;
+        self.check_change(change)?;
+        let mut encoding = self.negotiation.agreed().encoding().clone();
+        change.iter().for_each(|&(item, period)| encoding.flip(item, period));
+        self.negotiation.start_from(&encoding);
+        Ok(())
+    }
+
+    fn propose(&mut self, change: &Change, terms: Option<Vec<Terms>>) -> Result<(), Fault> {
+        self.open_question(std::slice::from_ref(change))?;
+        self.put_to_vote(change, terms)?;
+        let left = self.left();
+        self.mediator.send(&Answer::Votes { votes: self.negotiation.votes(), left });
+        Ok(())
+    }
+
+    fn batch(
+        &mut self,
+        changes: &[Change],
+        terms: Option<Vec<Vec<Terms>>>,
+        on_accept: OnAccept,
+    ) -> Result<(), Fault> {
+        let fits = terms.as_ref().is_none_or(|terms| terms.len() == changes.len());
+        self.require(fits, "a batch's `terms` must have one list for each change")?;
+        let (mut terms, mut votes) = (terms.into_iter().flatten(), Vec::new());
+        for change in self.open_question(changes)? {
+            let accepted = self.put_to_vote(change, terms.next())?;
+            votes.extend_from_slice(self.negotiation.votes());
+            match on_accept {
+                OnAccept::Commit if accepted => self.negotiation.commit(),
+                OnAccept::Stop if accepted => break,
+                _ => {}
+            }
+        }
+        let (votes, left) = (votes.chunks(self.agents()).collect(), self.left());
+        self.mediator.send(&Answer::BatchVotes { votes, left });
+        Ok(())
+    }
+
+    fn commit(&mut self) -> Result<(), Fault> {
+        self.require(self.negotiation.has_proposal(), "there is no open proposal to commit")?;
+        self.negotiation.commit();
+        Ok(())
+    }
+
+    fn ballot(&mut self, changes: &[Change]) -> Result<(), Fault> {
+        self.require(!changes.is_empty(), "a ballot needs a candidate")?;
+        self.negotiation.announce(std::iter::repeat_with(|| Notice::Candidates));
+        for change in self.open_question(changes)? {
+            let candidate = self.negotiation.nominate(change);
+            if self.has_programs {
+                // This shows each agent what the candidate would cost it. Under the notice, none refuses.
+                self.negotiation.approve(candidate);
+            }
+            self.candidates += 1;
+        }
+        let ranks = (0..self.agents())
+            .map(|agent| {
+                self.negotiation.ask(agent, Ranking).unwrap_or_else(|| self.negotiation.ranks(agent))
+            })
+            .collect();
+        self.check_agents()?;
+        let left = self.left();
+        self.mediator.send(&Answer::Ranks { ranks, left });
+        Ok(())
+    }
+
+    fn adopt(&mut self, candidate: usize) -> Result<(), Fault> {
+        self.require(self.candidates > 0, "there is no open ballot")?;
+        self.check_number("candidate", candidate, self.candidates)?;
+        self.negotiation.adopt(candidate);
+        self.candidates = 0;
+        self.adopted += 1;
+        Ok(())
+    }
+}
+
+/// What the requests share.
+impl Referee<'_> {
+    fn agents(&self) -> usize {
+        self.negotiation.structure().agents()
+    }
+
+    fn left(&self) -> u64 {
+        self.negotiation.budget() - self.negotiation.solutions()
+    }
+
+    /// Closes the last ballot, and returns as many of the changes as the budget allows.
+    fn open_question<'c>(&mut self, changes: &'c [Change]) -> Result<&'c [Change], Fault> {
+        self.require(self.left() > 0, "the budget is spent")?;
+        changes.iter().try_for_each(|change| self.check_change(change))?;
+        if std::mem::take(&mut self.candidates) > 0 {
+            self.negotiation.dismiss();
+        }
+        Ok(&changes[..self.left().min(changes.len() as u64) as usize])
+    }
+
+    fn put_to_vote(&mut self, change: &Change, terms: Option<Vec<Terms>>) -> Result<bool, Fault> {
+        terms.as_deref().map_or(Ok(()), |terms| self.check_terms(terms))?;
+        let terms = terms.into_iter().flatten().chain(std::iter::repeat_with(Terms::new));
+        self.negotiation.announce(terms.map(Notice::Proposal));
+        let accepted = self.negotiation.propose(change);
+        self.check_agents()?;
+        Ok(accepted)
+    }
+
+    fn check_agents(&self) -> Result<(), Fault> {
+        self.agents_fault.take().map_or(Ok(()), Err)
+    }
+
+    fn check_change(&self, change: &Change) -> Result<(), Fault> {
+        let structure = self.negotiation.structure();
+        change.iter().try_for_each(|&(item, period)| {
+            self.check_number("item", item, structure.items())?;
+            self.check_number("period", period, structure.periods())
+        })
+    }
+
+    fn check_terms(&self, terms: &[Terms]) -> Result<(), Fault> {
+        let agents = self.agents();
+        self.require(
+            terms.len() == agents,
+            format_args!("`terms` must have one object for each of {agents} agents"),
+        )?;
+        let mut known = terms.iter().flatten().filter(|(name, _)| NUMERIC_TERMS.contains(&name.as_str()));
+        known.try_for_each(|(name, value)| {
+            self.require(value.is_number(), format_args!("the term `{name}` must be a number"))
+        })
+    }
+
+    fn check_number(&self, what: &str, number: usize, count: usize) -> Result<(), Fault> {
+        self.require(
+            number < count,
+            format_args!("there is no {what} {number}: they count from 0 to {}", count - 1),
+        )
+    }
+
+    fn require(&self, holds: bool, cause: impl std::fmt::Display) -> Result<(), Fault> {
+        if holds { Ok(()) } else { Err(self.mediator.violation(cause)) }
+    }
+}
