@@ -50,8 +50,9 @@ pub fn run(args: &Args) -> Result<Exit> {
             classes.flat_map(named).collect()
         }
     };
-    let file =
-        |(name, instance): &(String, _)| (args.dir.join(format!("{name}-seed{seed}.req")), instance.to_req());
+    let file = |(name, instance): &(String, dmlulsp::Instance)| {
+        (args.dir.join(format!("{name}-seed{seed}.req")), instance.to_req())
+    };
     let files: Vec<(PathBuf, String)> = instances.iter().map(file).collect();
     if let Some((path, _)) = files.iter().find(|(path, text)| would_replace(path, text)) {
         bail!("{}: it exists with other content; choose another folder", path.display());

@@ -5,7 +5,9 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
+/// A message shows at most so much of a stream.
 const TAIL_BYTES: usize = 1000;
+const TAIL_LINES: usize = 10;
 /// A log shares its disk with the journal, which a program that floods must not fill.
 const MAX_LOG_BYTES: u64 = 1 << 30;
 
@@ -39,11 +41,13 @@ impl Tail {
         tail.drain(..excess);
     }
 
-    /// The bytes as text that is safe to show in a terminal.
+    /// The last lines, as text that is safe to show in a terminal.
     pub fn text(&self) -> String {
         let tail = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let text = String::from_utf8_lossy(&tail).replace("\r\n", "\n");
-        text.replace(|c: char| c.is_control() && c != '\n', " ").trim().to_owned()
+        let text = text.replace(|c: char| c.is_control() && c != '\n', " ");
+        let lines: Vec<&str> = text.trim().lines().collect();
+        lines[lines.len().saturating_sub(TAIL_LINES)..].join("\n")
     }
 }
 

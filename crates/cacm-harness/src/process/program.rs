@@ -1,6 +1,7 @@
 //! A user's program and its limits, as a study file gives them.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -17,6 +18,9 @@ pub struct Program {
     pub folder: OsString,
     /// A hash of the program's files.
     pub files: String,
+    /// Those files. Workers have no use for them.
+    #[serde(skip)]
+    pub paths: Vec<PathBuf>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -5,11 +5,11 @@ mod output;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use dmlulsp::{Instance, Plan};
+use dmlulsp::{Instance, LoadedPlan, Plan};
 use serde::{Deserialize, Serialize};
 
+use self::output::find_plan;
 pub use self::output::infeasibility;
-use self::output::{LoadedPlan, find_plan};
 use crate::process::{End, Ended, Launch, Limits, Process, Program, RunFolder, Seats, Usage, read_measures};
 
 const INSTANCE_FILE: &str = "instance.json";

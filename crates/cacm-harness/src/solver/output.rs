@@ -3,18 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use dmlulsp::{Instance, Plan, Verdict};
-
-pub struct LoadedPlan {
-    pub plan: Plan,
-    pub verdict: Verdict,
-    pub notes: Vec<String>,
-}
-
-fn read_solver_output(bytes: &[u8], origin: &Path, instance: &Instance) -> anyhow::Result<LoadedPlan> {
-    let plan = dmlulsp::read_solver_output(bytes, origin, instance)?.plan;
-    Ok(LoadedPlan { verdict: dmlulsp::check(instance, &plan), plan, notes: Vec::new() })
-}
+use dmlulsp::{Instance, LoadedPlan, Verdict, read_solver_output};
 
 /// The room for a plan is at least this, so that an ordinary log fits into one window.
 const LEAST_ROOM: usize = 4 << 20;
@@ -28,8 +17,11 @@ pub fn find_plan(stream: impl Read, origin: &str, instance: &Instance) -> Result
         (0..structure.items()).map(|item| instance.item_name(item).len() + LINE_BYTES).sum();
     let room = LEAST_ROOM.max(period_bytes * structure.periods());
 
-    let mut found = Err(String::new());
+    let mut found = Err(format!("{origin} is empty"));
     let read = for_each_window(stream, room, |window, offset| {
+        if window.is_empty() {
+            return;
+        }
         let origin = if offset == 0 { origin.to_owned() } else { format!("{origin} after byte {offset}") };
         let next =
             read_solver_output(window, Path::new(&origin), instance).map_err(|error| error.to_string());

@@ -5,33 +5,55 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use cacm_text::read_text;
+use cacm_text::{has_extension, read_text};
 use dmlulsp::{Class, Split};
 use serde::Deserialize;
 
 use super::benchmark;
 use super::file::StudyFile;
+use super::generated::Generated;
+use super::grid::InstanceEntry;
 use super::instance::{NamedInstance, Ownership, Reference};
 
-/// What a word in `instances` stands for.
+/// Instances that are read or generated together.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Selection {
     Class(Class),
     Path(PathBuf),
+    Generated(Generated),
 }
 
 impl Selection {
-    /// A class, or the files that a path or glob matches.
-    pub fn of(word: &str, folder: &Path) -> Result<Vec<Selection>> {
-        match word.parse() {
-            Ok(class) => Ok(vec![Selection::Class(class)]),
-            Err(_) => Ok(matches(word, folder)?.into_iter().map(Selection::Path).collect()),
+    /// What an element of `instances` stands for. `folder` is the study file's.
+    pub fn of(entry: &InstanceEntry, folder: &Path) -> Result<Vec<Selection>> {
+        let name = match entry {
+            InstanceEntry::Generated(grid) => {
+                return Ok(grid.iter().copied().map(Selection::Generated).collect());
+            }
+            InstanceEntry::Name(name) => name,
+        };
+        if let Ok(class) = name.parse() {
+            return Ok(vec![Selection::Class(class)]);
         }
+        let mut paths = matches(name, folder)?;
+        paths.retain(|path| !is_lock_file(path));
+        ensure!(!paths.is_empty(), "`{name}` matches only the lock file of an open workbook");
+        Ok(paths.into_iter().map(Selection::Path).collect())
     }
 
     pub fn instances(&self) -> u64 {
-        if let Selection::Class(class) = self { class.instances().into() } else { 1 }
+        match self {
+            Selection::Class(class) => class.instances().into(),
+            Selection::Path(_) => 1,
+            Selection::Generated(generated) => generated.count() as u64,
+        }
     }
+}
+
+/// While `plant.xlsx` is open, Excel keeps `~$plant.xlsx` beside it.
+fn is_lock_file(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"~$"))
+        && has_extension(path, "xlsx")
 }
 
 /// The file of this name in a folder, or else those that it matches as a glob.
@@ -128,11 +150,10 @@ impl InstanceCatalog {
     fn load(&mut self, selection: &Selection) -> Result<Vec<NamedInstance>> {
         match (selection, &self.benchmark) {
             (Selection::Path(path), _) => Ok(vec![NamedInstance::read(path)?]),
+            (Selection::Generated(generated), _) => generated.instances(),
             (Selection::Class(class), Some(folder)) => {
                 let files = benchmark::load(folder, *class)?.into_iter();
-                Ok(files
-                    .map(|file| NamedInstance::new(file.name.clone(), file.name, file.instance))
-                    .collect())
+                Ok(files.map(|file| NamedInstance::loaded(file.name.clone(), file)).collect())
             }
             (Selection::Class(class), None) => {
                 self.used_builtin = true;

@@ -16,6 +16,8 @@ pub const MAX_BUDGET: u64 = 1_000_000_000_000_000;
 pub struct StudyFile {
     pub name: String,
     pub text: String,
+    /// The built-in study has none.
+    pub path: Option<PathBuf>,
     /// Where relative paths start.
     pub folder: PathBuf,
     pub references: Option<(PathBuf, Place)>,
@@ -27,7 +29,7 @@ impl StudyFile {
         let mut warnings = Vec::new();
         let text = read_names(path, &mut warnings)?;
         warnings.iter().for_each(|warning| note!("warning: {warning}"));
-        StudyFile::parse(text, path)
+        Ok(StudyFile { path: Some(path.to_owned()), ..StudyFile::parse(text, path)? })
     }
 
     /// The built-in copy of jobs/paper.toml.
@@ -53,7 +55,7 @@ impl StudyFile {
         let seeds = fields.optional("seeds", Seeds::read)?.unwrap_or(Seeds::Count(1));
         let runs = fields.get("run").ok_or_else(|| fields.place.error("the study has no [[run]]"))?;
         let runs = runs.each(|run| RunGrid::read(run, &seeds))?;
-        Ok(StudyFile { name, text: text.clone(), folder, references, runs })
+        Ok(StudyFile { name, text: text.clone(), path: None, folder, references, runs })
     }
 }
 

@@ -10,6 +10,7 @@ use dmlulsp::Split;
 use super::MAX_JOBS;
 use super::field::{Field, Fields, Place};
 use super::file::parse_budget;
+use super::generated::Generated;
 use super::program::{PROGRAM_KEYS, ProgramKeys};
 use crate::job::Method;
 
@@ -21,7 +22,7 @@ pub struct RunGrid {
     pub name: String,
     pub method: String,
     method_keys: MethodKeys,
-    pub instances: Vec<(String, Place)>,
+    pub instances: Vec<(InstanceEntry, Place)>,
     pub agents: Vec<Option<usize>>,
     pub splits: Vec<Option<Split>>,
     pub budgets: Vec<Option<u64>>,
@@ -32,6 +33,13 @@ pub struct RunGrid {
     pub place: Place,
     pub set_place: Place,
     pub agents_place: Place,
+}
+
+/// An element of `instances`.
+pub enum InstanceEntry {
+    /// A class, a path or a glob.
+    Name(String),
+    Generated(Vec<Generated>),
 }
 
 /// The keys that only one kind of method has.
@@ -58,9 +66,7 @@ impl RunGrid {
             method_keys: MethodKeys::read(&method, &fields)?,
             name: fields.optional("name", Field::word)?.unwrap_or_else(|| method.clone()),
             method,
-            instances: fields
-                .required("instances")?
-                .each(|name| Ok((name.text()?.to_owned(), name.place())))?,
+            instances: fields.required("instances")?.each(|entry| Ok((read_entry(entry)?, entry.place())))?,
             agents: fields.axis("agents", None, |agents| Ok(Some(agents.whole(1)? as usize)))?,
             splits: fields.axis("split", None, |split| split.parsed(str::parse).map(Some))?,
             budgets: fields.axis("budget", None, |budget| {
@@ -144,6 +150,14 @@ impl Seeds {
             Seeds::Count(_) => index + 1,
             Seeds::List(seeds) => seeds[index as usize],
         })
+    }
+}
+
+fn read_entry(entry: Field) -> Result<InstanceEntry> {
+    if entry.is_table() {
+        Generated::read(entry).map(InstanceEntry::Generated)
+    } else {
+        Ok(InstanceEntry::Name(entry.text()?.to_owned()))
     }
 }
 

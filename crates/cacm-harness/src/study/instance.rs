@@ -1,6 +1,6 @@
 //! An instance as a study sees it: where it came from, and who owns what.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Result, anyhow};
@@ -27,14 +27,22 @@ pub struct NamedInstance {
     pub source: &'static str,
     pub class: Option<(Class, u32)>,
     pub reference: Option<Reference>,
+    /// The reader's warnings that bear on the results, such as a capacity that the model ignores.
+    pub caveats: Vec<String>,
+    /// The files that it was read from.
+    pub files: Vec<PathBuf>,
 }
 
 impl NamedInstance {
-    /// Reads a file or folder, and shows its warnings.
+    /// Reads a file, workbook or folder, and shows its warnings.
     pub fn read(path: &Path) -> Result<NamedInstance> {
-        let Loaded { name, instance, warnings, .. } = dmlulsp::read(path)?;
-        warnings.iter().for_each(|warning| note!("warning: {warning}"));
-        Ok(NamedInstance::new(name, path.display().to_string(), instance))
+        let loaded = dmlulsp::read(path)?;
+        loaded.warnings.iter().for_each(|warning| note!("warning: {warning}"));
+        Ok(NamedInstance::loaded(path.display().to_string(), loaded))
+    }
+
+    pub fn loaded(origin: String, Loaded { name, instance, caveats, files, .. }: Loaded) -> NamedInstance {
+        NamedInstance { caveats, files, ..NamedInstance::new(name, origin, instance) }
     }
 
     /// The benchmark's instance if its content says so, and else the user's own.
@@ -49,6 +57,8 @@ impl NamedInstance {
             source: if entry.is_some() { "benchmark" } else { "user" },
             class: entry.map(|entry| (entry.class, entry.number)),
             reference: reference.map(|(cost, source)| Reference { cost, source, lower_bound: None }),
+            caveats: Vec::new(),
+            files: Vec::new(),
         }
     }
 
@@ -77,7 +87,7 @@ impl NamedInstance {
         if self.source == "builtin" {
             changed.source = self.source;
         }
-        Ok(Some(changed))
+        Ok(Some(NamedInstance { caveats: self.caveats.clone(), files: self.files.clone(), ..changed }))
     }
 }
 

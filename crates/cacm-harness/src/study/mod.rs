@@ -4,6 +4,7 @@ pub(crate) mod benchmark;
 mod catalog;
 mod field;
 pub(crate) mod file;
+mod generated;
 mod grid;
 pub(crate) mod instance;
 pub(crate) mod program;
@@ -11,7 +12,7 @@ pub(crate) mod spec;
 
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeSet, HashMap};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -38,6 +39,7 @@ pub struct Job {
 }
 
 /// A study with every instance read and every setting checked.
+#[derive(Default)]
 pub struct Study {
     pub name: String,
     pub text: String,
@@ -48,6 +50,8 @@ pub struct Study {
     pub jobs: Vec<Job>,
     /// Whether generated instances stand in for the benchmark.
     pub builtin: bool,
+    /// Every file that the study reads.
+    pub inputs: Vec<PathBuf>,
 }
 
 impl Study {
@@ -57,16 +61,18 @@ impl Study {
             file.runs.iter_mut().for_each(|run| run.seeds = Seeds::Count(count));
         }
         let selections = select(&file)?;
-        let (name, text) = (file.name.clone(), file.text.clone());
-        let study =
-            Study { name, text, resolved: Vec::new(), specs: Vec::new(), jobs: Vec::new(), builtin: false };
+        let study = Study { name: file.name.clone(), text: file.text.clone(), ..Study::default() };
         let catalog = InstanceCatalog::new(&file, benchmark)?;
         let mut expansion = Expansion { study, catalog, known: HashMap::new(), warnings: BTreeSet::new() };
         for (run, selections) in file.runs.iter().zip(selections) {
             expansion.add_run(run, &selections, &file.folder)?;
         }
         expansion.warnings.iter().for_each(|warning| note!("warning: {warning}"));
-        Ok(Study { builtin: expansion.catalog.used_builtin, ..expansion.study })
+        let own_files = file.path.iter().chain(file.references.as_ref().map(|(path, _)| path));
+        let inputs: BTreeSet<&PathBuf> =
+            expansion.study.specs.iter().flat_map(JobSpec::inputs).chain(own_files).collect();
+        let inputs = inputs.into_iter().cloned().collect();
+        Ok(Study { builtin: expansion.catalog.used_builtin, inputs, ..expansion.study })
     }
 
     pub fn spec(&self, job: &Job) -> &JobSpec {
@@ -82,14 +88,14 @@ impl Study {
     }
 }
 
-/// Each run's classes and files, with the index of the word that named them. Nothing is read
+/// Each run's selections, with the index of the entry that named them. Nothing is read
 /// yet, so a study that is too large is refused at once.
 fn select(file: &StudyFile) -> Result<Vec<Vec<(Selection, usize)>>> {
     let mut jobs: u64 = 0;
     let select_run = |run: &RunGrid| {
         let mut selections = Vec::new();
-        for (index, (word, place)) in run.instances.iter().enumerate() {
-            for selection in Selection::of(word, &file.folder).map_err(|error| place.error(error))? {
+        for (index, (entry, place)) in run.instances.iter().enumerate() {
+            for selection in Selection::of(entry, &file.folder).map_err(|error| place.error(error))? {
                 jobs = jobs.saturating_add(run.jobs_per_instance().saturating_mul(selection.instances()));
                 if jobs > MAX_JOBS {
                     return Err(run.place.error(format!(
@@ -117,9 +123,9 @@ impl Expansion {
         let methods: Vec<Arc<Method>> = run.methods(folder)?.into_iter().map(Arc::new).collect();
         let (first_spec, first_job) = (self.study.specs.len(), self.study.jobs.len());
         for &lead_time in &run.lead_times {
-            for (selection, word) in selections {
+            for (selection, entry) in selections {
                 let instances = self.catalog.instances(selection, lead_time);
-                for named in instances.map_err(|error| run.instances[*word].1.error(error))? {
+                for named in instances.map_err(|error| run.instances[*entry].1.error(error))? {
                     self.add_instance(run, &named, &methods)?;
                 }
             }
@@ -159,6 +165,7 @@ impl Expansion {
     fn add_spec(&mut self, spec: JobSpec, seeds: &Seeds) {
         let Study { specs, jobs, .. } = &mut self.study;
         let (index, ownership) = (specs.len(), spec.ownership.clone());
+        self.warnings.extend(spec.budget_warning());
         specs.push(spec);
         for seed in seeds.iter() {
             let key = specs[index].key(seed);

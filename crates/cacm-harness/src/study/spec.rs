@@ -62,6 +62,30 @@ impl JobSpec {
         })
     }
 
+    /// A warning if the method's steps are so large that it passes the budget by more than a tenth.
+    pub fn budget_warning(&self) -> Option<String> {
+        let Method::Builtin { name, settings } = &*self.method else { return None };
+        let (structure, config, budget) =
+            (self.ownership.named.instance.structure(), &self.config, self.budget);
+        let solutions = cacm::Config::new(name, settings, structure).ok()?.least_solutions(structure, budget);
+        let (items, periods) = (structure.items(), structure.periods());
+        (solutions > budget + budget / 10).then(|| {
+            format!(
+                "{config} will generate {solutions} solutions on {items} items and {periods} periods, for a budget \
+                 of {budget}, since it ends only after a whole step; the report marks such results"
+            )
+        })
+    }
+
+    /// The files of the instance, and those of the user's program.
+    pub fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
+        self.ownership
+            .named
+            .files
+            .iter()
+            .chain(self.solver().into_iter().flat_map(|solver| &solver.program.paths))
+    }
+
     /// The seats that these jobs share with others, if the run has a `max_parallel`.
     pub fn seats(&self) -> Option<&Seats> {
         self.solver()?.seats.as_ref()
@@ -137,7 +161,7 @@ impl JobSpec {
             overrun_seconds: result.details.overrun_seconds,
             measures: result.details.measures,
             notes: result.details.notes,
-            instance_warnings: Vec::new(),
+            instance_warnings: named.caveats.clone(),
         }
     }
 }

@@ -1,11 +1,16 @@
 //! Study files: what they expand to, and what is refused.
 
 use cacm_results::ResultsFile;
+use dmlulsp::{Owners, Recipe, generate, unlike_firms};
 
 use crate::support::*;
 
 fn run_of(keys: &str) -> String {
     format!("[[run]]\nmethod = 'cacm'\ninstances = ['bicycle']\n{keys}\n")
+}
+
+fn generating(tables: &str) -> String {
+    run_of("budget = 100").replace("'bicycle'", tables)
 }
 
 #[test]
@@ -28,6 +33,16 @@ fn a_malformed_study_is_refused_with_its_line_before_anything_is_written() {
         (run_of("").replace("bicycle", "plants/*.req"), "line 3: no file matches `plants/*.req`"),
         (run_of("").replace("bicycle", "solver.py"), "line 3: solver.py, line"),
         (format!("name = '../up'\n{}", run_of("")), "line 1: the study's name is its folder"),
+        (generating("{ items = 9 }"), "line 3: a generated instance without a `class` has no `periods`"),
+        (generating("{ class = 's', items = 9 }"), "line 3: a `class` has its own sizes"),
+        (generating("{ class = 's', firms = 2 }"), "line 3: `firms` goes only with a `recipe`"),
+        (generating("{ class = 's', recipe = 'mixed' }"), "line 3: the recipe is `scaled` or `priced`"),
+        (generating("{ class = 's', recipe = 'priced', firms = 6 }"), "line 3: 6 agents are more than"),
+        (generating("{ items = 1_000_000_000, periods = 1_000_000_000_000 }"), "limit"),
+        (
+            generating(&format!("{{ class = 's', seed = [{}] }}", "1, ".repeat(200))),
+            "limit of 10000 instances",
+        ),
         (String::new(), "the study has no [[run]]"),
     ];
     let lab = Lab::new();
@@ -80,6 +95,40 @@ fn without_the_benchmark_the_built_in_instances_stand_in_loudly() {
         .says("bicycle lacks 96 of the benchmark's 96 instances");
     lab.run("study.toml --instances nowhere").ends(2).says("nowhere: there is no such folder");
     assert!(lab.run("--dry-run").ends(0).stdout.ends_with("results folder: results/paper-builtin\n"));
+}
+
+#[test]
+fn a_study_generates_unlike_firms_without_the_benchmark() {
+    let lab = Lab::with_study(&generating(
+        "{ class = 'm', count = 3, recipe = 'scaled' }, { items = 8, periods = 6, seed = 4 },\n\
+         { items = 8, periods = 6, recipe = 'priced', firms = 3, owners = ['blocks', 'interleaved'], seed = 4 }",
+    ));
+    lab.run("study.toml").ends(0);
+    let rows = lab.rows("results/study");
+    let expected = [
+        ("m01-scaled-5-blocks-seed1", 5),
+        ("m20-scaled-5-blocks-seed1", 5),
+        ("m40-scaled-5-blocks-seed1", 5),
+        ("8x6-seed4", 1),
+        ("8x6-priced-3-blocks-seed4", 3),
+        ("8x6-priced-3-interleaved-seed4", 3),
+    ];
+    assert_eq!(rows.iter().map(|row| (row.instance.as_str(), row.agents)).collect::<Vec<_>>(), expected);
+    let last = unlike_firms(&generate(8, 6, 4).unwrap(), 3, Recipe::Priced, Owners::Interleaved, 4).unwrap();
+    assert_eq!((&rows[5].fingerprint, &rows[5].agent_names[..]), (&last.fingerprint(), last.agent_names()));
+    assert_ne!(rows[4].ownership, rows[5].ownership);
+}
+
+#[test]
+fn a_run_that_will_overspend_its_budget_is_warned_of_once() {
+    let run = |ballot| {
+        run_of(&format!("agents = [1, 2]\nbudget = 2000\nset = {{ voting = 'borda', ballot = {ballot} }}"))
+    };
+    let lab = Lab::with_study(&run(100));
+    let output = lab.run("study.toml --out out").ends(0);
+    output.says(&format!("warning: cacm will generate {} solutions", lab.rows("out")[0].solutions));
+    lab.write("study.toml", run(2));
+    assert!(!lab.run("study.toml --dry-run").ends(0).stderr.contains("warning"));
 }
 
 #[test]
