@@ -4,9 +4,11 @@
 //! other tools change types when they save a file again: pandas turns whole numbers with a null
 //! among them into floats, R has no unsigned numbers, and a column of nulls may get any type.
 
+use std::collections::HashMap;
+
 use anyhow::{Result, bail};
 use polars_arrow::array::{
-    Array, BinaryViewArray, BooleanArray, ListArray, MutableBinaryViewArray, PrimitiveArray, Utf8ViewArray,
+    Array, BinaryViewArray, BooleanArray, DictionaryArray, ListArray, MutableBinaryViewArray, PrimitiveArray, Utf8ViewArray,
 };
 use polars_arrow::datatypes::{ArrowDataType, Field};
 use polars_arrow::offset::Offsets;
@@ -94,7 +96,22 @@ impl Column for f64 {
 
 impl Column for String {
     fn array<'a>(values: impl Iterator<Item = Option<&'a Self>>) -> Box<dyn Array> {
-        values.map(|text| text.map(String::as_str)).collect::<MutableBinaryViewArray<str>>().freeze().boxed()
+        // Most texts repeat from row to row, so each is stored once and then named by its number.
+        let (mut texts, mut numbers) = (MutableBinaryViewArray::<str>::new(), HashMap::new());
+        let mut last = None;
+        let mut number_of = |text: &'a String| match last {
+            Some((same, number)) if same == text => number,
+            _ => {
+                let number = *numbers.entry(text).or_insert_with(|| {
+                    texts.push_value(text);
+                    texts.len() as u32 - 1
+                });
+                last = Some((text, number));
+                number
+            }
+        };
+        let keys = values.map(|text| text.map(&mut number_of)).collect();
+        DictionaryArray::<u32>::try_from_keys(keys, texts.freeze().boxed(), false).expect("each number has its text").boxed()
     }
 
     fn from_cell(cell: Cell) -> Result<Self, Cell> {

@@ -13,4 +13,4 @@ mod write;
 pub use metadata::{FORMAT_VERSION, Metadata, Missing};
 pub use read::ResultsFile;
 pub use row::{Row, gap};
-pub use write::write;
+pub use write::{write, write_groups};

@@ -48,6 +48,11 @@ impl ResultsFile {
         })
     }
 
+    /// Where the file lies.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// Whether the file has a column. The rows of one that has not get the field's default.
     pub fn has_column(&self, name: &str) -> bool {
         self.schema.contains(name)

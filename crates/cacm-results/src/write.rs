@@ -1,63 +1,104 @@
 //! Writes a results file, whole or not at all, and in row groups that keep memory flat.
 
+use std::collections::VecDeque;
 use std::io::Write;
 use std::path::Path;
-use std::sync::Arc;
+use std::thread;
 
 use anyhow::Result;
-use polars_arrow::datatypes::{ArrowSchema, Field};
-use polars_arrow::record_batch::RecordBatchT;
+use polars_arrow::datatypes::{ArrowDataType, Field};
+use polars_parquet::write::fallible_streaming_iterator::convert;
 use polars_parquet::write::{
-    CompressionOptions, FileWriter, KeyValue, StatisticsOptions, Version, WriteOptions, get_dtype_encoding,
-    row_group_iter,
+    CompressedPage, CompressionOptions, DynIter, DynStreamingIterator, Encoding, FileWriter, KeyValue,
+    ParquetType, StatisticsOptions, Version, WriteOptions, ZstdLevel, array_to_columns, compress,
 };
 
 use crate::columns::{NAMES, to_arrays};
 use crate::metadata::METADATA_KEY;
 use crate::{FORMAT_VERSION, Metadata, Row};
 
-const GROUP_ROWS: usize = 16_384;
-const GROUP_PLAN_BYTES: usize = 32 << 20;
+/// Each thread holds a row group in memory.
+const MAX_THREADS: usize = 4;
 
 /// Replaces the file at `path` in one step, once every row is on disk.
 pub fn write(path: &Path, metadata: &Metadata, rows: impl IntoIterator<Item = Result<Row>>) -> Result<()> {
-    cacm_cli::write_whole(path, |out| write_rows(out, metadata, &mut rows.into_iter()))
+    let rows = rows.into_iter().collect();
+    write_groups(path, metadata, [|| rows])
 }
 
-fn write_rows(
-    out: &mut dyn Write,
+/// Like [`write`], for more rows than fit in memory. Each function gives the rows of one row group.
+/// Several of them run at once, and the groups keep their order.
+pub fn write_groups(
+    path: &Path,
     metadata: &Metadata,
-    rows: &mut dyn Iterator<Item = Result<Row>>,
+    groups: impl IntoIterator<Item = impl FnOnce() -> Result<Vec<Row>> + Send>,
 ) -> Result<()> {
+    cacm_cli::write_whole(path, |out| {
+        let mut writer = start(out)?;
+        let (types, options) = (&writer.parquet_schema().fields().to_vec(), writer.options());
+        let threads = thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
+        thread::scope(|scope| -> Result<()> {
+            let mut started = groups
+                .into_iter()
+                .map(|rows| thread::Builder::new().spawn_scoped(scope, move || encode(&rows()?, types, options)));
+            let mut running: VecDeque<_> = started.by_ref().take(threads).collect();
+            while let Some(oldest) = running.pop_front() {
+                let group = oldest?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+                running.extend(started.next());
+                append(&mut writer, &group)?;
+            }
+            Ok(())
+        })?;
+        // This also leaves out polars' Arrow schema, so that readers see plain strings and lists.
+        let about = serde_json::to_string(&Metadata { format_version: FORMAT_VERSION, ..metadata.clone() })?;
+        writer.end(Some(vec![KeyValue { key: METADATA_KEY.to_owned(), value: Some(about) }]))?;
+        Ok(())
+    })
+}
+
+fn start(out: &mut dyn Write) -> Result<FileWriter<&mut dyn Write>> {
     let fields = NAMES.iter().zip(to_arrays(&[]));
     let fields = fields.map(|(&name, array)| Field::new(name.into(), array.dtype().clone(), true));
-    let schema: Arc<ArrowSchema> = Arc::new(fields.collect());
-    let encodings: Vec<_> = schema.iter_values().map(|field| get_dtype_encoding(field.dtype())).collect();
     let options = WriteOptions {
-        statistics: StatisticsOptions::default(),
+        statistics: StatisticsOptions { null_count: true, ..StatisticsOptions::empty() },
         version: Version::V1,
-        compression: CompressionOptions::Zstd(None),
+        compression: CompressionOptions::Zstd(Some(ZstdLevel::try_new(1)?)),
         data_page_size: None,
     };
-    let mut writer = FileWriter::try_new(out, ArrowSchema::clone(&schema), options)?;
-    while let group @ [_, ..] = &next_group(rows)?[..] {
-        let columns = RecordBatchT::try_new(group.len(), schema.clone(), to_arrays(group))?;
-        let types = writer.parquet_schema().fields().to_vec();
-        writer
-            .write(group.len() as u64, row_group_iter(columns, encodings.clone().into(), types, options))?;
-    }
-    // This also leaves out polars' Arrow schema, whose view types many readers cannot sort or filter.
-    let about = serde_json::to_string(&Metadata { format_version: FORMAT_VERSION, ..metadata.clone() })?;
-    writer.end(Some(vec![KeyValue { key: METADATA_KEY.to_owned(), value: Some(about) }]))?;
-    Ok(())
+    Ok(FileWriter::try_new(out, fields.collect(), options)?)
 }
 
-fn next_group(rows: &mut dyn Iterator<Item = Result<Row>>) -> Result<Vec<Row>> {
-    let (mut group, mut plan_bytes) = (Vec::new(), 0);
-    while group.len() < GROUP_ROWS && plan_bytes < GROUP_PLAN_BYTES {
-        let Some(row) = rows.next().transpose()? else { break };
-        plan_bytes += row.plan.as_ref().map_or(0, Vec::len);
-        group.push(row);
+/// A row group as the compressed pages of each column.
+struct EncodedGroup {
+    rows: usize,
+    columns: Vec<Vec<CompressedPage>>,
+}
+
+fn encode(rows: &[Row], types: &[ParquetType], options: WriteOptions) -> Result<EncodedGroup> {
+    let mut columns = Vec::new();
+    for (array, column_type) in to_arrays(rows).into_iter().zip(types) {
+        let encoding = encoding(array.dtype());
+        for pages in array_to_columns(array, column_type.clone(), options, &[encoding])? {
+            let compressed = pages.map(|page| Ok(compress(page?, Vec::new(), options.compression)?));
+            columns.push(compressed.collect::<Result<_>>()?);
+        }
     }
-    Ok(group)
+    Ok(EncodedGroup { rows: rows.len(), columns })
+}
+
+/// Texts come as dictionaries already. For numbers, compression alone does as well and is quicker.
+fn encoding(column: &ArrowDataType) -> Encoding {
+    match column {
+        ArrowDataType::LargeList(element) => encoding(element.dtype()),
+        ArrowDataType::Dictionary(..) => Encoding::RleDictionary,
+        _ => Encoding::Plain,
+    }
+}
+
+fn append(writer: &mut FileWriter<&mut dyn Write>, group: &EncodedGroup) -> Result<()> {
+    if group.rows > 0 {
+        let columns = group.columns.iter().map(|pages| Ok(DynStreamingIterator::new(convert(pages.iter().map(Ok)))));
+        writer.write(group.rows as u64, DynIter::new(columns))?;
+    }
+    Ok(())
 }

@@ -29,7 +29,7 @@ pub struct Details {
     #[serde(skip_serializing_if = "is_default")]
     pub agent_payments: Vec<f64>,
     #[serde(skip_serializing_if = "is_default")]
-    pub overruled: u64,
+    pub overruled: Option<u64>,
     #[serde(skip_serializing_if = "is_default")]
     pub cpu_seconds: Option<f64>,
     #[serde(skip_serializing_if = "is_default")]

@@ -1,5 +1,6 @@
 //! Rank 0's loop: it feeds the scheduler with reports, carries out its actions, and journals results.
 
+use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
@@ -8,9 +9,9 @@ use super::batches::BatchEncoder;
 use super::message::{FromWorker, ToWorker};
 use super::pool::{HALT_PATIENCE, WorkerPool};
 use super::progress::{Progress, clock};
-use super::scheduler::{Action, STALL, Scheduler, TICK};
+use super::scheduler::{Action, JobId, STALL, Scheduler, TICK};
 use super::signals;
-use crate::store::Store;
+use crate::store::{Status, Store};
 use crate::study::{Job, Study};
 
 /// Workers have work queued ahead, so rank 0 can sleep this long whenever no report is waiting.
@@ -35,14 +36,14 @@ pub fn coordinate(
     pool: &mut WorkerPool,
     deadline: Option<Instant>,
 ) -> Result<Ending> {
-    let estimates: Vec<f64> = jobs.iter().map(|job| study.spec(job).seconds).collect();
+    let work = jobs.iter().map(|job| study.spec(job).seconds).sum();
     let mut coordinator = Coordinator {
         study,
         jobs,
+        encoder: BatchEncoder::new(study, jobs, &store.folder),
         store,
-        encoder: BatchEncoder::new(study, jobs),
-        progress: Progress::new(jobs.len(), estimates.iter().sum()),
-        scheduler: Scheduler::new(estimates, pool.size()),
+        progress: Progress::new(jobs.len(), work),
+        scheduler: scheduler(study, jobs, pool.size()),
         now: 0.0,
         busy: 0.0,
         failures: 0,
@@ -70,6 +71,19 @@ pub fn coordinate(
         );
     }
     Ok(ending)
+}
+
+/// A scheduler for these jobs, whose ids are their positions.
+pub fn scheduler(study: &Study, jobs: &[&Job], workers: usize) -> Scheduler {
+    let mut scheduler = Scheduler::new(jobs.iter().map(|job| study.spec(job).seconds).collect(), workers);
+    let mut limited: HashMap<_, Vec<JobId>> = HashMap::new();
+    for (job, id) in jobs.iter().zip(0..) {
+        if let Some(seats) = study.spec(job).seats() {
+            limited.entry(seats).or_default().push(id);
+        }
+    }
+    limited.into_iter().for_each(|(seats, jobs)| scheduler.limit(&jobs, seats.count));
+    scheduler
 }
 
 struct Coordinator<'a> {
@@ -141,7 +155,7 @@ impl Coordinator<'_> {
     fn act(&mut self, pool: &mut WorkerPool, actions: Vec<Action>) {
         for action in actions {
             match action {
-                Action::Assign(worker, jobs) => pool.send(worker, &self.encoder.pack(worker, &jobs)),
+                Action::Assign(worker, jobs) => pool.send(worker, &self.encoder.encode(worker, &jobs)),
                 Action::Withdraw(worker, jobs) => pool.send(worker, &ToWorker::Withdraw(jobs)),
                 Action::Stalled(worker) => {
                     pool.write_off(worker);
@@ -162,7 +176,8 @@ impl Coordinator<'_> {
             }
             let job = self.jobs[finished.job as usize];
             let spec = self.study.spec(job);
-            self.store.journal.append(&job.key, &finished.result, finished.error.is_none())?;
+            let status = if finished.error.is_none() { Status::Succeeded } else { Status::Failed };
+            self.store.journal.append(&job.key, &finished.result, status)?;
             self.progress.advance(spec.seconds);
             self.busy += finished.seconds;
             self.failures += usize::from(finished.error.is_some());

@@ -1,8 +1,10 @@
 //! What rank 0 and the workers say to each other.
 
-use std::sync::LazyLock;
+use std::ffi::OsString;
+use std::sync::{Arc, LazyLock};
 
 use anyhow::{Context, Result};
+use dmlulsp::Instance;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -11,17 +13,36 @@ use crate::job::{JobResult, Method};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub enum ToWorker {
-    /// Jobs, with those of their instances that the worker does not have yet, as JSON by number.
+    /// Jobs, with those of their instances that the worker does not have yet.
     Work {
-        instances: Vec<(u32, String)>,
-        groups: Vec<JobGroup>,
+        instances: Vec<Arc<PackedInstance>>,
+        groups: Vec<(JobGroup, Vec<GroupMember>)>,
     },
     Withdraw(Vec<JobId>),
     /// Hand in what is finished, and start nothing more.
     Halt,
 }
 
-/// Jobs that differ only in their seeds.
+/// An instance as compressed JSON, which takes a small part of the memory of the parsed one.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct PackedInstance {
+    pub number: u32,
+    #[serde(with = "serde_bytes")]
+    bytes: Vec<u8>,
+}
+
+impl PackedInstance {
+    pub fn new(number: u32, instance: &Instance) -> PackedInstance {
+        let bytes = zstd::bulk::compress(instance.to_json().as_bytes(), 1).expect("any bytes can be compressed");
+        PackedInstance { number, bytes }
+    }
+
+    pub fn json(&self) -> Result<String> {
+        Ok(String::from_utf8(zstd::decode_all(&self.bytes[..])?)?)
+    }
+}
+
+/// What jobs share that differ only in their seeds.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct JobGroup {
     pub instance: u32,
@@ -29,7 +50,14 @@ pub struct JobGroup {
     pub split: String,
     pub method: Method,
     pub budget: u64,
-    pub seeds: Vec<(JobId, u64)>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct GroupMember {
+    pub job: JobId,
+    pub seed: u64,
+    /// Where the logs of a user's program go, if the run keeps them.
+    pub logs: Option<OsString>,
 }
 
 /// A worker's message. An empty one says that it is alive.

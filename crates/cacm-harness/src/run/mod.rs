@@ -3,8 +3,10 @@
 pub mod batches;
 pub mod coordinator;
 pub mod message;
-pub(crate) mod pool;
+pub mod pool;
 pub(crate) mod progress;
 pub mod scheduler;
 pub(crate) mod signals;
+mod seats;
+pub mod task;
 pub mod worker;

@@ -2,8 +2,12 @@
 //!
 //! Jobs leave longest first, in batches that shrink with the work that is left. A worker is topped
 //! up before it runs dry. At the end, idle workers take over what others have not started.
+//!
+//! A job that needs a seat goes alone to an idle worker, and is never moved or copied.
 
 use std::collections::VecDeque;
+
+use super::seats::{Seat, Seating};
 
 /// An index into the list of estimates.
 pub type JobId = u32;
@@ -43,6 +47,8 @@ struct Worker {
     started: f64,
     /// Whether another worker has a copy of its first job.
     backed_up: bool,
+    /// The seat of the one job that it holds, if that needs one.
+    seat: Option<Seat>,
     present: bool,
     stalled: bool,
 }
@@ -54,6 +60,7 @@ pub struct Scheduler {
     queue: VecDeque<JobId>,
     /// The sum of the queue's estimates.
     queued: f64,
+    seating: Seating,
     workers: Vec<Worker>,
     /// Measured and estimated seconds of recent jobs.
     recent: (f64, f64),
@@ -71,10 +78,18 @@ impl Scheduler {
             queue: order.into(),
             queued: estimates.iter().sum(),
             estimates,
+            seating: Seating::default(),
             workers: vec![Worker::default(); workers],
             recent: (0.0, 0.0),
             actions: Vec::new(),
         }
+    }
+
+    /// Lets only so many of these jobs run at once. Their ids must ascend.
+    pub fn limit(&mut self, jobs: &[JobId], seats: usize) {
+        let (limited, others): (Vec<_>, Vec<_>) = self.queue.iter().partition(|job| jobs.binary_search(job).is_ok());
+        (self.queued, self.queue) = (self.sum(&others), others.into());
+        self.seating.add_line(limited, seats);
     }
 
     /// The jobs without an answer.
@@ -102,6 +117,9 @@ impl Scheduler {
         if let Some(position) = worker.held.iter().position(|&held| held == job) {
             worker.held.remove(position);
             worker.load = if worker.held.is_empty() { 0.0 } else { worker.load - estimate };
+        }
+        if let Some(seat) = worker.seat.take_if(|seat| seat.job == job) {
+            self.seating.leave(seat);
         }
         (worker.started, worker.backed_up) = (now, false);
         self.recent = (0.99 * self.recent.0 + seconds, 0.99 * self.recent.1 + estimate);
@@ -145,7 +163,16 @@ impl Scheduler {
     }
 
     fn top_up(&mut self, worker: usize, now: f64) {
-        while !self.queue.is_empty() && self.workers[worker].present && !self.workers[worker].stalled {
+        if !self.workers[worker].present || self.workers[worker].stalled {
+            return;
+        }
+        if self.workers[worker].held.is_empty()
+            && let Some(seat) = self.seating.take(&self.done)
+        {
+            self.workers[worker].seat = Some(seat);
+            self.assign(worker, vec![seat.job], now);
+        }
+        while !self.queue.is_empty() && self.workers[worker].seat.is_none() {
             let share = self.queued * self.pace() / (2 * self.workers.len()) as f64;
             let batch = share.clamp(BATCH_SECONDS.0, BATCH_SECONDS.1);
             let held = self.workers[worker].held.len();
@@ -200,6 +227,9 @@ impl Scheduler {
         self.workers[worker].stalled = true;
         self.actions.push(Action::Stalled(worker));
         let jobs = self.withdraw(worker, 0);
+        if let Some(seat) = self.workers[worker].seat.take() {
+            return self.seating.put_back(seat);
+        }
         self.queued += self.sum(&jobs);
         jobs.into_iter().rev().for_each(|job| self.queue.push_front(job));
     }
@@ -213,6 +243,7 @@ impl Scheduler {
         if idle.is_empty() {
             return;
         }
+        busy.retain(|&index| self.workers[index].seat.is_none());
         busy.sort_by(|&a, &b| self.ahead(b, now).total_cmp(&self.ahead(a, now)));
         for donor in busy {
             let Some(&taker) = idle.last() else { return };
@@ -244,7 +275,7 @@ impl Scheduler {
             assert!(worker.held.is_empty() || (worker.present && !worker.stalled));
             assert!((worker.load - self.sum(&worker.held)).abs() < 1e-6);
         }
-        for &job in self.workers.iter().flat_map(|worker| &worker.held).chain(&self.queue) {
+        for &job in self.workers.iter().flat_map(|worker| &worker.held).chain(&self.queue).chain(self.seating.waiting()) {
             covered[job as usize] = true;
         }
         assert_eq!(covered.iter().position(|&covered| !covered), None, "a job is lost");

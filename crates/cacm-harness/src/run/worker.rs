@@ -4,35 +4,24 @@
 //! job can be abandoned, and silence means that the worker has stalled.
 
 use std::collections::{HashMap, VecDeque};
-use std::path::Path;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use dmlulsp::Instance;
 
-use super::message::{self, Finished, FromWorker, JobGroup, LEAVE, ToWorker};
-use super::scheduler::JobId;
+use super::message::{self, Finished, FromWorker, GroupMember, LEAVE, PackedInstance, ToWorker};
+use super::task::{Executor, Task};
 use super::signals;
-use crate::job::{JobResult, execute};
+use crate::job::JobResult;
 use crate::process;
 use crate::transport::Port;
 
 pub const HEARTBEAT: Duration = Duration::from_secs(2);
-/// How long a result may wait, and an order go unseen, while there is work.
+/// How long a result may wait, and a message go unseen, while there is work.
 pub const BUSY_NAP: Duration = Duration::from_millis(50);
 pub const IDLE_NAP: (Duration, Duration) = (Duration::from_micros(200), Duration::from_millis(20));
 const STACK_BYTES: usize = 64 << 20;
-
-struct Task {
-    job: JobId,
-    seed: u64,
-    group: Arc<JobGroup>,
-    /// The instance as JSON, which takes a fraction of the memory of the parsed one.
-    text: Arc<str>,
-    ends_batch: bool,
-}
 
 #[derive(Default)]
 struct JobQueue {
@@ -61,12 +50,22 @@ impl Shared {
 
 /// Works for rank 0 until it says to leave.
 pub(crate) fn serve(port: &mut dyn Port, rank: u32) -> Result<()> {
+    let mut executor = Executor::default();
+    serve_with(port, rank, move |task| executor.run(task))
+}
+
+/// Like [`serve`], with another way to run a job. A benchmark sleeps in its place.
+pub fn serve_with(
+    port: &mut dyn Port,
+    rank: u32,
+    run: impl FnMut(&Task) -> JobResult + Send + 'static,
+) -> Result<()> {
     let shared = Arc::new(Shared::default());
     let (for_jobs, this_thread) = (shared.clone(), thread::current());
-    thread::Builder::new().stack_size(STACK_BYTES).spawn(move || work(&for_jobs, &this_thread, rank))?;
+    thread::Builder::new().stack_size(STACK_BYTES).spawn(move || work(&for_jobs, &this_thread, rank, run))?;
     port.send(0, message::hello());
 
-    let mut instances: HashMap<u32, Arc<str>> = HashMap::new();
+    let mut instances = HashMap::new();
     let (mut last_report, mut last_news, mut terminated) = (Instant::now(), Instant::now(), false);
     loop {
         let mut report =
@@ -79,7 +78,7 @@ pub(crate) fn serve(port: &mut dyn Port, rank: u32) -> Result<()> {
                 process::abandon_all();
                 return Ok(());
             }
-            report.halted |= obey(message::decode(&bytes)?, &shared, &mut instances);
+            report.halted |= handle(message::decode(&bytes)?, &shared, &mut instances);
         }
         if report.halted || report.terminated {
             shared.close();
@@ -101,27 +100,27 @@ pub(crate) fn serve(port: &mut dyn Port, rank: u32) -> Result<()> {
     }
 }
 
-/// Returns whether the order is to halt.
-fn obey(order: ToWorker, shared: &Shared, known: &mut HashMap<u32, Arc<str>>) -> bool {
-    match order {
+/// Acts on a message. Returns whether it says to halt.
+fn handle(message: ToWorker, shared: &Shared, known: &mut HashMap<u32, Arc<PackedInstance>>) -> bool {
+    match message {
         ToWorker::Halt => return true,
         ToWorker::Withdraw(mut jobs) => {
             jobs.sort_unstable();
             shared.queue().tasks.retain(|task| jobs.binary_search(&task.job).is_err());
         }
         ToWorker::Work { instances, groups } => {
-            known.extend(instances.into_iter().map(|(number, text)| (number, text.into())));
+            known.extend(instances.into_iter().map(|instance| (instance.number, instance)));
             let mut queue = shared.queue();
-            for group in groups.into_iter().map(Arc::new) {
-                let text = &known[&group.instance];
-                let task = |&(job, seed)| Task {
+            for (group, members) in groups {
+                let (instance, group) = (&known[&group.instance], Arc::new(group));
+                queue.tasks.extend(members.into_iter().map(|GroupMember { job, seed, logs }| Task {
                     job,
                     seed,
+                    logs: logs.map(Into::into),
                     group: group.clone(),
-                    text: text.clone(),
+                    instance: instance.clone(),
                     ends_batch: false,
-                };
-                queue.tasks.extend(group.seeds.iter().map(task));
+                }));
             }
             if let Some(last) = queue.tasks.back_mut() {
                 last.ends_batch = true;
@@ -132,9 +131,9 @@ fn obey(order: ToWorker, shared: &Shared, known: &mut HashMap<u32, Arc<str>>) ->
     false
 }
 
-/// Runs tasks until the desk is closed.
-fn work(shared: &Shared, liaison: &Thread, rank: u32) {
-    let (host, mut cache) = (crate::host(), Cache::default());
+/// Runs tasks until the queue is closed. `messenger` is the thread that talks to rank 0.
+fn work(shared: &Shared, messenger: &Thread, rank: u32, mut run: impl FnMut(&Task) -> JobResult) {
+    let host = crate::host();
     loop {
         let queue =
             shared.changed.wait_while(shared.queue(), |queue| queue.tasks.is_empty() && !queue.closed);
@@ -143,10 +142,7 @@ fn work(shared: &Shared, liaison: &Thread, rank: u32) {
         drop(queue);
 
         let start = Instant::now();
-        let result = match cache.instance(&task) {
-            Ok(instance) => execute(instance, &task.group.method, task.seed, task.group.budget),
-            Err(error) => JobResult { error: Some(error.to_string()), ..JobResult::default() },
-        };
+        let result = run(&task);
         // The signal that stops the study may have killed a solver, which is no failure of its own.
         let cut_short = result.error.is_some() && signals::terminated();
         let result = JobResult { host: host.clone(), rank, ..result };
@@ -156,33 +152,7 @@ fn work(shared: &Shared, liaison: &Thread, rank: u32) {
             queue.finished.push(Finished::new(task.job, start.elapsed().as_secs_f64(), result));
         }
         if task.ends_batch || queue.tasks.is_empty() {
-            liaison.unpark();
+            messenger.unpark();
         }
-    }
-}
-
-/// The last instance that was parsed, and the last that was dealt to agents.
-#[derive(Default)]
-struct Cache {
-    parsed: Option<(u32, Instance)>,
-    owned: Option<(Arc<JobGroup>, Instance)>,
-}
-
-impl Cache {
-    fn instance(&mut self, task: &Task) -> Result<&Instance, dmlulsp::Error> {
-        let group = &task.group;
-        let parsed = match self.parsed.take() {
-            Some((number, instance)) if number == group.instance => instance,
-            _ => dmlulsp::parse(&task.text, Path::new("instance.json"))?.instance,
-        };
-        let (_, parsed) = self.parsed.insert((group.instance, parsed));
-        let same = |old: &JobGroup| {
-            (old.instance, old.agents, &old.split) == (group.instance, group.agents, &group.split)
-        };
-        let owned = match self.owned.take() {
-            Some((old, instance)) if same(&old) => instance,
-            _ => parsed.with_agents(group.agents, group.split.parse()?)?,
-        };
-        Ok(&self.owned.insert((group.clone(), owned)).1)
     }
 }

@@ -1,19 +1,21 @@
-//! From the journal to `results.parquet`, and back when the journal lacks something.
+//! From the journal to `results.parquet`.
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use anyhow::{Context, Result};
-use cacm_results::{Metadata, Missing, ResultsFile, Row};
+use anyhow::Result;
+use cacm_results::{Metadata, Missing, Row};
 
-use super::journal::Journal;
+use super::journal::{Journal, Location};
 use super::lease::Lease;
-use super::parse_key;
-use crate::job::{Details, JobKey, JobResult};
-use crate::study::Study;
+use crate::study::{Job, Study};
+
+/// A row group ends at so many rows, or at so many bytes of their records.
+const GROUP_ROWS: usize = 8192;
+const GROUP_BYTES: u64 = 8 << 20;
 
 /// Writes a row for each job of the study that has a record.
-pub fn write(path: &Path, study: &Study, journal: &mut Journal, lease: &Lease) -> Result<()> {
+pub fn write(path: &Path, study: &Study, journal: &Journal, lease: &Lease) -> Result<()> {
     let metadata = Metadata {
         format_version: cacm_results::FORMAT_VERSION,
         version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -25,13 +27,33 @@ pub fn write(path: &Path, study: &Study, journal: &mut Journal, lease: &Lease) -
         jobs: study.jobs.len() as u64,
         missing: missing(study, journal),
     };
-    let rows = study.jobs.iter().filter_map(|job| {
-        let result = journal.read(&job.key).transpose()?;
-        Some(result.map(|result| study.row(job, result)))
+    let mut records = study.jobs.iter().filter_map(|job| Some((job, journal.locate(&job.key)?))).peekable();
+    let groups = std::iter::from_fn(|| {
+        let group = next_group(&mut records)?;
+        let is_last = records.peek().is_none();
+        Some(move || {
+            let mut reader = journal.reader();
+            let rows = group.into_iter().map(|(job, location)| Ok(study.row(job, reader.read(location)?)));
+            let rows: Result<Vec<Row>> = rows.collect();
+            if is_last { lease.verify().and(rows) } else { rows }
+        })
     });
-    // An owner that stood still, and was replaced meanwhile, must not replace the file.
-    let last_check = std::iter::once_with(|| lease.verify().err().map(Err)).flatten();
-    cacm_results::write(path, &metadata, rows.chain(last_check))
+    // An owner that stood still, and was replaced meanwhile, must not replace the file. So the lease
+    // is verified now, and again with the last rows.
+    lease.verify()?;
+    cacm_results::write_groups(path, &metadata, groups)
+}
+
+fn next_group<'a>(records: impl Iterator<Item = (&'a Job, Location)>) -> Option<Vec<(&'a Job, Location)>> {
+    let (mut group, mut bytes) = (Vec::new(), 0);
+    for (job, location) in records.take(GROUP_ROWS) {
+        group.push((job, location));
+        bytes += u64::from(location.length);
+        if bytes >= GROUP_BYTES {
+            break;
+        }
+    }
+    Some(group).filter(|group| !group.is_empty())
 }
 
 fn missing(study: &Study, journal: &Journal) -> Vec<Missing> {
@@ -51,35 +73,3 @@ fn missing(study: &Study, journal: &Journal) -> Vec<Missing> {
     entries.collect()
 }
 
-/// The key and outcome of each row of a results file, some thousands at a time.
-pub fn results(file: &ResultsFile) -> impl Iterator<Item = Result<Vec<(JobKey, JobResult)>>> {
-    file.batches().map(|rows| rows?.into_iter().map(result).collect())
-}
-
-fn result(row: Row) -> Result<(JobKey, JobResult)> {
-    let key = parse_key(&row.key).context("a row of the results file has no valid key")?;
-    let details = Details {
-        agent_payments: row.agent_payments,
-        overruled: row.overruled.unwrap_or(0),
-        cpu_seconds: row.cpu_seconds,
-        peak_memory: row.peak_memory,
-        overrun_seconds: row.overrun_seconds,
-        measures: row.measures,
-        notes: row.notes,
-        unchecked: true,
-    };
-    let result = JobResult {
-        error: row.error,
-        solutions: row.solutions,
-        cost: row.cost,
-        agent_costs: row.agent_costs,
-        seconds: row.seconds,
-        host: row.host,
-        rank: row.rank,
-        plan: row.plan,
-        trace_solutions: row.trace_solutions,
-        trace_cost: row.trace_cost,
-        details,
-    };
-    Ok((key, result))
-}

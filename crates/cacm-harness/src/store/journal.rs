@@ -1,38 +1,57 @@
 //! The journal: every result that any run in a folder has had, in one segment a run.
 
-use std::collections::HashMap;
 use std::fs::File;
-use std::io::{ErrorKind, Write};
-use std::os::unix::fs::FileExt;
+use std::io::{self, BufReader, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Result};
+use rustc_hash::FxHashMap;
 
+use super::retry::{list, patiently};
 use super::segment;
 use super::ticker::Ticker;
 use crate::job::{JobKey, JobResult};
 
 const SYNC_EVERY: Duration = Duration::from_millis(500);
+const MAX_OPEN_SEGMENTS: usize = 32;
+
+/// What a record says of its job.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Failed,
+    /// A success that was copied from a results file. It counts only once it has been checked.
+    Unchecked,
+    Succeeded,
+}
+
+impl Status {
+    pub fn of(result: &JobResult) -> Status {
+        match (&result.error, result.details.unchecked) {
+            (Some(_), _) => Status::Failed,
+            (None, true) => Status::Unchecked,
+            (None, false) => Status::Succeeded,
+        }
+    }
+}
 
 /// Where a job's record lies. Results stay on disk, so that memory does not grow with their size.
 #[derive(Clone, Copy)]
-struct Location {
+pub struct Location {
     offset: u64,
-    length: u32,
+    pub length: u32,
     segment: u32,
-    ok: bool,
+    status: Status,
 }
 
 pub struct Journal {
     folder: PathBuf,
     segments: Vec<PathBuf>,
-    index: HashMap<JobKey, Location>,
+    index: FxHashMap<JobKey, Location>,
     /// This run's segment, which is the last, once it has a record.
     writer: Option<Writer>,
-    readers: HashMap<u32, File>,
     /// A message for each segment with bytes that hold no record.
     pub damage: Vec<String>,
 }
@@ -50,22 +69,21 @@ impl Journal {
     /// Reads the journal of a results folder, which need not have one.
     pub fn open(results: &Path) -> Result<Journal> {
         let folder = results.join("journal");
-        let mut segments: Vec<PathBuf> = match folder.read_dir() {
-            Err(error) if error.kind() == ErrorKind::NotFound => Ok(Vec::new()),
-            entries => entries.and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect()),
-        }
-        .with_context(|| format!("{}: cannot be read", folder.display()))?;
+        let mut segments = match patiently(|| list(&folder)) {
+            Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
+            paths => paths.with_context(|| format!("{}: cannot be read", folder.display()))?,
+        };
         segments.retain(|path| path.extension().is_some_and(|extension| extension == "journal"));
         segments.sort();
 
-        let (mut index, mut damage) = (HashMap::new(), Vec::new());
+        let (mut index, mut damage) = (FxHashMap::default(), Vec::new());
         for (path, segment) in segments.iter().zip(0..) {
             let visit = |key, result: JobResult, bytes: std::ops::Range<u64>| {
                 let (offset, length) = (bytes.start, (bytes.end - bytes.start) as u32);
-                remember(&mut index, key, Location { offset, length, segment, ok: result.error.is_none() });
+                remember(&mut index, key, Location { offset, length, segment, status: Status::of(&result) });
             };
             let ranges =
-                File::open(path).and_then(|file| segment::scan(&file, file.metadata()?.len(), visit));
+                patiently(|| File::open(path)).and_then(|file| segment::scan(&file, file.metadata()?.len(), visit));
             let ranges = ranges.with_context(|| format!("{}: cannot be read", path.display()))?;
             if let Some(first) = ranges.first() {
                 let (path, start) = (path.display(), first.start);
@@ -75,16 +93,35 @@ impl Journal {
                 ));
             }
         }
-        Ok(Journal { folder, segments, index, writer: None, readers: HashMap::new(), damage })
+        Ok(Journal { folder, segments, index, writer: None, damage })
+    }
+
+    /// Makes room for the records of so many jobs, since growing step by step takes more memory.
+    pub fn reserve(&mut self, jobs: usize) {
+        self.index.reserve(jobs.saturating_sub(self.index.len()));
+    }
+
+    /// Where a job's result lies: its first success, or else its last record.
+    pub fn locate(&self, key: &JobKey) -> Option<Location> {
+        self.index.get(key).copied()
+    }
+
+    pub fn status(&self, key: &JobKey) -> Option<Status> {
+        Some(self.locate(key)?.status)
     }
 
     /// Whether a job succeeded, if it has a record.
     pub fn succeeded(&self, key: &JobKey) -> Option<bool> {
-        self.index.get(key).map(|location| location.ok)
+        Some(self.status(key)? != Status::Failed)
+    }
+
+    /// Treats a job as if it had no record.
+    pub fn forget(&mut self, key: &JobKey) {
+        self.index.remove(key);
     }
 
     /// Adds a result, given as [`JobResult::to_bytes`]. It reaches the file with the next [`flush`](Self::flush).
-    pub fn append(&mut self, key: &JobKey, result: &[u8], ok: bool) -> Result<()> {
+    pub fn append(&mut self, key: &JobKey, result: &[u8], status: Status) -> Result<()> {
         let writer = match self.writer.take() {
             Some(writer) => writer,
             None => self.start_segment().with_context(|| self.unwritable())?,
@@ -93,7 +130,7 @@ impl Journal {
         let before = writer.unwritten.len();
         segment::encode(key, result, &mut writer.unwritten);
         let (length, segment) = ((writer.unwritten.len() - before) as u32, self.segments.len() as u32 - 1);
-        remember(&mut self.index, *key, Location { offset: writer.length, length, segment, ok });
+        remember(&mut self.index, *key, Location { offset: writer.length, length, segment, status });
         writer.length += u64::from(length);
         Ok(())
     }
@@ -114,20 +151,9 @@ impl Journal {
         flushed.and(synced.with_context(|| self.unwritable()))
     }
 
-    /// A job's result, as of the last flush: its first success, or else its last failure.
-    pub fn read(&mut self, key: &JobKey) -> Result<Option<JobResult>> {
-        let Some(&Location { offset, length, segment, .. }) = self.index.get(key) else { return Ok(None) };
-        let path = &self.segments[segment as usize];
-        let failure = || format!("{}: the record at byte {offset} can no longer be read", path.display());
-        if !self.readers.contains_key(&segment) {
-            if self.readers.len() == 64 {
-                self.readers.clear();
-            }
-            self.readers.insert(segment, File::open(path).with_context(failure)?);
-        }
-        let mut record = vec![0; length as usize];
-        self.readers[&segment].read_exact_at(&mut record, offset).with_context(failure)?;
-        Ok(Some(segment::decode(&record).with_context(failure)?.1))
+    /// A reader of the records as of the last flush.
+    pub fn reader(&self) -> Reader {
+        Reader { segments: self.segments.clone(), open: FxHashMap::default() }
     }
 
     fn start_segment(&mut self) -> Result<Writer> {
@@ -155,9 +181,42 @@ impl Journal {
     }
 }
 
-fn remember(index: &mut HashMap<JobKey, Location>, key: JobKey, location: Location) {
+fn remember(index: &mut FxHashMap<JobKey, Location>, key: JobKey, location: Location) {
     let known = index.entry(key).or_insert(location);
-    if !known.ok {
+    if known.status != Status::Succeeded {
         *known = location;
+    }
+}
+
+/// Reads single records. Those of one batch lie side by side, and then take one file access.
+pub struct Reader {
+    segments: Vec<PathBuf>,
+    /// Some of the segments, each with the offset that it has been read to.
+    open: FxHashMap<u32, (BufReader<File>, u64)>,
+}
+
+impl Reader {
+    pub fn read(&mut self, location: Location) -> Result<JobResult> {
+        let result = patiently(|| self.record(location)).map_err(anyhow::Error::from);
+        result.and_then(|record| Ok(segment::decode(&record).context("it is damaged")?.1)).with_context(|| {
+            let path = self.segments[location.segment as usize].display();
+            format!("{path}: the record at byte {} can no longer be read", location.offset)
+        })
+    }
+
+    fn record(&mut self, Location { offset, length, segment, .. }: Location) -> io::Result<Vec<u8>> {
+        // After an error the segment stays out of the map, so the next try opens it anew.
+        let (mut file, position) = match self.open.remove(&segment) {
+            Some(open) => open,
+            None => (BufReader::new(File::open(&self.segments[segment as usize])?), 0),
+        };
+        let mut record = vec![0; length as usize];
+        file.seek_relative(offset as i64 - position as i64)?;
+        file.read_exact(&mut record)?;
+        if self.open.len() == MAX_OPEN_SEGMENTS {
+            self.open.clear();
+        }
+        self.open.insert(segment, (file, offset + u64::from(length)));
+        Ok(record)
     }
 }

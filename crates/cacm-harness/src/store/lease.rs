@@ -13,6 +13,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
+use super::retry::{list, patiently};
 use super::ticker::Ticker;
 
 const BEAT: Duration = Duration::from_millis(500);
@@ -20,6 +21,8 @@ const BEAT: Duration = Duration::from_millis(500);
 const EXPIRY: Duration = Duration::from_secs(20);
 /// Ranks outlive a killed launcher by a moment, so only a counter that moves after this is refused.
 const PATIENCE: Duration = Duration::from_secs(3);
+/// An owner that cannot read the leases for so long stops: its folder is probably gone.
+const BLIND_LIMIT: Duration = Duration::from_secs(60);
 const RELEASED: &str = "released            \n";
 
 #[derive(Serialize, Deserialize)]
@@ -76,7 +79,7 @@ impl Lease {
         let unwritable = || format!("{}: cannot be written", results.display());
         std::fs::create_dir_all(&folder).with_context(unwritable)?;
         loop {
-            let last = numbers(&folder).with_context(unwritable)?.into_iter().max().unwrap_or(0);
+            let last = patiently(|| numbers(&folder)).with_context(unwritable)?.into_iter().max().unwrap_or(0);
             if !wait_out(&folder.join(last.to_string()), results, &give_up)? {
                 return Ok(None);
             }
@@ -100,15 +103,23 @@ impl Lease {
             return Err(error.into());
         }
         let mut lease = Lease { folder: folder.to_owned(), number, file, heart: None };
-        if lease.verify().is_err() {
+        if patiently(|| numbers(folder))?.into_iter().max() != Some(number) {
             return Ok(None);
         }
-        for old in numbers(folder)?.into_iter().filter(|&old| old < number) {
+        for old in patiently(|| numbers(folder))?.into_iter().filter(|&old| old < number) {
             let _ = std::fs::remove_file(folder.join(old.to_string()));
         }
         let (file, folder, mut beats) = (lease.file.try_clone()?, folder.to_owned(), 0u64);
+        let mut last_seen = Instant::now();
         lease.heart = Some(Ticker::start(BEAT, move || {
-            verify(&folder, number)?;
+            match numbers(&folder) {
+                // The beat goes on while the folder cannot be read, so nobody takes the lease over.
+                Err(_) if last_seen.elapsed() < BLIND_LIMIT => {}
+                numbers => {
+                    verify(&folder, numbers, number)?;
+                    last_seen = Instant::now();
+                }
+            }
             beats += 1;
             // A beat that a full or slow disk swallows is no reason to stop.
             let _ = file.write_all_at(format!("{beats:20}").as_bytes(), 0).and_then(|()| file.sync_data());
@@ -124,7 +135,7 @@ impl Lease {
 
     /// Fails if the lease is taken over now.
     pub fn verify(&self) -> Result<()> {
-        verify(&self.folder, self.number)
+        verify(&self.folder, patiently(|| numbers(&self.folder)), self.number)
     }
 }
 
@@ -136,12 +147,11 @@ impl Drop for Lease {
 }
 
 fn numbers(folder: &Path) -> io::Result<Vec<u64>> {
-    Ok(folder.read_dir()?.flatten().filter_map(|entry| entry.file_name().to_str()?.parse().ok()).collect())
+    Ok(list(folder)?.iter().filter_map(|path| path.file_name()?.to_str()?.parse().ok()).collect())
 }
 
-fn verify(folder: &Path, own: u64) -> Result<()> {
-    let last =
-        numbers(folder).with_context(|| format!("{}: cannot be read", folder.display()))?.into_iter().max();
+fn verify(folder: &Path, numbers: io::Result<Vec<u64>>, own: u64) -> Result<()> {
+    let last = numbers.with_context(|| format!("{}: cannot be read", folder.display()))?.into_iter().max();
     ensure!(
         last == Some(own),
         "{}: another harness took the folder over while this one stood still",
@@ -155,7 +165,7 @@ fn wait_out(path: &Path, results: &Path, give_up: impl Fn() -> bool) -> Result<b
     let start = Instant::now();
     let (mut seen, mut told) = (None, false);
     while !give_up() {
-        let content = match std::fs::read(path) {
+        let content = match patiently(|| std::fs::read(path)) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(true),
             content => content.with_context(|| format!("{}: cannot be read", path.display()))?,
         };

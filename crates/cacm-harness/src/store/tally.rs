@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use cacm_results::ResultsFile;
 use serde::Serialize;
 
-use super::{Journal, RESULTS_FILE, export};
+use super::{Journal, RESULTS_FILE, recover};
 use crate::job::JobKey;
 use crate::study::Study;
 
@@ -65,7 +65,7 @@ impl Tally {
 
 fn successes(file: &ResultsFile) -> Result<HashMap<JobKey, bool>> {
     let mut successes = HashMap::new();
-    for batch in export::results(file) {
+    for batch in recover::results(file) {
         successes.extend(batch?.into_iter().map(|(key, result)| (key, result.error.is_none())));
     }
     Ok(successes)

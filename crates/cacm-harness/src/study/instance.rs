@@ -1,7 +1,7 @@
 //! An instance as a study sees it: where it came from, and who owns what.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use anyhow::{Result, anyhow};
 use cacm_results::published;
@@ -103,6 +103,7 @@ pub struct Ownership {
     pub hash: String,
     /// The start of a job's key: the instance and its owners.
     pub(super) digest: Digest,
+    status_quo: OnceLock<Vec<f64>>,
 }
 
 impl Ownership {
@@ -143,6 +144,15 @@ impl Ownership {
             split,
             hash,
             digest,
+            status_quo: OnceLock::new(),
+        })
+    }
+
+    /// Each agent's cost if all plan alone. It is worked out when the first row needs it.
+    pub fn status_quo(&self) -> &[f64] {
+        self.status_quo.get_or_init(|| {
+            let instance = self.instance().expect("the same owners were accepted before");
+            cacm::status_quo_costs(&instance).into_iter().map(|cost| instance.amount(cost)).collect()
         })
     }
 

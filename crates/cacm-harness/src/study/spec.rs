@@ -151,11 +151,11 @@ impl JobSpec {
             trace_cost: result.trace_cost,
             splits: vec![ownership.split.to_string()],
             lower_bound: reference.and_then(|reference| reference.lower_bound),
-            key: hex::encode(self.key(seed)),
+            key: hexadecimal(&self.key(seed)),
             ownership: Some(ownership.hash.clone()),
-            agent_status_quo: Vec::new(),
+            agent_status_quo: ownership.status_quo().to_vec(),
             agent_payments: result.details.agent_payments,
-            overruled: Some(result.details.overruled),
+            overruled: result.details.overruled,
             cpu_seconds: result.details.cpu_seconds,
             peak_memory: result.details.peak_memory,
             overrun_seconds: result.details.overrun_seconds,
@@ -164,4 +164,11 @@ impl JobSpec {
             instance_warnings: named.caveats.clone(),
         }
     }
+}
+
+/// Like `hex::encode`, which would take a tenth of a row's time.
+fn hexadecimal(key: &JobKey) -> String {
+    let mut digits = vec![0; 2 * key.len()];
+    hex::encode_to_slice(key, &mut digits).expect("there are two digits for each byte");
+    String::from_utf8(digits).expect("digits are text")
 }

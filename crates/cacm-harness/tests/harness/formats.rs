@@ -16,11 +16,11 @@ const STORED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/1");
 fn the_journal_and_the_results_file_of_version_1_open_whole() {
     let folder = Path::new(STORED).join("results");
     let rows = ResultsFile::open(&folder.join("results.parquet")).unwrap().rows().unwrap();
-    let mut journal = Journal::open(&folder).unwrap();
+    let journal = Journal::open(&folder).unwrap();
     assert_eq!(journal.damage, [""; 0]);
     for row in &rows {
         let key: JobKey = std::array::from_fn(|k| u8::from_str_radix(&row.key[2 * k..][..2], 16).unwrap());
-        let kept = journal.read(&key).unwrap().unwrap();
+        let kept = journal.reader().read(journal.locate(&key).unwrap()).unwrap();
         assert_eq!(
             (kept.cost, &kept.error, &kept.plan, &kept.trace_cost),
             (row.cost, &row.error, &row.plan, &row.trace_cost)

@@ -94,3 +94,35 @@ fn every_job_counts_once_whatever_the_workers_do() {
         assert_eq!(counted, vec![1; jobs], "seed {seed}");
     }
 }
+
+#[test]
+fn no_more_jobs_run_than_there_are_seats_and_no_seat_waits_for_other_work() {
+    for seed in 0..100 {
+        let mut rng = Rng::new(seed);
+        let (seats, limited): (usize, Vec<JobId>) = (1 + rng.below(3), (0..60).step_by(3).collect());
+        let mut scheduler = Scheduler::new((0..60).map(|_| [0.01, 3.0][rng.below(2)]).collect(), 5);
+        scheduler.limit(&limited, seats);
+        let (mut queues, mut now, mut most) = (vec![VecDeque::new(); 5], 0.0, 0);
+        let mut actions: Vec<_> = (0..5).flat_map(|worker| scheduler.heard(worker, now)).collect();
+        while scheduler.remaining() > 0 {
+            for action in actions {
+                match action {
+                    Assign(worker, jobs) => queues[worker].extend(jobs),
+                    Withdraw(worker, jobs) => queues[worker].retain(|job| !jobs.contains(job)),
+                    Stalled(_) => {}
+                }
+            }
+            most = most.max(queues.iter().flatten().filter(|job| limited.contains(job)).count());
+            assert_eq!(most, seats, "seed {seed}");
+            now += rng.unit();
+            assert!(now < 10_000.0, "seed {seed} never ends");
+            // Worker 0 starts with a seat, and is never heard again.
+            let worker = 1 + rng.below(4);
+            if let Some(job) = queues[worker].pop_front() {
+                scheduler.finish(worker, job, 1.0, now);
+            }
+            actions = [scheduler.heard(worker, now), scheduler.tick(now)].concat();
+            scheduler.assert_sound();
+        }
+    }
+}
