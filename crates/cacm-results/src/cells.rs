@@ -8,7 +8,8 @@ use std::collections::HashMap;
 
 use anyhow::{Result, bail};
 use polars_arrow::array::{
-    Array, BinaryViewArray, BooleanArray, DictionaryArray, ListArray, MutableBinaryViewArray, PrimitiveArray, Utf8ViewArray,
+    Array, BinaryViewArray, BooleanArray, DictionaryArray, ListArray, MutableBinaryViewArray, PrimitiveArray,
+    Utf8ViewArray,
 };
 use polars_arrow::datatypes::{ArrowDataType, Field};
 use polars_arrow::offset::Offsets;
@@ -111,7 +112,9 @@ impl Column for String {
             }
         };
         let keys = values.map(|text| text.map(&mut number_of)).collect();
-        DictionaryArray::<u32>::try_from_keys(keys, texts.freeze().boxed(), false).expect("each number has its text").boxed()
+        DictionaryArray::<u32>::try_from_keys(keys, texts.freeze().boxed(), false)
+            .expect("each number has its text")
+            .boxed()
     }
 
     fn from_cell(cell: Cell) -> Result<Self, Cell> {

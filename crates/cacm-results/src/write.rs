@@ -38,9 +38,9 @@ pub fn write_groups(
         let (types, options) = (&writer.parquet_schema().fields().to_vec(), writer.options());
         let threads = thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
         thread::scope(|scope| -> Result<()> {
-            let mut started = groups
-                .into_iter()
-                .map(|rows| thread::Builder::new().spawn_scoped(scope, move || encode(&rows()?, types, options)));
+            let mut started = groups.into_iter().map(|rows| {
+                thread::Builder::new().spawn_scoped(scope, move || encode(&rows()?, types, options))
+            });
             let mut running: VecDeque<_> = started.by_ref().take(threads).collect();
             while let Some(oldest) = running.pop_front() {
                 let group = oldest?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
@@ -97,7 +97,8 @@ fn encoding(column: &ArrowDataType) -> Encoding {
 
 fn append(writer: &mut FileWriter<&mut dyn Write>, group: &EncodedGroup) -> Result<()> {
     if group.rows > 0 {
-        let columns = group.columns.iter().map(|pages| Ok(DynStreamingIterator::new(convert(pages.iter().map(Ok)))));
+        let columns =
+            group.columns.iter().map(|pages| Ok(DynStreamingIterator::new(convert(pages.iter().map(Ok)))));
         writer.write(group.rows as u64, DynIter::new(columns))?;
     }
     Ok(())

@@ -20,7 +20,15 @@ pub struct Answer {
 
 impl From<Plan> for Answer {
     fn from(plan: Plan) -> Answer {
-        Answer { plan, claimed: None, payments: Vec::new(), overruled: None, solutions: 0, trace: Vec::new(), seconds: 0.0 }
+        Answer {
+            plan,
+            claimed: None,
+            payments: Vec::new(),
+            overruled: None,
+            solutions: 0,
+            trace: Vec::new(),
+            seconds: 0.0,
+        }
     }
 }
 
@@ -47,7 +55,11 @@ pub fn checked(instance: &Instance, answer: Answer) -> Result<JobResult, String>
         plan: Some(answer.plan.to_bytes(instance.structure())),
         trace_solutions: answer.trace.iter().map(|&(solutions, _)| solutions).collect(),
         trace_cost: answer.trace.iter().map(|&(_, cost)| instance.amount(cost)).collect(),
-        details: Details { agent_payments: amounts(&answer.payments), overruled: answer.overruled, ..Details::default() },
+        details: Details {
+            agent_payments: amounts(&answer.payments),
+            overruled: answer.overruled,
+            ..Details::default()
+        },
         ..JobResult::default()
     })
 }
@@ -57,7 +69,8 @@ pub fn recheck(instance: &Instance, pays: bool, mut stored: JobResult) -> Result
     let bytes = stored.plan.as_ref().ok_or("it has no `plan`")?;
     let plan = Plan::from_bytes(instance.structure(), bytes).map_err(|error| error.to_string())?;
     let unit = instance.amount(Cost::from_units(1));
-    let payments = stored.details.agent_payments.iter().map(|amount| Cost::from_units((amount / unit).round() as i64));
+    let payments =
+        stored.details.agent_payments.iter().map(|amount| Cost::from_units((amount / unit).round() as i64));
     let real = checked(instance, Answer { payments: payments.collect(), ..Answer::from(plan) })?;
 
     if stored.cost != real.cost {
@@ -65,7 +78,10 @@ pub fn recheck(instance: &Instance, pays: bool, mut stored: JobResult) -> Result
         return Err(format!("its `cost` is {}, but its plan costs {}", shown(stored.cost), shown(real.cost)));
     }
     if !stored.agent_costs.is_empty() && stored.agent_costs != real.agent_costs {
-        return Err(format!("its `agent_costs` are {:?}, but its plan costs {:?}", stored.agent_costs, real.agent_costs));
+        return Err(format!(
+            "its `agent_costs` are {:?}, but its plan costs {:?}",
+            stored.agent_costs, real.agent_costs
+        ));
     }
     let payments = &stored.details.agent_payments;
     if pays == payments.is_empty() || *payments != real.details.agent_payments {
@@ -74,7 +90,9 @@ pub fn recheck(instance: &Instance, pays: bool, mut stored: JobResult) -> Result
     if stored.trace_solutions.is_empty() || stored.trace_cost.is_empty() {
         // The user has dropped one of the two columns, and the other means nothing alone.
         (stored.trace_solutions, stored.trace_cost) = Default::default();
-    } else if stored.trace_solutions.len() != stored.trace_cost.len() || stored.trace_cost.last() != real.cost.as_ref() {
+    } else if stored.trace_solutions.len() != stored.trace_cost.len()
+        || stored.trace_cost.last() != real.cost.as_ref()
+    {
         return Err("its trace does not end at its cost".to_owned());
     }
     stored.details.unchecked = false;

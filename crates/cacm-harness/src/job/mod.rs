@@ -57,7 +57,8 @@ impl Runner {
                 let config = match config {
                     Some(config) => config,
                     None => config.insert(
-                        Config::new(name, settings, instance.structure()).map_err(|error| error.to_string())?,
+                        Config::new(name, settings, instance.structure())
+                            .map_err(|error| error.to_string())?,
                     ),
                 };
                 let start = Instant::now();
@@ -103,8 +104,10 @@ fn run_solver(instance: &Instance, solver: &Solver, seed: u64, logs: Option<Path
 /// Searches, and checks what the search hands in.
 fn judge(instance: &Instance, search: impl FnOnce() -> Result<Answer, String>) -> JobResult {
     let start = Instant::now();
-    panics::catch(|| checked(instance, search()?))
-        .unwrap_or_else(|error| JobResult { seconds: start.elapsed().as_secs_f64(), ..JobResult::failed(error) })
+    panics::catch(|| checked(instance, search()?)).unwrap_or_else(|error| JobResult {
+        seconds: start.elapsed().as_secs_f64(),
+        ..JobResult::failed(error)
+    })
 }
 
 #[cfg(test)]

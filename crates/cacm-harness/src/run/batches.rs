@@ -24,7 +24,13 @@ pub struct BatchEncoder<'a> {
 
 impl<'a> BatchEncoder<'a> {
     pub fn new(study: &'a Study, jobs: &'a [&'a Job], folder: &Path) -> BatchEncoder<'a> {
-        BatchEncoder { study, jobs, folder: folder.to_owned(), instances: FxHashMap::default(), sent: FxHashSet::default() }
+        BatchEncoder {
+            study,
+            jobs,
+            folder: folder.to_owned(),
+            instances: FxHashMap::default(),
+            sent: FxHashSet::default(),
+        }
     }
 
     pub fn encode(&mut self, worker: usize, batch: &[JobId]) -> ToWorker {
@@ -40,7 +46,11 @@ impl<'a> BatchEncoder<'a> {
             }
             let member = |&id: &JobId| {
                 let seed = job(id).seed;
-                GroupMember { job: id, seed, logs: spec.log_stem(&self.folder, seed).map(PathBuf::into_os_string) }
+                GroupMember {
+                    job: id,
+                    seed,
+                    logs: spec.log_stem(&self.folder, seed).map(PathBuf::into_os_string),
+                }
             };
             let group = JobGroup {
                 instance: instance.number,

@@ -33,7 +33,8 @@ pub struct PackedInstance {
 
 impl PackedInstance {
     pub fn new(number: u32, instance: &Instance) -> PackedInstance {
-        let bytes = zstd::bulk::compress(instance.to_json().as_bytes(), 1).expect("any bytes can be compressed");
+        let bytes =
+            zstd::bulk::compress(instance.to_json().as_bytes(), 1).expect("any bytes can be compressed");
         PackedInstance { number, bytes }
     }
 

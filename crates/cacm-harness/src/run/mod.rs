@@ -6,7 +6,7 @@ pub mod message;
 pub mod pool;
 pub(crate) mod progress;
 pub mod scheduler;
-pub(crate) mod signals;
 mod seats;
+pub(crate) mod signals;
 pub mod task;
 pub mod worker;

@@ -87,7 +87,8 @@ impl Scheduler {
 
     /// Lets only so many of these jobs run at once. Their ids must ascend.
     pub fn limit(&mut self, jobs: &[JobId], seats: usize) {
-        let (limited, others): (Vec<_>, Vec<_>) = self.queue.iter().partition(|job| jobs.binary_search(job).is_ok());
+        let (limited, others): (Vec<_>, Vec<_>) =
+            self.queue.iter().partition(|job| jobs.binary_search(job).is_ok());
         (self.queued, self.queue) = (self.sum(&others), others.into());
         self.seating.add_line(limited, seats);
     }
@@ -275,7 +276,13 @@ impl Scheduler {
             assert!(worker.held.is_empty() || (worker.present && !worker.stalled));
             assert!((worker.load - self.sum(&worker.held)).abs() < 1e-6);
         }
-        for &job in self.workers.iter().flat_map(|worker| &worker.held).chain(&self.queue).chain(self.seating.waiting()) {
+        for &job in self
+            .workers
+            .iter()
+            .flat_map(|worker| &worker.held)
+            .chain(&self.queue)
+            .chain(self.seating.waiting())
+        {
             covered[job as usize] = true;
         }
         assert_eq!(covered.iter().position(|&covered| !covered), None, "a job is lost");

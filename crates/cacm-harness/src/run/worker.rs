@@ -11,8 +11,8 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use super::message::{self, Finished, FromWorker, GroupMember, LEAVE, PackedInstance, ToWorker};
-use super::task::{Executor, Task};
 use super::signals;
+use super::task::{Executor, Task};
 use crate::job::JobResult;
 use crate::process;
 use crate::transport::Port;

@@ -72,4 +72,3 @@ fn missing(study: &Study, journal: &Journal) -> Vec<Missing> {
     });
     entries.collect()
 }
-

@@ -82,8 +82,8 @@ impl Journal {
                 let (offset, length) = (bytes.start, (bytes.end - bytes.start) as u32);
                 remember(&mut index, key, Location { offset, length, segment, status: Status::of(&result) });
             };
-            let ranges =
-                patiently(|| File::open(path)).and_then(|file| segment::scan(&file, file.metadata()?.len(), visit));
+            let ranges = patiently(|| File::open(path))
+                .and_then(|file| segment::scan(&file, file.metadata()?.len(), visit));
             let ranges = ranges.with_context(|| format!("{}: cannot be read", path.display()))?;
             if let Some(first) = ranges.first() {
                 let (path, start) = (path.display(), first.start);
@@ -198,10 +198,12 @@ pub struct Reader {
 impl Reader {
     pub fn read(&mut self, location: Location) -> Result<JobResult> {
         let result = patiently(|| self.record(location)).map_err(anyhow::Error::from);
-        result.and_then(|record| Ok(segment::decode(&record).context("it is damaged")?.1)).with_context(|| {
-            let path = self.segments[location.segment as usize].display();
-            format!("{path}: the record at byte {} can no longer be read", location.offset)
-        })
+        result.and_then(|record| Ok(segment::decode(&record).context("it is damaged")?.1)).with_context(
+            || {
+                let path = self.segments[location.segment as usize].display();
+                format!("{path}: the record at byte {} can no longer be read", location.offset)
+            },
+        )
     }
 
     fn record(&mut self, Location { offset, length, segment, .. }: Location) -> io::Result<Vec<u8>> {

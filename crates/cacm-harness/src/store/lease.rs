@@ -79,7 +79,8 @@ impl Lease {
         let unwritable = || format!("{}: cannot be written", results.display());
         std::fs::create_dir_all(&folder).with_context(unwritable)?;
         loop {
-            let last = patiently(|| numbers(&folder)).with_context(unwritable)?.into_iter().max().unwrap_or(0);
+            let last =
+                patiently(|| numbers(&folder)).with_context(unwritable)?.into_iter().max().unwrap_or(0);
             if !wait_out(&folder.join(last.to_string()), results, &give_up)? {
                 return Ok(None);
             }

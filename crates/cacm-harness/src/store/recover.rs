@@ -61,7 +61,8 @@ pub fn import(path: &Path, journal: &mut Journal) -> Result<()> {
 pub fn check(study: &Study, journal: &mut Journal) -> Result<()> {
     let (mut reader, mut refused) = (journal.reader(), 0);
     for jobs in study.jobs.chunk_by(|a, b| a.spec == b.spec) {
-        let unchecked: Vec<_> = jobs.iter().filter(|job| journal.status(&job.key) == Some(Status::Unchecked)).collect();
+        let unchecked: Vec<_> =
+            jobs.iter().filter(|job| journal.status(&job.key) == Some(Status::Unchecked)).collect();
         let Some(first) = unchecked.first() else { continue };
         let spec = study.spec(first);
         let instance = spec.ownership.instance()?;
@@ -75,7 +76,9 @@ pub fn check(study: &Study, journal: &mut Journal) -> Result<()> {
                     refused += 1;
                     if refused <= REFUSALS_SHOWN {
                         let (config, instance, seed) = (&spec.config, &spec.ownership.named.name, job.seed);
-                        note!("warning: the row of {config} on {instance} with seed {seed} is not used: {cause}");
+                        note!(
+                            "warning: the row of {config} on {instance} with seed {seed} is not used: {cause}"
+                        );
                     }
                 }
             }
@@ -90,7 +93,8 @@ pub fn check(study: &Study, journal: &mut Journal) -> Result<()> {
 
 /// The key and result of each row of a results file, some thousands at a time.
 pub fn results(file: &ResultsFile) -> impl Iterator<Item = Result<Vec<(JobKey, JobResult)>>> {
-    let of_file = |row| result(row).with_context(|| format!("{}: cannot be resumed from", file.path().display()));
+    let of_file =
+        |row| result(row).with_context(|| format!("{}: cannot be resumed from", file.path().display()));
     file.batches().map(move |rows| rows?.into_iter().map(of_file).collect())
 }
 

@@ -11,7 +11,9 @@ pub fn patiently<T>(mut read: impl FnMut() -> io::Result<T>) -> io::Result<T> {
     use ErrorKind::{NotADirectory, NotFound, PermissionDenied, UnexpectedEof};
     for pause in PAUSES_IN_MILLISECONDS {
         match read() {
-            Err(error) if !matches!(error.kind(), NotFound | NotADirectory | PermissionDenied | UnexpectedEof) => {
+            Err(error)
+                if !matches!(error.kind(), NotFound | NotADirectory | PermissionDenied | UnexpectedEof) =>
+            {
                 std::thread::sleep(Duration::from_millis(pause));
             }
             result => return result,

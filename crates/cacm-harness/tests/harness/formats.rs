@@ -6,11 +6,16 @@ use std::path::Path;
 
 use cacm_harness::job::JobKey;
 use cacm_harness::store::{Journal, Tally};
-use cacm_results::ResultsFile;
+use cacm_results::{ResultsFile, Row};
 
 use crate::support::*;
 
 const STORED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/1");
+
+/// A row without the columns that are filled in when an old result is written again.
+fn as_version_1(row: Row) -> Row {
+    Row { ownership: None, agent_status_quo: Vec::new(), ..row }
+}
 
 #[test]
 fn the_journal_and_the_results_file_of_version_1_open_whole() {
@@ -37,6 +42,9 @@ fn the_study_and_instances_of_version_1_resume_from_either_file() {
         let copy = format!("cp -r \"$0\"/. . && rm -r {gone}");
         lab.spawn(lab.command("sh").args(["-c", &copy, STORED])).finish().ends(0);
         lab.run("study.toml --out results").ends(1).says("3 already done, 1 to run");
-        assert_eq!(lab.rows("results")[..3], lab.rows(&format!("{STORED}/results"))[..3]);
+        let rows = lab.rows("results");
+        assert!(rows.iter().all(|row| row.ownership.is_some() && row.agent_status_quo.len() == 2));
+        let old_columns: Vec<Row> = rows.into_iter().map(as_version_1).collect();
+        assert_eq!(old_columns[..3], lab.rows(&format!("{STORED}/results"))[..3]);
     }
 }

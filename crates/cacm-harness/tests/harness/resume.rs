@@ -1,6 +1,11 @@
 //! The journal: nothing finished is lost, and nothing stale is used.
 
+use std::time::Duration;
+
+use cacm_results::{ResultsFile, Row};
 use dmlulsp::Rng;
+use rustix::fs::{CWD, RenameFlags, renameat_with};
+use rustix::process::Signal;
 
 use crate::support::*;
 
@@ -69,6 +74,76 @@ fn either_the_journal_or_the_results_file_is_enough() {
     lab.write("out/results.parquet", "PAR1 torn");
     lab.run("study.toml --out out").ends(0).says(" 0 to run").says("kept as out/results.unreadable-1");
     assert_eq!(lab.raw_rows("out"), rows);
+}
+
+/// Runs a study, leaves only an edited results file of it, and returns the rows as they were.
+fn edit_results(lab: &Lab, edit: impl FnOnce(&mut [Row])) -> Vec<Row> {
+    let (expected, mut rows) = (lab.undisturbed(), lab.raw_rows("undisturbed"));
+    let metadata = ResultsFile::open(&lab.path("undisturbed/results.parquet")).unwrap().metadata;
+    edit(&mut rows);
+    cacm_results::write(&lab.path("out/results.parquet"), &metadata, rows.into_iter().map(Ok)).unwrap();
+    expected
+}
+
+#[test]
+fn a_row_that_its_plan_does_not_bear_out_runs_again() {
+    let lab = Lab::with_study(QUICK);
+    let expected = edit_results(&lab, |rows| {
+        rows[0].cost = Some(1.0);
+        rows[1].agent_costs.reverse();
+        rows[2].plan = None;
+        rows[3].plan = Some(vec![0, 1]);
+        rows[4].plan = Some([vec![1], vec![0; 8 * (rows[4].items * rows[4].periods) as usize]].concat());
+        rows[5].trace_cost.push(0.0);
+        rows[6].agent_payments = vec![1.0, 1.0];
+        rows[7].status = "failed".to_owned();
+    });
+    let causes = ["its `cost` is 1,", "its `agent_costs` are", "no `plan`", "are no plan for", "infeasible"];
+    let output = lab.run("study.toml --out out").ends(0).says("7 rows").says(" 8 to run");
+    causes.iter().fold(output, |output, cause| output.says(cause));
+    assert_eq!(lab.rows("out"), expected);
+    lab.run("study.toml --out out").ends(0).says(" 0 to run");
+}
+
+#[test]
+fn an_edited_row_is_checked_when_its_job_joins_the_study_later() {
+    let lab = Lab::with_study(QUICK);
+    let expected =
+        edit_results(&lab, |rows| rows.iter_mut().find(|row| row.seed == 2).unwrap().cost = Some(1.0));
+    lab.run("study.toml --out out --seeds 1").ends(0).says(" 0 to run");
+    lab.run("study.toml --out out").ends(0).says(" 1 to run");
+    assert_eq!(lab.rows("out"), expected);
+}
+
+#[test]
+fn the_payments_of_a_stored_row_are_checked() {
+    let lab =
+        Lab::with_study("[[run]]\nmethod = 'settle'\ninstances = ['bicycle']\nbudget = 500\nseeds = 4\n");
+    let expected = edit_results(&lab, |rows| {
+        rows[0].agent_payments.clear();
+        rows[1].agent_payments[0] += 1.0;
+        rows[2].agent_payments[0] += 1e6;
+        rows[2].agent_payments[1] -= 1e6;
+    });
+    lab.run("study.toml --out out").ends(0).says("sum to").says("worse off").says(" 3 to run");
+    assert_eq!(lab.rows("out"), expected);
+}
+
+#[test]
+fn a_study_goes_on_while_its_lease_folder_cannot_be_read_for_a_moment() {
+    let lab = Lab::with_study(&format!("{QUICK}{ENDLESS}"));
+    let mut run = lab.start("study.toml --out out --threads 2");
+    until("the quick jobs are done", || lab.count("out", "done") == 192);
+    // A file in the folder's place makes each read of it fail, for several beats of the lease.
+    lab.write("file", "");
+    for _ in 0..2 {
+        renameat_with(CWD, lab.path("file"), CWD, lab.path("out/lease"), RenameFlags::EXCHANGE).unwrap();
+        std::thread::sleep(Duration::from_millis(1200));
+        assert!(!run.has_ended(), "{}", run.stderr());
+    }
+    send(run.pid(), Signal::USR1);
+    run.finish().ends(75);
+    assert_eq!(lab.rows("out").len(), 192);
 }
 
 #[test]

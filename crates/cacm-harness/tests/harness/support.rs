@@ -108,7 +108,15 @@ impl Lab {
     pub fn rows(&self, folder: &str) -> Vec<Row> {
         self.raw_rows(folder)
             .into_iter()
-            .map(|row| Row { seconds: 0.0, host: String::new(), rank: 0, cpu_seconds: None, peak_memory: None, overrun_seconds: None, ..row })
+            .map(|row| Row {
+                seconds: 0.0,
+                host: String::new(),
+                rank: 0,
+                cpu_seconds: None,
+                peak_memory: None,
+                overrun_seconds: None,
+                ..row
+            })
             .collect()
     }
 
