@@ -11,9 +11,9 @@ use crate::bound::whole;
 use crate::deadline::Deadline;
 use crate::model::Model;
 use crate::problem::Problem;
-use crate::rounding::{Priced, round};
+use crate::rounding::{CheckedPlan, round};
 
-/// HiGHS has absolute tolerances, so costs are scaled to give the starting plan this one.
+/// HiGHS has absolute tolerances, so costs are scaled until the starting plan costs this much.
 const SCALED_COST: f64 = 1e6;
 
 /// A finished search proves a plan optimal if its bound and the checker's cost agree to this part.
@@ -28,14 +28,20 @@ const TIME_SHARE: f64 = 0.85;
 /// How long past the deadline HiGHS has to hand in what it found.
 const GRACE: Duration = Duration::from_millis(250);
 
-struct Answer {
+/// What HiGHS hands back.
+struct MipResult {
     finished: bool,
     bound: f64,
     columns: Vec<f64>,
 }
 
 /// Improves `best`, which must cost more than nothing. Returns a lower bound, unless HiGHS has none.
-pub fn solve_exactly(problem: &Problem, model: Model, best: &mut Priced, deadline: Deadline) -> Option<Cost> {
+pub fn solve_exactly(
+    problem: &Problem,
+    model: Model,
+    best: &mut CheckedPlan,
+    deadline: Deadline,
+) -> Option<Cost> {
     let scale = SCALED_COST / best.cost.units() as f64;
     let setups = model.setups.clone();
     let start = setups.iter().map(|&(item, period)| f64::from(best.plan.lots(item)[period] > 0)).collect();
@@ -45,23 +51,23 @@ pub fn solve_exactly(problem: &Problem, model: Model, best: &mut Priced, deadlin
     std::thread::Builder::new()
         .spawn(move || sender.send(run(&model, scale, start, deadline)).is_ok())
         .ok()?;
-    let answer = match deadline.remaining() {
+    let result = match deadline.remaining() {
         Some(remaining) => receiver.recv_timeout(remaining + GRACE).ok()??,
         None => receiver.recv().ok()??,
     };
 
     let open: HashSet<_> =
-        setups.iter().zip(&answer.columns).filter(|(_, on)| **on > 0.5).map(|(cell, _)| cell).collect();
+        setups.iter().zip(&result.columns).filter(|(_, on)| **on > 0.5).map(|(cell, _)| cell).collect();
     best.improve(round(problem, Deadline::NEVER, |item, period| open.contains(&(item, period))));
-    let (bound, cost) = (answer.bound / scale, best.cost.units() as f64);
-    if answer.finished && (cost - bound).abs() <= AGREEMENT * cost {
+    let (bound, cost) = (result.bound / scale, best.cost.units() as f64);
+    if result.finished && (cost - bound).abs() <= AGREEMENT * cost {
         return Some(best.cost);
     }
-    // A bound above a checked plan is numerical trouble.
+    // A bound above the cost of a checked plan shows numerical trouble, and is dropped.
     Some(whole(bound * (1.0 - MARGIN))).filter(|&bound| bound <= best.cost)
 }
 
-fn run(model: &Model, scale: f64, mut start: Vec<f64>, deadline: Deadline) -> Option<Answer> {
+fn run(model: &Model, scale: f64, mut start: Vec<f64>, deadline: Deadline) -> Option<MipResult> {
     let mut matrix = RowProblem::default();
     let column = |(index, cost): (usize, &f64)| {
         matrix.add_column_with_integrality(cost * scale, 0.0..=1.0, index < model.setups.len())
@@ -89,5 +95,5 @@ fn run(model: &Model, scale: f64, mut start: Vec<f64>, deadline: Deadline) -> Op
         _ => return None,
     };
     let bound = solved.double_info_value(c"mip_dual_bound").ok()?;
-    Some(Answer { finished, bound, columns: solved.get_solution().columns().to_vec() })
+    Some(MipResult { finished, bound, columns: solved.get_solution().columns().to_vec() })
 }

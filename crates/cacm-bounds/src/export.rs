@@ -6,12 +6,12 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
+use cacm_cli::write_whole;
 use cacm_text::has_extension;
 use dmlulsp::{Cost, Instance};
 
 use crate::model::{MOST_SHARES, Model};
 use crate::problem::Problem;
-use cacm_cli::write_whole;
 
 /// Some solvers read no line of more than 255 characters.
 const TERMS_A_LINE: usize = 4;

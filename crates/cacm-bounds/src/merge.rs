@@ -1,6 +1,7 @@
 //! The best of two plans, part by part.
 
 use dmlulsp::Plan;
+use petgraph::unionfind::UnionFind;
 
 use crate::problem::Problem;
 
@@ -24,50 +25,37 @@ pub fn merge(problem: &Problem, ours: &Plan, theirs: &Plan) -> Plan {
     // A lot is the difference of two cumulative figures.
     let around_lot = |period: usize, cell: usize| (cell - period.min(1)..=cell).filter(differs);
 
-    let mut parts = Parts((0..ahead.len()).collect());
+    let mut parts = UnionFind::new(ahead.len());
     for (item, period, cell) in cells() {
-        parts.join(around_lot(period, cell));
+        join(&mut parts, around_lot(period, cell));
         let used = period.saturating_add(structure.lead_time(item));
         let users = structure.parents(item).iter().filter(|_| used < periods);
-        parts.join(users.map(|parent| parent.item * periods + used).chain([cell]).filter(differs));
+        join(&mut parts, users.map(|parent| parent.item * periods + used).chain([cell]).filter(differs));
     }
 
+    // For each part, this is how much more it costs in their plan than in ours.
     let mut extra = vec![0.0; ahead.len()];
     for (item, period, cell) in cells() {
         if let Some(differing) = around_lot(period, cell).next() {
             let setups = |plan: &Plan| f64::from(plan.lots(item)[period] > 0);
-            extra[parts.find(differing)] += problem.echelon[item] * ahead[cell] as f64
+            extra[parts.find_mut(differing)] += problem.echelon[item] * ahead[cell] as f64
                 + problem.setup[item] * (setups(theirs) - setups(ours));
         }
     }
 
     let mut merged = ours.clone();
     for (item, period, cell) in cells() {
-        if around_lot(period, cell).any(|differing| extra[parts.find(differing)] < 0.0) {
+        if around_lot(period, cell).any(|differing| extra[parts.find_mut(differing)] < 0.0) {
             merged.set(item, period, theirs.lots(item)[period]);
         }
     }
     merged
 }
 
-/// Disjoint sets of cells: each points towards the one that stands for its set.
-struct Parts(Vec<usize>);
-
-impl Parts {
-    fn find(&mut self, mut cell: usize) -> usize {
-        while self.0[cell] != cell {
-            self.0[cell] = self.0[self.0[cell]];
-            cell = self.0[cell];
-        }
-        cell
-    }
-
-    fn join(&mut self, mut cells: impl Iterator<Item = usize>) {
-        let Some(first) = cells.next() else { return };
-        let root = self.find(first);
-        for cell in cells {
-            let other = self.find(cell);
-            self.0[other] = root;
-        }
+/// Puts these cells into one part.
+fn join(parts: &mut UnionFind<usize>, mut cells: impl Iterator<Item = usize>) {
+    let Some(first) = cells.next() else { return };
+    for cell in cells {
+        parts.union(first, cell);
     }
 }

@@ -15,7 +15,7 @@ pub const MOST_SHARES: usize = 5_000_000;
 pub struct Model {
     /// The item and period of the first columns, which are the binary ones.
     pub setups: Vec<(usize, usize)>,
-    /// In the instance's unit.
+    /// Each column's cost, in the instance's unit.
     pub costs: Vec<f64>,
     /// For each row, its floor and where its terms end.
     rows: Vec<(f64, usize)>,
@@ -23,7 +23,7 @@ pub struct Model {
 }
 
 impl Model {
-    /// `None` if the model would have more than `most` share columns.
+    /// Returns `None` if the model would have more than `most` share columns.
     pub fn new(problem: &Problem, most: usize) -> Option<Model> {
         let network = Network::new(problem, 0, most)?;
         let mut size = 0;
@@ -36,7 +36,7 @@ impl Model {
         let mut model = Model::default();
         let first_setups: Vec<usize> =
             (0..problem.items()).map(|item| model.add_setups(problem, item)).collect();
-        // By node and demand.
+        // This holds the columns of each node and demand.
         let mut shares: Vec<Vec<Shares>> = Vec::new();
         for node in &network.nodes {
             let demands = problem.structure.demand(node.source).iter().filter(|&&units| units > 0);
@@ -73,7 +73,8 @@ impl Model {
         first
     }
 
-    /// One demand's shares: they fall with the lag, and only where there is a setup.
+    /// Adds one demand's shares. They never rise with the lag, and they fall only where there is a
+    /// setup, which the row `setup(lag) − share(lag) + share(lag + 1) ≥ 0` says.
     fn add_shares(&mut self, holding: f64, longest: usize, first_setup: usize) -> Shares {
         let shares = Shares { first: self.costs.len(), longest };
         self.costs.resize(shares.first + longest, holding);

@@ -3,6 +3,10 @@
 //! A unit of an item serves the outside demand for some item, its source, along one path of the
 //! bill of materials. A node stands for a set of such paths with the same item, source and total
 //! lead time. Any grouping gives an exact model, and a finer one gives a tighter relaxation.
+//!
+//! Say that a bike takes 4 tubes directly, and 6 more through its frame, with no lead times. Merged,
+//! the tubes are one node with a usage of 10, whose arcs from the bike and the frame have the
+//! fractions 0.4 and 0.6. Kept separate, they are two nodes, with usages of 4 and 6.
 
 use crate::problem::Problem;
 
@@ -16,20 +20,21 @@ pub struct Node {
     pub usage: f64,
     /// The nodes that these units go into, each with its fraction of `usage`. Empty at the source.
     pub parents: Vec<(usize, f64)>,
-    /// The same arcs, seen from above.
+    /// The nodes whose units go into these, each with the same fraction as its arc to this parent.
     pub components: Vec<(usize, f64)>,
 }
 
 /// Nodes in the order of their items, so parents come first.
 pub struct Network {
     pub nodes: Vec<Node>,
+    /// Where each item's nodes start.
     starts: Vec<usize>,
 }
 
 impl Network {
-    /// Gives each item's `apart` heaviest arcs a node of their own, and merges the rest as far as
-    /// they can be. `None` if that takes more than `most_arcs` arcs.
-    pub fn new(problem: &Problem, apart: usize, most_arcs: usize) -> Option<Network> {
+    /// Gives each item's `separate` heaviest arcs a node of their own, and merges the rest as far as
+    /// they can be. Returns `None` if that takes more than `most_arcs` arcs.
+    pub fn new(problem: &Problem, separate: usize, most_arcs: usize) -> Option<Network> {
         let structure = problem.structure;
         let mut network = Network { nodes: Vec::new(), starts: vec![0] };
         let mut arcs = 0;
@@ -50,7 +55,7 @@ impl Network {
             let mut groups = std::collections::BTreeMap::<_, Vec<_>>::new();
             for (rank, (node, usage)) in uses.into_iter().enumerate() {
                 let Node { source, offset, .. } = network.nodes[node];
-                groups.entry((source, offset, rank.min(apart))).or_default().push((node, usage));
+                groups.entry((source, offset, rank.min(separate))).or_default().push((node, usage));
             }
             for ((source, offset, _), uses) in groups {
                 network.push(item, source, offset + structure.lead_time(item), &uses);

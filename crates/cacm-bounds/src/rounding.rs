@@ -1,4 +1,4 @@
-//! From a guess at the setups to a plan.
+//! Rounding, which turns a guess at the setups into a checked plan.
 
 use dmlulsp::{Cost, Plan, check};
 
@@ -8,33 +8,33 @@ use crate::wagner_whitin::cheapest_lots;
 
 /// A plan that has passed the checker.
 #[derive(Clone, Debug)]
-pub struct Priced {
+pub struct CheckedPlan {
     pub plan: Plan,
     pub cost: Cost,
 }
 
-impl Priced {
-    /// `None` if the checker finds a fault.
-    pub fn new(problem: &Problem, plan: Plan) -> Option<Priced> {
+impl CheckedPlan {
+    /// Returns `None` if the checker finds a fault.
+    pub fn new(problem: &Problem, plan: Plan) -> Option<CheckedPlan> {
         let verdict = check(problem.instance, &plan);
-        verdict.is_feasible().then(|| Priced { plan, cost: verdict.total() })
+        verdict.is_feasible().then(|| CheckedPlan { plan, cost: verdict.total() })
     }
 
     /// Takes the other plan if it is cheaper, and says whether it was.
-    pub fn improve(&mut self, other: Option<Priced>) -> bool {
+    pub fn improve(&mut self, other: Option<CheckedPlan>) -> bool {
         other.filter(|other| other.cost < self.cost).map(|other| *self = other).is_some()
     }
 }
 
 /// Plans each item in turn, parents first, at the prices that the guessed setups give its components.
 ///
-/// Each item's lots are the best for its parents' lots and the guess below it. `None` if the time is
-/// up, or if the guess cannot meet the demand.
+/// Each item's lots are the best for its parents' lots and the guess below it. There is no plan if
+/// the time is up, or if the guess cannot meet the demand.
 pub fn round(
     problem: &Problem,
     deadline: Deadline,
     is_open: impl Fn(usize, usize) -> bool,
-) -> Option<Priced> {
+) -> Option<CheckedPlan> {
     let unit_costs = unit_costs(problem, is_open);
     let mut plan = Plan::empty(problem.structure);
     for (item, unit) in unit_costs.iter().enumerate() {
@@ -47,11 +47,11 @@ pub fn round(
             plan.set(item, period, lot);
         }
     }
-    Priced::new(problem, plan)
+    CheckedPlan::new(problem, plan)
 }
 
 /// Rounds a plan's own setups again until that gains nothing.
-pub fn descend(problem: &Problem, deadline: Deadline, mut best: Priced) -> Priced {
+pub fn descend(problem: &Problem, deadline: Deadline, mut best: CheckedPlan) -> CheckedPlan {
     while best.improve(round(problem, deadline, |item, period| best.plan.lots(item)[period] > 0)) {}
     best
 }

@@ -1,8 +1,8 @@
 //! The figures of Buer, Homberger and Gehring (arXiv:1204.0479), and the references that they use.
 
-use std::collections::HashMap;
 use std::sync::LazyLock;
 
+pub use cacm_records::{Bound, bound};
 use dmlulsp::{BenchmarkEntry, Class};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -47,18 +47,6 @@ pub struct MeanGap {
     pub mean_gap: f64,
 }
 
-/// What cacm-bounds found for a benchmark instance. These figures are ours, not the paper's.
-#[derive(Clone, Debug, Deserialize)]
-pub struct Bound {
-    instance: String,
-    /// No plan costs less.
-    pub lower_bound: f64,
-    /// The cost of the best plan found.
-    pub cost: f64,
-    /// Whether that plan is proven optimal.
-    pub optimal: bool,
-}
-
 /// The figures of Tables 4 to 6.
 pub fn mean_gaps() -> &'static [MeanGap] {
     static ROWS: LazyLock<Vec<MeanGap>> = LazyLock::new(|| table(include_str!("../data/summary_tables.csv")));
@@ -72,12 +60,6 @@ pub fn best_counts(group: &str) -> Option<[f64; 4]> {
     rows.into_iter().find(|row| row.0 == group && row.1 == "best_count").map(|row| row.3)
 }
 
-/// Our bound and best cost for a benchmark instance.
-pub fn bound(entry: &BenchmarkEntry) -> Option<&'static Bound> {
-    static ROWS: LazyLock<Vec<Bound>> = LazyLock::new(|| table(include_str!("../data/bounds.csv")));
-    ROWS.iter().find(|row| row.instance == entry.name)
-}
-
 /// The instance rows of Tables 7 to 10.
 pub fn appendix() -> &'static [AppendixRow] {
     static ROWS: LazyLock<Vec<AppendixRow>> =
@@ -87,10 +69,8 @@ pub fn appendix() -> &'static [AppendixRow] {
 
 /// What the paper measures an instance's gap from, and a name for that source.
 pub fn reference(entry: &BenchmarkEntry) -> Option<(f64, &'static str)> {
-    static OPTIMA: LazyLock<HashMap<String, f64>> =
-        LazyLock::new(|| table(include_str!("../data/small_optima.csv")).into_iter().collect());
     if entry.class == Class::Small {
-        return OPTIMA.get(entry.name).map(|&optimum| (optimum, "optimum"));
+        return bound(entry).filter(|bound| bound.optimal).map(|bound| (bound.cost, "optimum"));
     }
     let group = format!("{}2", entry.class);
     let row = appendix().iter().find(|row| row.number == entry.number && row.group == group)?;

@@ -104,7 +104,7 @@ fn bad_input_is_refused_before_any_search() {
         ("a.json --threads 0", "--threads"),
         ("b.1.json --lead-time 9", "b.1.json: the demand cannot be met"),
         ("a.json --export a.txt", ".lp or .mps"),
-        ("a.json --export nowhere/a.lp", "nowhere/a.lp: cannot be written"),
+        ("a.json --export broken.req/a.lp", "broken.req/a.lp: cannot be written"),
         ("a.json b.1.json --export a.lp", "one instance"),
         ("a.json ./a.json --plans out", "the same name"),
         ("a.json --plans broken.req", "broken.req: cannot be used as a folder"),

@@ -2,24 +2,25 @@
 
 use std::time::Duration;
 
-use cacm_bounds::{Exact, Outcome, Settings, export, solve};
+use cacm_bounds::{Exact, SearchOptions, export, solve};
+use cacm_records::BoundedPlan;
 use cacm_testing::irregular;
 use dmlulsp::{Builder, Cost, Instance, Rng, check, generate};
 
 use crate::oracles::{Lots, exhaustive, optimum_of_file};
 
 /// A search whose plan is feasible at the cost that it claims.
-fn checked(instance: &Instance, settings: Settings) -> Outcome {
-    let (outcome, _) = solve(instance, settings, &|_, _| ());
-    let verdict = check(instance, &outcome.plan);
+fn checked(instance: &Instance, options: SearchOptions) -> BoundedPlan {
+    let (found, _) = solve(instance, options, &|_, _| ());
+    let verdict = check(instance, &found.plan);
     assert!(verdict.is_feasible());
-    assert_eq!(verdict.total(), outcome.cost);
-    assert!(outcome.lower_bound <= outcome.cost);
-    outcome
+    assert_eq!(verdict.total(), found.cost);
+    assert!(found.lower_bound <= found.cost);
+    found
 }
 
-fn search(instance: &Instance, exact: Exact, rounds: usize) -> Outcome {
-    checked(instance, Settings { rounds: Some(rounds), exact, ..Settings::default() })
+fn search(instance: &Instance, exact: Exact, rounds: usize) -> BoundedPlan {
+    checked(instance, SearchOptions { rounds: Some(rounds), exact, ..SearchOptions::default() })
 }
 
 fn assert_model_gives(instance: &Instance, optimum: Cost, file: &str) {
@@ -91,9 +92,9 @@ fn a_lot_before_the_first_demand_is_found_where_it_pays() {
     let mut builder = Builder::new(3);
     let (flour, grain) = (builder.item("flour", 1.0, 1.0), builder.item("grain", 100.0, 5.0));
     builder.component(flour, grain, 1).demand(flour, &[0, 0, 4]).demand(grain, &[1, 0, 0]);
-    let outcome = search(&builder.build().unwrap(), Exact::Auto, 0);
-    assert_eq!(outcome.plan.lots(flour), [4, 0, 0]);
-    assert_eq!(outcome.lower_bound, Cost::from_units(109));
+    let found = search(&builder.build().unwrap(), Exact::Auto, 0);
+    assert_eq!(found.plan.lots(flour), [4, 0, 0]);
+    assert_eq!(found.lower_bound, Cost::from_units(109));
 }
 
 #[test]
@@ -101,8 +102,8 @@ fn no_demand_and_no_costs_cost_nothing() {
     for (cost, demand) in [(3.0, 0), (0.0, 5)] {
         let mut builder = Builder::new(2);
         let item = builder.item("only", cost, cost);
-        let outcome = search(&builder.demand(item, &[demand; 2]).build().unwrap(), Exact::Auto, 1);
-        assert_eq!((outcome.lower_bound, outcome.cost), (Cost::ZERO, Cost::ZERO));
+        let found = search(&builder.demand(item, &[demand; 2]).build().unwrap(), Exact::Auto, 1);
+        assert_eq!((found.lower_bound, found.cost), (Cost::ZERO, Cost::ZERO));
     }
 }
 
@@ -112,8 +113,9 @@ fn a_bound_holds_whenever_the_time_runs_out() {
         let optimum = search(&instance, Exact::Auto, 0).cost;
         for micros in (0..12).map(|doublings| 100 * ((1 << doublings) - 1)) {
             let time_limit = Some(Duration::from_micros(micros));
-            let outcome = checked(&instance, Settings { time_limit, rounds: Some(0), ..Settings::default() });
-            assert!(outcome.lower_bound <= optimum && optimum <= outcome.cost);
+            let found =
+                checked(&instance, SearchOptions { time_limit, rounds: Some(0), ..SearchOptions::default() });
+            assert!(found.lower_bound <= optimum && optimum <= found.cost);
         }
     }
 }
@@ -131,9 +133,9 @@ fn an_instance_too_large_for_the_relaxation_gets_a_plan_and_a_warning() {
     let mut builder = Builder::new(4000);
     let (top, part) = (builder.item("top", 9.0, 1.0), builder.item("part", 9.0, 2.0));
     let instance = builder.component(top, part, 1).demand(top, &[3; 4000]).build().unwrap();
-    let (outcome, warning) = solve(&instance, Settings::default(), &|_, _| ());
+    let (found, warning) = solve(&instance, SearchOptions::default(), &|_, _| ());
     assert!(warning.unwrap().contains("too large"));
-    assert!(check(&instance, &outcome.plan).is_feasible() && !outcome.is_optimal());
+    assert!(check(&instance, &found.plan).is_feasible() && !found.is_optimal());
 }
 
 #[test]

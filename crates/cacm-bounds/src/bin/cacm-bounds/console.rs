@@ -1,28 +1,16 @@
 //! Results on stdout; progress and warnings on stderr.
 
 use std::collections::BTreeMap;
-use std::io::Write;
 use std::sync::Mutex;
 use std::time::Duration;
 
-use cacm_bounds::Outcome;
-use cacm_cli::print;
+use cacm_cli::{note, print};
+use cacm_records::{BoundedPlan, JsonLine};
 use dmlulsp::{Cost, Loaded};
 use indicatif::{ProgressBar, ProgressStyle};
-use serde::Serialize;
 
 /// Where no bar can be drawn, the running instances are reported at most this often.
 const LOG_INTERVAL: Duration = Duration::from_secs(10);
-
-#[derive(Serialize)]
-struct Line<'a> {
-    instance: &'a str,
-    fingerprint: String,
-    lower_bound: f64,
-    cost: f64,
-    optimal: bool,
-    seconds: f64,
-}
 
 #[derive(Default)]
 struct Running {
@@ -62,15 +50,16 @@ impl Console {
         }
     }
 
-    pub fn result(&self, loaded: &Loaded, outcome: &Outcome, seconds: f64) {
+    pub fn result(&self, loaded: &Loaded, found: &BoundedPlan, seconds: f64) {
         let instance = &loaded.instance;
-        let (lower_bound, cost) = (instance.amount(outcome.lower_bound), instance.amount(outcome.cost));
+        let (lower_bound, cost) = (instance.amount(found.lower_bound), instance.amount(found.cost));
         let text = if self.json {
-            let (fingerprint, optimal) = (instance.fingerprint(), outcome.is_optimal());
-            let line = Line { instance: &loaded.name, fingerprint, lower_bound, cost, optimal, seconds };
+            let (fingerprint, optimal) = (instance.fingerprint(), found.is_optimal());
+            let line =
+                JsonLine { instance: loaded.name.clone(), fingerprint, lower_bound, cost, optimal, seconds };
             serde_json::to_string(&line).expect("plain fields serialise") + "\n"
         } else {
-            let (gap, seconds) = (gap(outcome.lower_bound, outcome.cost), format!("{seconds:.2}"));
+            let (gap, seconds) = (gap(found.lower_bound, found.cost), format!("{seconds:.2}"));
             self.row([&shown(loaded), &lower_bound.to_string(), &cost.to_string(), &gap, &seconds])
         };
         self.bar.suspend(|| print(&text));
@@ -86,7 +75,7 @@ impl Console {
     }
 
     pub fn say(&self, line: &str) {
-        self.bar.suspend(|| say(line));
+        self.bar.suspend(|| note!("{line}"));
     }
 
     fn count(&self) -> String {
@@ -103,11 +92,6 @@ impl Drop for Console {
     fn drop(&mut self) {
         self.bar.finish_and_clear();
     }
-}
-
-/// Writes a line to stderr, if anyone still reads it.
-pub fn say(line: &str) {
-    let _ = writeln!(std::io::stderr(), "{line}");
 }
 
 /// The instance's name, without characters that a terminal would obey.

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use cacm_bounds::{Exact, Settings};
+use cacm_bounds::{Exact, SearchOptions};
 use cacm_cli::parse_duration;
 use clap::Parser;
 use clap_complete::Shell;
@@ -25,7 +25,7 @@ Exit status: 0 done; 1 a record is wrong or a result could not be saved; 2 bad i
 #[derive(Debug, Parser)]
 #[command(name = "cacm-bounds", version, after_help = EXAMPLES, arg_required_else_help = true)]
 pub struct Options {
-    /// Instances: .req or .json files, or folders of CSV files
+    /// Instances: .req or .json files, workbooks, or folders of CSV files
     #[arg(value_name = "FILE", required_unless_present = "completions")]
     pub files: Vec<PathBuf>,
 
@@ -79,8 +79,8 @@ pub struct Options {
 }
 
 impl Options {
-    pub fn settings(&self) -> Settings {
+    pub fn search(&self) -> SearchOptions {
         let time_limit = self.time_limit.or(self.rounds.is_none().then_some(DEFAULT_TIME_LIMIT));
-        Settings { time_limit, rounds: self.rounds, exact: self.exact, seed: self.seed }
+        SearchOptions { time_limit, rounds: self.rounds, exact: self.exact, seed: self.seed }
     }
 }
