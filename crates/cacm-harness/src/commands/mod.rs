@@ -5,6 +5,7 @@ pub mod convert;
 pub mod fetch;
 pub mod generate;
 pub mod irace;
+pub mod lots;
 pub mod solve;
 pub mod status;
 pub mod study;
@@ -12,7 +13,8 @@ pub mod study;
 use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
+use cacm_cli::write_whole;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use dmlulsp::Split;
 
@@ -24,7 +26,7 @@ pub struct InstanceArgs {
     /// The number of agents [default: those that the file names, or else 1]
     #[arg(long, value_name = "A")]
     agents: Option<usize>,
-    /// How items are dealt to agents [default: `file` for named agents, or else `equal`]
+    /// How items are assigned to agents [default: `file` for named agents, or else `equal`]
     #[arg(long, ignore_case = true, value_parser = PossibleValuesParser::new(["equal", "file"]).try_map(|word| word.parse::<Split>()))]
     split: Option<Split>,
     /// One lead time for all items, in place of the file's
@@ -40,12 +42,9 @@ impl InstanceArgs {
     }
 }
 
-/// Writes a file, and makes its folder first.
+/// Writes a file in one step, and makes its folder first.
 fn write_file(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
-    let write = || {
-        std::fs::create_dir_all(path.parent().unwrap_or(path)).and_then(|()| std::fs::write(path, content))
-    };
-    write().with_context(|| format!("{}: cannot be written", path.display()))
+    write_whole(path, |out| Ok(out.write_all(content.as_ref())?))
 }
 
 /// Whether writing this text would replace a file that has other content.

@@ -1,23 +1,6 @@
-//! `solve`, `check`, `convert`, `generate` and `irace`.
-
-use std::collections::BTreeMap;
+//! `check`, `convert`, `generate` and `irace`.
 
 use crate::support::*;
-
-#[test]
-fn solve_repeats_a_row_of_a_study() {
-    let lab = Lab::with_study(
-        "seeds = [7]\n[[run]]\nmethod = 'cacm'\ninstances = ['bicycle']\nagents = 2\nbudget = 3000\n\
-         set = { voting = 'rawls', ballot = 4 }\n",
-    );
-    let mut row = serde_json::to_value(&lab.undisturbed()[0]).unwrap();
-    let solved =
-        lab.run("solve bicycle --agents 2 --seed 7 --budget 3000 --set voting=rawls --set ballot=4 --json");
-    let solved = solved.ends(0).json();
-    (row["seconds"], row["host"]) = (solved["seconds"].clone(), solved["host"].clone());
-    assert_eq!(solved, row);
-    assert!(solved.get("plan").is_none() && solved.get("trace_cost").is_none());
-}
 
 #[test]
 fn a_plan_reads_back_whatever_its_items_are_called() {
@@ -43,13 +26,6 @@ fn check_tells_an_infeasible_plan_from_an_unreadable_one() {
     lab.run("check bicycle typo.csv")
         .ends(2)
         .says("typo.csv, line 3: item `City bkie` is unknown; did you mean `City bike`?");
-}
-
-#[test]
-fn the_summary_has_each_agent() {
-    let summary = Lab::new().run("solve bicycle").ends(0).stdout;
-    let line = |name: &str| summary.lines().find(|line| line.starts_with(name)).unwrap();
-    assert!(line("Assembly").contains("18600.00") && line("Wheel shop").contains("6820.00"), "{summary}");
 }
 
 #[test]
@@ -96,35 +72,24 @@ fn irace_gets_the_cost_alone() {
 }
 
 #[test]
+fn irace_gets_no_warning_and_may_name_any_file_of_a_folder() {
+    let lab = Lab::new();
+    let items = lab.read("bicycle/items.csv").replace('\n', ",colour\n");
+    lab.write("bicycle/items.csv", items);
+    lab.write("bicycle/notes.txt", "From the spring plan.");
+    let cost = lab.run("solve bicycle --budget 500 --json").ends(0).says("warning:").json()["cost"].as_f64();
+    for instance in ["bicycle", "bicycle/demand.csv", "bicycle/notes.txt"] {
+        let output = lab.run(&format!("irace 1 1 1 {instance} --budget 500")).ends(0);
+        assert_eq!((output.stdout.trim().parse().ok(), output.stderr.as_str()), (cost, ""));
+    }
+    lab.write("bicycle/broken.json", "{");
+    for instance in ["bicycle/broken.json", "bicycle/lost.csv"] {
+        lab.run(&format!("irace 1 1 1 {instance}")).ends(2).says(instance);
+    }
+}
+
+#[test]
 fn completions_know_the_commands() {
     let script = Lab::new().run("--completions bash").ends(0).stdout;
     assert!(script.contains("--stop-after") && script.contains("cacm-ex"));
-}
-
-/// If this fails, a method's results have changed: raise its revision, and make the reference run again.
-#[test]
-#[ignore = "needs the benchmark"]
-fn solve_repeats_the_reference_run() {
-    let benchmark = benchmark();
-    let lab = Lab::new();
-    let rows = lab.rows(checkout().join("results/reference").to_str().unwrap());
-    // One row of each run and class.
-    let sample: BTreeMap<_, _> = rows
-        .iter()
-        .rev()
-        .filter(|row| row.number == Some(2))
-        .map(|row| ((&row.config, &row.class), row))
-        .collect();
-    assert!(sample.len() > cacm::methods().count());
-    for row in sample.values() {
-        let phase = 1 + "sml".find(row.class.as_ref().unwrap()).unwrap();
-        let parameters: serde_json::Map<_, _> = serde_json::from_str(&row.parameters).unwrap();
-        let mut command = lab.command(HARNESS);
-        command.arg("solve").arg(benchmark.join(format!("Phase{phase}/{}.req", row.instance)));
-        command.args(["--json", "--method", &row.method, "--split", &row.split]);
-        command.args([format!("--agents={}", row.agents), format!("--seed={}", row.seed)]);
-        command.args(parameters.iter().map(|(key, value)| format!("--set={key}={value}").replace('"', "")));
-        let solved = lab.spawn(&mut command).finish().ends(0).json();
-        assert_eq!((solved["key"].as_str(), solved["cost"].as_f64()), (Some(row.key.as_str()), row.cost));
-    }
 }

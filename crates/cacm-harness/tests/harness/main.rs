@@ -13,6 +13,7 @@ mod ranks;
 mod resume;
 mod scheduler;
 mod sheets;
+mod solve;
 mod solver;
 mod stopping;
 mod studies;

@@ -1,33 +1,38 @@
 //! `fetch`: get the benchmark. No other command touches the network.
 
+mod download;
+
 use std::collections::HashMap;
+use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
-use cacm_cli::print;
+use cacm_cli::{Exit, print, protect_inputs};
 use cacm_text::{decode_text, has_extension};
-use dmlulsp::benchmark;
+use dmlulsp::{BenchmarkEntry, benchmark};
 
 use super::write_file;
 use crate::study::benchmark::{default_folder, req_files};
-use cacm_cli::Exit;
 
 const SOURCE: &str = "https://github.com/SandraAlhaddad/GeneticAlgo_LOTSIZING/archive/d037157704312544763bc607145075a7be7aa20c.tar.gz";
-/// For an archive, both as it is and unpacked.
+/// The limit for an archive, both as it is and unpacked.
 const MAX_ARCHIVE_BYTES: u64 = 1 << 30;
-/// Far above the benchmark's largest file.
+/// This is far above the size of the benchmark's largest file.
 const MAX_FILE_BYTES: u64 = 1 << 20;
 
-const EXAMPLES: &str = "\
+const AFTER_HELP: &str = "\
+A download goes through the proxy in https_proxy, or else all_proxy, unless no_proxy lists the host.
+It trusts Mozilla's certificate authorities and the system's. SSL_CERT_FILE and SSL_CERT_DIR name
+others in place of the system's.
+
 Examples:
   cacm-harness fetch
   cacm-harness fetch --from benchmark.tar.gz      on a cluster without internet";
 
 /// Download the paper's benchmark, and verify it
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = AFTER_HELP)]
 pub struct Args {
     /// Where to put it [default: cacm/benchmark in $XDG_DATA_HOME or ~/.local/share, where studies look]
     dir: Option<PathBuf>,
@@ -38,21 +43,16 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Exit> {
     let folder = args.dir.clone().or_else(default_folder).context("HOME is not set, so name a folder")?;
-    let mut haul = Haul::default();
-    haul.gather(&args.from).with_context(|| format!("{}: cannot be fetched", args.from))?;
-    let missing: Vec<_> = benchmark().iter().filter(|entry| !haul.0.contains_key(entry.name)).collect();
+    let mut found = BenchmarkFiles::default();
+    found.read(&args.from).with_context(|| format!("{}: cannot be fetched", args.from))?;
+    let missing: Vec<_> = benchmark().iter().filter(|entry| !found.copies.contains_key(entry.name)).collect();
     if let Some(first) = missing.first() {
         let (from, count, name) = (&args.from, missing.len(), first.name);
         bail!(
             "{from}: {count} of the benchmark's instances are missing or fail their fingerprint, such as {name}; nothing was written"
         );
     }
-    for entry in benchmark() {
-        let path = folder.join(format!("Phase{}/{}.req", entry.class as usize + 1, entry.name));
-        let draft = path.with_extension("part");
-        write_file(&draft, &haul.0[entry.name].1)?;
-        std::fs::rename(&draft, &path).with_context(|| format!("{}: cannot be written", path.display()))?;
-    }
+    found.write(&folder)?;
     note!("all {} instances have their fingerprints", benchmark().len());
     if args.dir.is_some() {
         note!("studies find them with --instances or CACM_INSTANCES");
@@ -61,27 +61,41 @@ pub fn run(args: &Args) -> Result<Exit> {
     Ok(Exit::Done)
 }
 
-/// The files that are the benchmark's, by its names, each with whether it is from the main copy.
-/// The archive's own paths are never written to.
+/// The benchmark's instances among the files of a source. They are known by their content, and an
+/// archive's own paths are never written to.
 #[derive(Default)]
-struct Haul(HashMap<&'static str, (bool, Vec<u8>)>);
+struct BenchmarkFiles {
+    /// A file for each instance, by the benchmark's name for it.
+    copies: HashMap<&'static str, FileCopy>,
+    /// The local files that were read.
+    inputs: Vec<PathBuf>,
+}
 
-impl Haul {
-    fn gather(&mut self, from: &str) -> Result<()> {
+struct FileCopy {
+    bytes: Vec<u8>,
+    /// The source repository holds the small class twice. This tells its main copy from the other.
+    is_main: bool,
+}
+
+impl BenchmarkFiles {
+    fn read(&mut self, from: &str) -> Result<()> {
         if from.starts_with("http://") || from.starts_with("https://") {
-            note!("downloading {from}");
-            let bytes =
-                download(from).context("without internet, copy the archive here and name it with --from")?;
-            return self.unpack(&bytes);
+            return self.unpack(download::open(from)?);
         }
         let path = Path::new(from.strip_prefix("file://").unwrap_or(from));
         if !path.is_dir() {
-            return self.unpack(&read_archive(std::fs::File::open(path)?)?);
+            self.inputs = vec![path.to_owned()];
+            return self.unpack(File::open(path)?);
         }
-        req_files(path)?.iter().try_for_each(|file| self.consider(file, std::fs::File::open(file)?))
+        self.inputs = req_files(path)?;
+        self.inputs.clone().iter().try_for_each(|file| self.consider(file, File::open(file)?))
     }
 
-    fn unpack(&mut self, bytes: &[u8]) -> Result<()> {
+    fn unpack(&mut self, archive: impl Read) -> Result<()> {
+        let mut bytes = Vec::new();
+        let length = archive.take(MAX_ARCHIVE_BYTES + 1).read_to_end(&mut bytes)? as u64;
+        ensure!(length <= MAX_ARCHIVE_BYTES, "it is past the limit of {} MiB", MAX_ARCHIVE_BYTES >> 20);
+        let bytes = bytes.as_slice();
         if bytes.starts_with(b"PK") {
             let mut archive = zip::ZipArchive::new(Cursor::new(bytes))?;
             return (0..archive.len()).try_for_each(|index| {
@@ -100,35 +114,33 @@ impl Haul {
         })
     }
 
+    /// Keeps a file if it holds one of the benchmark's instances.
     fn consider(&mut self, path: &Path, file: impl Read) -> Result<()> {
         if !has_extension(path, "req") {
             return Ok(());
         }
         let mut bytes = Vec::new();
         file.take(MAX_FILE_BYTES).read_to_end(&mut bytes)?;
-        let loaded = decode_text(&bytes, path).ok().and_then(|text| dmlulsp::parse(&text, path).ok());
+        let text = decode_text(&bytes, path).ok();
+        let loaded = text.and_then(|text| dmlulsp::parse(&text, path).ok());
         if let Some(entry) = loaded.and_then(|loaded| loaded.instance.benchmark_entry()) {
-            // The repository holds the small class twice.
-            let main_copy = path.iter().any(|part| part == "MLULSPinstances");
-            if self.0.get(entry.name).is_none_or(|(was_main, _)| main_copy && !was_main) {
-                self.0.insert(entry.name, (main_copy, bytes));
+            let is_main = path.iter().any(|part| part == "MLULSPinstances");
+            if self.copies.get(entry.name).is_none_or(|other| is_main && !other.is_main) {
+                self.copies.insert(entry.name, FileCopy { bytes, is_main });
             }
         }
         Ok(())
     }
-}
 
-fn download(url: &str) -> Result<Vec<u8>> {
-    let patience = |seconds| Some(Duration::from_secs(seconds));
-    let config =
-        ureq::Agent::config_builder().timeout_connect(patience(30)).timeout_recv_response(patience(120));
-    let agent: ureq::Agent = config.timeout_global(patience(1800)).build().into();
-    read_archive(agent.get(url).call()?.into_body().into_reader())
-}
-
-fn read_archive(source: impl Read) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let length = source.take(MAX_ARCHIVE_BYTES + 1).read_to_end(&mut bytes)? as u64;
-    ensure!(length <= MAX_ARCHIVE_BYTES, "it is past the limit of {} MiB", MAX_ARCHIVE_BYTES >> 20);
-    Ok(bytes)
+    /// Writes the files that the folder lacks or has with other content, unless one of those is an input.
+    fn write(&self, folder: &Path) -> Result<()> {
+        let file = |entry: &BenchmarkEntry| {
+            let path = folder.join(format!("Phase{}/{}.req", entry.class as usize + 1, entry.name));
+            (path, &self.copies[entry.name].bytes)
+        };
+        let mut files: Vec<_> = benchmark().iter().map(file).collect();
+        files.retain(|(path, bytes)| !std::fs::read(path).is_ok_and(|old| old == **bytes));
+        protect_inputs(files.iter().map(|(path, _)| path), &self.inputs)?;
+        files.iter().try_for_each(|(path, bytes)| write_file(path, bytes))
+    }
 }

@@ -1,0 +1,141 @@
+//! `solve`: one job, without a study.
+
+mod accounts;
+mod picture;
+mod summary;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Result, ensure};
+use cacm_cli::{Exit, print, protect_inputs};
+use cacm_results::Row;
+use cacm_text::has_extension;
+use clap::builder::PossibleValuesParser;
+use dmlulsp::{Instance, Plan};
+use serde::Serialize;
+
+use self::accounts::Accounts;
+use super::lots::{Lot, lots};
+use super::{InstanceArgs, write_file};
+use crate::job::{JobResult, Method, execute};
+use crate::study::file::parse_budget;
+use crate::study::spec::JobSpec;
+
+const AFTER_HELP: &str = "\
+For each firm it prints the cost if all plan alone, the cost together under the plan, the payment
+that the firm receives from the others, and the net cost, which is together less payment.
+
+Examples:
+  cacm-harness solve plant.json --method accord --plan plan.csv
+  cacm-harness solve plant.xlsx --method settle --picture plan.svg
+  cacm-harness solve ph2in01st1de01.req --agents 5 --set voting=borda --set ballot=10 --json";
+
+/// Run one method on one instance
+#[derive(clap::Args)]
+#[command(after_help = AFTER_HELP)]
+pub struct Args {
+    /// The instance: a .req or .json file, a workbook, or a folder of CSV files
+    file: PathBuf,
+    #[command(flatten)]
+    job: JobArgs,
+    /// The seed
+    #[arg(long, value_name = "K", default_value_t = 1)]
+    seed: u64,
+    /// Write the plan to this file
+    #[arg(long, value_name = "OUT.csv")]
+    plan: Option<PathBuf>,
+    /// Draw the supply chain by firm, beside the plan's lots, in this file
+    #[arg(long, value_name = "OUT.svg")]
+    picture: Option<PathBuf>,
+    /// Print the result row as JSON
+    #[arg(long)]
+    json: bool,
+    /// Add the plan to the JSON, as `lots`
+    #[arg(long, requires = "json")]
+    lots: bool,
+}
+
+/// The flags that `solve` and `irace` share.
+#[derive(clap::Args)]
+pub struct JobArgs {
+    /// The method
+    #[arg(long, value_name = "M", default_value = "cacm", ignore_case = true, value_parser = PossibleValuesParser::new(cacm::methods()))]
+    method: String,
+    #[command(flatten)]
+    ownership: InstanceArgs,
+    /// How many solutions to generate [default: the paper's, by size]
+    #[arg(long, value_name = "N", value_parser = parse_budget)]
+    budget: Option<u64>,
+    /// Set one of the method's parameters
+    #[arg(long, value_name = "KEY=VALUE", value_parser = parse_setting)]
+    set: Vec<(String, String)>,
+}
+
+fn parse_setting(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("a setting reads KEY=VALUE, such as ballot=10")?;
+    Ok((key.trim().to_owned(), value.trim().to_owned()))
+}
+
+impl JobArgs {
+    /// Reads the instance, and resolves the method's parameters for it.
+    pub fn spec(&self, file: &Path) -> Result<JobSpec> {
+        let (ownership, name) = (self.ownership.read(file)?, self.method.to_lowercase());
+        let method = Arc::new(Method::Builtin { name: name.clone(), settings: self.set.clone() });
+        JobSpec::new(name.into(), ownership, method, self.budget)
+    }
+}
+
+/// Runs a job, and returns its row and its instance.
+pub fn run_job(spec: &JobSpec, seed: u64) -> Result<(Row, Instance)> {
+    let instance = spec.ownership.instance()?;
+    let result = execute(&instance, &spec.method, seed, spec.budget);
+    Ok((spec.row(seed, JobResult { host: crate::host(), ..result }), instance))
+}
+
+/// Says why a job failed.
+pub fn failed(row: &Row) -> Exit {
+    note!("error: the job failed: {}", row.error.as_deref().unwrap_or_default());
+    Exit::Failed
+}
+
+/// What `--json` prints.
+#[derive(Serialize)]
+struct Json<'a> {
+    #[serde(flatten)]
+    row: &'a Row,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lots: Option<Vec<Lot<'a>>>,
+}
+
+pub fn run(args: &Args) -> Result<Exit> {
+    let spec = args.job.spec(&args.file)?;
+    protect_inputs(args.plan.iter().chain(&args.picture), [&args.file])?;
+    if let Some(path) = args.picture.as_ref().filter(|path| path.extension().is_some()) {
+        ensure!(
+            has_extension(path, "svg"),
+            "{}: the picture is SVG, so its name ends in .svg",
+            path.display()
+        );
+    }
+
+    let (row, instance) = run_job(&spec, args.seed)?;
+    let plan = row.plan.as_ref().map(|bytes| Plan::from_bytes(instance.structure(), bytes)).transpose()?;
+    if args.json {
+        let lots = args.lots.then(|| plan.iter().flat_map(|plan| lots(&instance, plan)).collect());
+        print(&(serde_json::to_string(&Json { row: &row, lots })? + "\n"));
+    }
+    let Some(plan) = plan else { return Ok(failed(&row)) };
+
+    let accounts = Accounts::new(&row, &instance);
+    if !args.json {
+        print(&summary::summary(&row, &accounts));
+    }
+    if let Some(path) = &args.plan {
+        write_file(path, plan.to_csv(&instance))?;
+    }
+    if let Some(path) = &args.picture {
+        write_file(path, picture::draw(&row, &accounts, &instance, &plan))?;
+    }
+    Ok(Exit::Done)
+}

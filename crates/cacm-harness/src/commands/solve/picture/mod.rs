@@ -1,0 +1,61 @@
+//! The picture of `solve --picture`: the supply chain by firm, beside the plan's lots.
+//!
+//! Each firm has a band, and each of its items a row in that band. The two panels share these rows.
+
+mod chain;
+mod layout;
+mod lots;
+mod svg;
+
+use cacm_results::Row;
+use dmlulsp::{Instance, Plan};
+
+use self::layout::{HEADING, Layout, MARGIN, TOP};
+use self::svg::{Align, GREY, Svg, Text, colour, shortened};
+use super::accounts::Accounts;
+use crate::commands::money;
+
+/// The picture of a job's plan, as SVG.
+pub fn draw(row: &Row, accounts: &Accounts, instance: &Instance, plan: &Plan) -> String {
+    let layout = Layout::new(instance);
+    let mut svg = Svg::default();
+    let title = format!("{}: the plan of {}", shortened(&row.instance, 60), row.method);
+    svg.text(MARGIN, 24.0, Text { size: 16.0, bold: true, ..Text::PLAIN }, &title);
+    svg.text(MARGIN, 46.0, Text::PLAIN, &accounts.finding());
+    let heading = Text { bold: true, ..Text::PLAIN };
+    svg.text(MARGIN, TOP - 30.0, heading, "Supply chain");
+    svg.text(layout.lots_left, TOP - 30.0, heading, "Lots by period");
+
+    bands(&mut svg, &layout, accounts, instance);
+    let captions = [chain::draw(&mut svg, &layout, instance), lots::draw(&mut svg, &layout, instance, plan)];
+    for (caption, y) in captions.iter().zip([20.0, 38.0]) {
+        svg.text(MARGIN, layout.bottom + y, Text { size: 11.0, colour: GREY, ..Text::PLAIN }, caption);
+    }
+    svg.finish(layout.right + MARGIN, layout.bottom + 56.0, &title)
+}
+
+/// Draws each firm's background, with its name, its account and the names of its items.
+fn bands(svg: &mut Svg, layout: &Layout, accounts: &Accounts, instance: &Instance) {
+    for (firm, (band, (firm_name, account))) in layout.bands.iter().zip(&accounts.firms).enumerate() {
+        svg.rectangle(MARGIN..layout.right + 4.0, band.clone(), colour(firm), 0.07, "");
+        let figures = format!(
+            "alone {} · together {} · payment {} · net {}",
+            money(account.alone),
+            money(account.together),
+            money(account.payment),
+            money(account.net)
+        );
+        let (y, small) = (band.start + HEADING / 2.0, Text { size: 11.0, align: Align::End, ..Text::PLAIN });
+        let name = Text { size: 13.0, bold: true, colour: colour(firm), ..Text::PLAIN };
+        let room = layout.right - layout.names_left - small.width(&figures) - 12.0;
+        svg.text(layout.names_left, y, name, &name.fitted(firm_name, room));
+        svg.text(layout.right, y, small, &figures);
+    }
+    if layout.is_detailed {
+        let style = Text::PLAIN;
+        for item in 0..instance.structure().items() {
+            let name = style.fitted(instance.item_name(item), layout.lots_left - layout.names_left);
+            svg.text(layout.names_left, layout.middle(item), style, &name);
+        }
+    }
+}
