@@ -13,7 +13,7 @@ make -s -C "$checkout" study STUDY=jobs/smoke.toml ARGS="--seeds 1 --out $work/s
 grep -q "BUILT-IN" "$work/log"
 grep -q "$work/smoke/report" "$work/log"
 
-cp -r "$checkout/examples" "$checkout/jobs" "$work"
+cp -rL "$checkout/examples" "$checkout/jobs" "$work"
 cd "$work"
 for page in "$checkout"/README.md "$checkout"/docs/*.md; do
   # shellcheck disable=SC2016 # The backticks are Markdown's.

@@ -1,0 +1,1 @@
+../crates/cacm-harness/build.rs

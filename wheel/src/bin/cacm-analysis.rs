@@ -1,0 +1,1 @@
+../../../analysis/src/main.rs
