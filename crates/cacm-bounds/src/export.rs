@@ -1,6 +1,6 @@
 //! The model as an LP or MPS file.
 //!
-//! Columns and rows are named by numbers alone. The items' names stand in comments, escaped.
+//! Columns and rows are named by numbers alone. The items' names and the periods' labels stand in comments.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -95,8 +95,14 @@ impl Export<'_> {
         writeln!(out, "{comment} Multi-level lot-sizing, instance {}", self.instance.fingerprint())?;
         writeln!(out, "{comment} y_I_T is 1 if item I is set up in period T. Each z is a share made early.")?;
         for item in 0..self.instance.structure().items() {
-            let name: String = self.instance.item_name(item).escape_default().take(LONGEST_NAME).collect();
+            let name = escaped(self.instance.item_name(item));
             writeln!(out, "{comment} item {}: \"{name}\"", item + 1)?;
+        }
+        for period in 0..self.instance.structure().periods() {
+            let (number, label) = (period + 1, self.instance.period_label(period));
+            if label != number.to_string() {
+                writeln!(out, "{comment} period {number}: \"{}\"", escaped(&label))?;
+            }
         }
         Ok(())
     }
@@ -129,4 +135,9 @@ impl Export<'_> {
             None => format!("z{}", column - self.model.setups.len()),
         }
     }
+}
+
+/// A name in plain ASCII, on one line that every solver reads.
+fn escaped(name: &str) -> String {
+    name.escape_default().take(LONGEST_NAME).collect()
 }

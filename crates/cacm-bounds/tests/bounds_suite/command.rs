@@ -119,6 +119,28 @@ fn bad_input_is_refused_before_any_search() {
 }
 
 #[test]
+fn no_output_replaces_an_input() {
+    let folder = folder();
+    let path = |name: &str| folder.path().join(name);
+    std::fs::create_dir_all(path("demand")).unwrap();
+    std::fs::write(path("demand/items.csv"), "item,setup_cost,holding_cost\nShelf,100,2\n").unwrap();
+    std::fs::write(path("demand/bom.csv"), "parent,component,quantity\n").unwrap();
+    std::fs::write(path("demand/demand.csv"), "item,period,quantity\nShelf,1,20\n").unwrap();
+    std::fs::create_dir(path("out")).unwrap();
+    std::os::unix::fs::symlink("../b.1.json", path("out/a.csv")).unwrap();
+    std::fs::hard_link(path("a.json"), path("a.lp")).unwrap();
+    let inputs =
+        || ["demand/demand.csv", "a.json", "b.1.json"].map(|name| std::fs::read(path(name)).unwrap());
+    let before = inputs();
+    for arguments in ["demand --plans demand", "a.json b.1.json --plans out", "a.json --export a.lp"] {
+        let output = run(folder.path(), arguments);
+        assert_eq!(output.status.code(), Some(2), "{arguments}");
+        assert!(String::from_utf8_lossy(&output.stderr).contains("would replace the input"), "{arguments}");
+    }
+    assert!(inputs() == before);
+}
+
+#[test]
 fn a_plan_that_cannot_be_saved_fails_the_run_but_not_the_others() {
     let folder = folder();
     std::fs::create_dir_all(folder.path().join("out/a.csv")).unwrap();

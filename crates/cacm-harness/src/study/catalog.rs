@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use cacm_text::{has_extension, read_text};
+use cacm_records::{JsonLine, read_json_lines};
+use cacm_text::has_extension;
 use dmlulsp::{Class, Split};
-use serde::Deserialize;
 
 use super::benchmark;
 use super::file::StudyFile;
@@ -72,22 +72,13 @@ pub fn matches(pattern: &str, folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-/// A line of `cacm-bounds --json`.
-#[derive(Deserialize)]
-struct Bounds {
-    fingerprint: String,
-    lower_bound: f64,
-    cost: f64,
-    optimal: bool,
-}
-
 /// An instance's origin and fingerprint, and the run's `agents` and `split`.
 type OwnershipKey = (String, String, Option<usize>, Option<Split>);
 
 #[derive(Default)]
 pub struct InstanceCatalog {
     benchmark: Option<PathBuf>,
-    references: Option<HashMap<String, Bounds>>,
+    references: Option<HashMap<String, JsonLine>>,
     instances: HashMap<(Selection, Option<usize>), Vec<Arc<NamedInstance>>>,
     ownerships: HashMap<OwnershipKey, Arc<Ownership>>,
     /// Whether generated instances stood in for the benchmark.
@@ -99,7 +90,7 @@ impl InstanceCatalog {
         let references = study
             .references
             .as_ref()
-            .map(|(path, place)| read_bounds(path).map_err(|error| place.error(error)));
+            .map(|(path, place)| read_json_lines(path).map_err(|error| place.error(error)));
         Ok(InstanceCatalog {
             benchmark: benchmark::folder(benchmark),
             references: references.transpose()?,
@@ -172,25 +163,4 @@ impl InstanceCatalog {
         }
         Arc::new(named)
     }
-}
-
-/// Where an instance has several lines, its best bound and its best cost count.
-fn read_bounds(path: &Path) -> Result<HashMap<String, Bounds>> {
-    let mut best: HashMap<String, Bounds> = HashMap::new();
-    for (line, number) in read_text(path)?.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty()) {
-        let place = || format!("{}, line {number}: this is no line of `cacm-bounds --json`", path.display());
-        let mut bounds: Bounds = serde_json::from_str(line).with_context(place)?;
-        ensure!(
-            0.0 <= bounds.lower_bound && bounds.lower_bound <= bounds.cost,
-            "{}: its bound is not from 0 to its cost",
-            place()
-        );
-        if let Some(other) = best.get(&bounds.fingerprint) {
-            bounds.lower_bound = bounds.lower_bound.max(other.lower_bound);
-            bounds.cost = bounds.cost.min(other.cost);
-            bounds.optimal |= other.optimal;
-        }
-        best.insert(bounds.fingerprint.clone(), bounds);
-    }
-    Ok(best)
 }

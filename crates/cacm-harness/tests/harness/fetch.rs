@@ -51,6 +51,7 @@ fn serve_securely(lab: &Lab) -> SocketAddr {
     }
     let certificate = CertificateDer::from_pem_file(lab.path("server.pem")).unwrap();
     let key = PrivateKeyDer::from_pem_file(lab.path("server.key")).unwrap();
+    #[allow(deprecated, reason = "ring is the one provider that is built")]
     let config = ServerConfig::builder().with_no_client_auth().with_single_cert(vec![certificate], key);
     let config = Arc::new(config.unwrap());
     listen(move |stream| {

@@ -147,7 +147,7 @@ fn load(file: &Path, options: &Options) -> Result<Loaded> {
 
 /// Fails if a file that is to be written would replace an input, or another such file.
 fn check_outputs(options: &Options, instances: &[Loaded]) -> Result<()> {
-    let mut inputs = options.files.clone();
+    let mut inputs: Vec<PathBuf> = instances.iter().flat_map(|loaded| loaded.files.clone()).collect();
     let mut outputs = Vec::from_iter(options.export.clone());
     let records = options.records.iter().flat_map(|folder| Records::files(folder));
     if options.verify {

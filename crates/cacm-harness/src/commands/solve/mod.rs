@@ -88,6 +88,9 @@ impl JobArgs {
 
 /// Runs a job, and returns its row and its instance.
 pub fn run_job(spec: &JobSpec, seed: u64) -> Result<(Row, Instance)> {
+    if let Some(warning) = spec.budget_warning() {
+        note!("warning: {warning}");
+    }
     let instance = spec.ownership.instance()?;
     let result = execute(&instance, &spec.method, seed, spec.budget);
     Ok((spec.row(seed, JobResult { host: crate::host(), ..result }), instance))
@@ -110,7 +113,7 @@ struct Json<'a> {
 
 pub fn run(args: &Args) -> Result<Exit> {
     let spec = args.job.spec(&args.file)?;
-    protect_inputs(args.plan.iter().chain(&args.picture), [&args.file])?;
+    protect_inputs(args.plan.iter().chain(&args.picture), spec.inputs())?;
     if let Some(path) = args.picture.as_ref().filter(|path| path.extension().is_some()) {
         ensure!(
             has_extension(path, "svg"),
