@@ -1,6 +1,8 @@
 #!/usr/bin/env bash
-# Runs slurm/full_study.sh under a real Slurm of two nodes: slurm.sh BUILD_FOLDER
+# Runs slurm/full_study.sh and the harness under a real Slurm: slurm.sh BUILD_FOLDER [CASE...]
 # The daemons live in namespaces of their own, so they reach no network and end with the test.
+# The cases spend most of their time in the queue, so they run side by side.
+# shellcheck disable=SC2317,SC2016 # The cases are called by name, and hand commands to other shells.
 set -euo pipefail
 PATH=$PATH:/usr/sbin
 checkout=$(realpath "$(dirname "$0")/..")
@@ -13,98 +15,243 @@ if [ $$ != 1 ]; then
   fi
   work=$(mktemp -d)
   trap 'rm -rf "$work"' EXIT
-  "${isolated[@]}" bash "$0" "$(realpath "$1")" "$work"
+  "${isolated[@]}" bash "$0" "$(realpath "$1")" "$work" "${@:2}"
   exit
 fi
-export CACM_BIN=$1
+export CACM_BIN=$1 PATH=$1:$PATH SHELL=/bin/bash script=$checkout/slurm/full_study.sh
 work=$2
+shift 2
+# shellcheck source=tests/slurm-cluster.sh
+. "$checkout/tests/slurm-cluster.sh"
 
-fail() {
-  echo "FAILED: $*" >&2
-  tail -n 40 "$work"/submit\ here/slurm-*.out "$work"/*.log >&2
-  exit 1
-}
-
-# within SECONDS TEST...
-within() {
-  local deadline=$((SECONDS + $1))
-  until "${@:2}"; do
-    [ $SECONDS -lt $deadline ] || fail "this never held: ${*:2}"
-    sleep 0.5
-  done
-}
-
-job_is() { [[ $(scontrol show job "$1") == *"JobState=$2"* ]]; }
-both_nodes_idle() { [ "$(sinfo -h -N -t idle 2>/dev/null | wc -l)" = 2 ]; }
-
-start_slurm() {
-  chmod a+rx "$work"
-  ip link set lo up
-  # Slurm resolves names only on a machine that has a second address.
-  ip address add 127.0.0.9/8 dev lo
-  mungekey -c -k "$work/munge.key"
-  munged -f -S "$work/munge.socket" --key-file "$work/munge.key" --log-file "$work/munge.log" \
-    --pid-file "$work/munge.pid" --seed-file "$work/munge.seed"
-  export SLURM_CONF=$work/slurm.conf
-  local settings=(
-    ClusterName=test SlurmctldHost=localhost SlurmUser=root ProctrackType=proctrack/linuxproc
-    # A requeued job waits until its credential has expired.
-    "AuthInfo=socket=$work/munge.socket,cred_expire=10" SchedulerParameters=sched_interval=2
-    "CommunicationParameters=NoInAddrAny,NoCtldInAddrAny" SlurmdParameters=config_overrides
-    "StateSaveLocation=$work" "SlurmdSpoolDir=$work/%n" "TmpFS=$work/%n"
-    "SlurmctldLogFile=$work/controller.log" "SlurmctldPidFile=$work/controller.pid"
-    "SlurmdLogFile=$work/%n.log" "SlurmdPidFile=$work/%n.pid"
-    "NodeName=node[1-2] NodeHostname=localhost,localhost NodeAddr=127.0.0.1,127.0.0.1 Port=[7101-7102] CPUs=4"
-    "PartitionName=test Nodes=node[1-2] Default=YES"
-  )
-  printf '%s\n' "${settings[@]}" >"$SLURM_CONF"
-  slurmctld
-  for node in node1 node2; do mkdir "$work/$node" && slurmd -N $node; done
-  within 60 both_nodes_idle
-  export OMPI_MCA_{btl,oob}_tcp_if_include=lo
-}
-
-mkdir "$work/submit here"
-cd "$work/submit here"
-start_slurm
-submit=(sbatch --parsable --ntasks-per-node=2)
-script=$checkout/slurm/full_study.sh
-
-echo "without binaries, the job stops and names the remedy"
-job=$(CACM_BIN=$work "${submit[@]}" "$script")
-within 60 job_is "$job" FAILED
-grep -q "make build\` in $checkout" "slurm-$job.out" || fail "the remedy is missing"
-
-echo "srun with PMIx runs a study"
-job=$(SLURM_MPI_TYPE=pmix "${submit[@]}" "$script" "$checkout/jobs/smoke.toml" --seeds 1 --out smoke)
-within 120 job_is "$job" COMPLETED
-grep -q "on 3 workers" "slurm-$job.out" || fail "the ranks did not work together"
-[[ $(cat "slurm-$job.out") != *"shared memory"* ]] || fail "the nodes' ranks collided in shared memory"
-
-echo "plain srun is refused with the remedy"
-job=$(CACM_LAUNCHER="srun --mpi=none" "${submit[@]}" "$script" "$checkout/jobs/smoke.toml" --out refused)
-within 120 job_is "$job" FAILED
-{ grep -q -- "--mpi=pmix" "slurm-$job.out" && [ ! -e refused ]; } || fail "the wrong launcher was not refused"
-
-echo "a study that is warned of its time limit requeues and completes"
-# Until the gate opens, the last seed never ends, so the first run is certain to be cut short.
-cat >gated.sh <<SOLVER
-[ "\$2" != 9 ] || [ -e gate ] || sleep 600
+write_studies() {
+  # With 65 jobs, a job that chooses its size asks for at most 66 CPUs.
+  cat >quick.toml <<STUDY
+seeds = 65
+[[run]]
+method = "cacm"
+budget = 1000
+instances = ["$checkout/examples/bicycle"]
+STUDY
+  # Until the gate opens, the last seed never ends, so a run is certain to be cut short.
+  cat >gated.sh <<SOLVER
+[ "\$2" != 3 ] || until [ -e "$PWD/gate" ]; do sleep 0.5; done
 exec python3 "$checkout/examples/solver.py" "\$1" "\$2"
 SOLVER
-cat >study.toml <<STUDY
-seeds = 9
+  cat >gated.toml <<STUDY
+seeds = 3
 [[run]]
 method = "command"
 command = ["sh", "gated.sh", "{instance}", "{seed}"]
 time_limit = "20m"
 instances = ["$checkout/examples/bicycle"]
 STUDY
-job=$("${submit[@]}" --time=5 --signal=B:USR1@255 "$script" study.toml)
-within 180 grep -qs requeueing "slurm-$job.out"
-touch gate
-within 180 job_is "$job" COMPLETED
-grep -q "8 already done, 1 to run" "slurm-$job.out" || fail "the second run did not resume"
-[[ $(scontrol show job "$job") == *Restarts=1*NumNodes=2* ]] || fail "the job did not restart once on two nodes"
-[ -s results/study/report/index.html ] || fail "there is no report"
-echo "the Slurm test passed"
+}
+
+# Only a fault makes a case wait this long.
+eventually() { within 300 "$@"; }
+submit() { sbatch --parsable "$@"; }
+has() { [[ $(scontrol show job "$1") == *$2* ]]; }
+has_ended() { [ -z "$(squeue -h -j "$1")" ]; }
+ends() { eventually has_ended "$1" && has "$1" "ExitCode=$2:0"; }
+waits_at_gate() { cacm-harness status "$1" 2>/dev/null | grep -q ": 2 done, 0 failed"; }
+has_report() { [ -s "$1/report/index.html" ]; }
+
+# runs WORKERS ALLOCATION SBATCH_FLAG...: the quick study ends in a report, on so many workers.
+runs() {
+  local job out=out$((++run_number))
+  job=$(submit "${@:3}" "$script" quick.toml --out "$out")
+  ends "$job" 0
+  has "$job" "$2 "
+  grep -q "65 to run on $1 workers" "slurm-$job.out"
+  has_report "$out"
+}
+
+# types COMMAND LINE...: types the lines into the interactive shell that the command opens.
+types() {
+  printf '%s\n' "${@:2}" exit | timeout 300 script -qec "$1" /dev/null >>terminal.out
+}
+
+# bare PARTITION NODES WORKERS WORKERS_BESIDE_SALLOC
+bare() {
+  export {SBATCH,SALLOC}_PARTITION="$1"
+  runs "$3" "NumNodes=$2"
+  types "salloc -n 1" 'sbatch --wait -o from-salloc.out "$script" quick.toml --out from-salloc'
+  grep -q "65 to run on $4 workers" from-salloc.out
+  has_report from-salloc
+}
+
+case_bare_1x4() { bare 1x4 1 4 3; }
+case_bare_4x2() { bare 4x2 4 7 6; }
+case_bare_2x64() { bare 2x64 2 65 65; }
+
+case_tasks_as_given() {
+  runs 7 "NumCPUs=8" -n 8
+  runs 1 "NumCPUs=1" -n 1
+  runs 6 "NumCPUs=6" -n 1 -c 6
+  runs 3 "NumNodes=2 NumCPUs=4" -N 2 --ntasks-per-node=2
+  sbatch --test-only -p 2x64 -n 100 "$script" 2>&1 | grep -q "using 100 processors"
+}
+
+case_nodes_as_given() {
+  export {SBATCH,SALLOC}_PARTITION=3x3
+  runs 3 "NumNodes=1 NumCPUs=3" -N 1
+  runs 5 "NumNodes=2 NumCPUs=6" -N 2
+  # The task count of a surrounding allocation is not this job's.
+  CACM_MAX_CPUS=2 salloc -n 1 sbatch --wait -o inner.out "$script" quick.toml --out inner
+  grep -q "on 2 workers" inner.out
+}
+
+case_interactive_shell() {
+  types "srun -n 3 --pty bash --norc" \
+    'cacm-harness quick.toml --out typed --threads 1 2>typed.out' \
+    'srun --overlap --mpi=pmix cacm-harness quick.toml --out step 2>step.out </dev/null' \
+    '"$script" quick.toml --out called >called.out 2>&1 </dev/null' \
+    'sbatch --wait -n 4 -o batch.out "$script" quick.toml --out batch' \
+    'sbatch --wait -o alone.out --wrap "cacm-harness quick.toml --out alone"'
+  local run
+  for run in typed:1 step:2 called:2 batch:3 alone:1; do
+    [ "$(grep -c "to run on" "${run%:*}.out")" = 1 ]
+    grep -q "65 to run on ${run#*:} workers" "${run%:*}.out"
+    grep -q "^done" "${run%:*}.out"
+  done
+  types "salloc -n 2" 'SLURM_MPI_TYPE=none sbatch --wait -n 2 "$script" quick.toml --out none'
+  has_report none
+}
+
+case_faults_name_their_remedy() {
+  local job
+  job=$(CACM_BIN=$PWD submit "$script")
+  ends "$job" 2
+  grep -qF "make build\` in $(printf %q "$checkout")" "slurm-$job.out"
+  for plugin in none pmi2; do
+    job=$(CACM_LAUNCHER="srun --mpi=$plugin" submit -n 2 "$script" quick.toml --out refused)
+    ends "$job" 2
+    grep -q -- "--mpi=pmix" "slurm-$job.out"
+    [ ! -e refused ]
+  done
+}
+
+case_own_job_script() {
+  # A checkout of its own, whose build is found only by way of the script's path.
+  mkdir -p copy/{jobs,slurm,target}
+  cp "$script" copy/slurm/
+  ln -s "$CACM_BIN" copy/target/release
+  local job out='-a "b" \c'
+  printf '%s\n' '#!/bin/bash' 'copy/slurm/full_study.sh quick.toml --out="$1"' >own.sh
+  job=$(PATH=${PATH#"$CACM_BIN":} && unset CACM_BIN CARGO_TARGET_DIR && submit -n 2 own.sh "$out")
+  ends "$job" 0
+  has_report "./$out"
+}
+
+case_warning_under_srun() {
+  local job
+  job=$(SLURM_MPI_TYPE=pmix submit -n 4 "$script" gated.toml)
+  eventually waits_at_gate results/gated
+  # This reaches every process of the step, and so the solver too.
+  scancel --signal=USR1 "$job"
+  eventually grep -q requeueing "slurm-$job.out"
+  touch gate
+  ends "$job" 0
+  grep -q "2 jobs done, 0 failed and 1 remaining" "slurm-$job.out"
+  has_report results/gated
+}
+
+case_array() {
+  local job
+  job=$(submit -n 1 -c 3 --array=1-2 --open-mode=append \
+    --wrap 'exec "$script" gated.toml --out "task$SLURM_ARRAY_TASK_ID"')
+  eventually waits_at_gate task1
+  eventually waits_at_gate task2
+  scancel --batch --signal=USR1 "${job}_2"
+  eventually has "${job}_2" Restarts=1
+  touch gate
+  eventually has_ended "$job"
+  has "${job}_1" "Restarts=0*ExitCode=0:0"
+  has_report task1
+  has_report task2
+}
+
+# A launcher that is a shell script, as Intel's mpirun is. It passes no signal on, and SIGUSR1 kills it.
+write_wrapper() {
+  printf '%s\n' '#!/bin/sh' 'mpirun "$@"' 'exit $?' >wrapper
+  chmod +x wrapper
+}
+
+case_time_limit() {
+  local job
+  write_wrapper
+  job=$(CACM_LAUNCHER=./wrapper submit -N 2 --ntasks-per-node=2 --time=1 "$script" gated.toml)
+  eventually grep -qs requeueing "slurm-$job.out"
+  [ -s results/gated/results.parquet ]
+  touch gate
+  ends "$job" 0
+  grep -q "2 already done, 1 to run" "slurm-$job.out"
+  has "$job" "Restarts=1*NumNodes=2"
+  has_report results/gated
+}
+
+case_warning_to_the_script() {
+  local job
+  write_wrapper
+  job=$(CACM_LAUNCHER=./wrapper submit -n 4 --no-requeue "$script" gated.toml)
+  eventually waits_at_gate results/gated
+  scancel --batch --signal=USR1 "$job"
+  ends "$job" 75
+  grep -q "stopped with 2 jobs done" "slurm-$job.out"
+  grep -q "does not requeue" "slurm-$job.out"
+  has_report results/gated
+}
+
+# Open MPI's mpirun returns 1 when it is interrupted. The script, here without Slurm, must not.
+case_interrupted_launcher() {
+  local status=0 pid
+  printf '%s\n' '#!/bin/sh' 'echo $$ >mpirun.pid' 'exec mpirun -n 4 "$@"' >launcher
+  CACM_LAUNCHER="sh launcher" "$script" gated.toml &
+  pid=$!
+  eventually waits_at_gate results/gated
+  kill -TERM "$(cat mpirun.pid)"
+  wait "$pid" || status=$?
+  [ "$status" = 75 ]
+}
+
+# Only a build with MPICH starts under PMI-2, so tests/installs.sh asks for this case by name.
+mpich_case_dead_rank_0() {
+  local job
+  job=$(submit -n 4 --wrap "srun --mpi=pmi2 sh -c 'echo \$\$ >rank\$SLURM_PROCID; exec cacm-harness gated.toml'")
+  eventually waits_at_gate results/gated
+  kill -KILL "$(cat rank0)"
+  within 120 has_ended "$job"
+  grep -q "rank 0 has been silent" "slurm-$job.out"
+}
+
+# Runs a case in a folder of its own, and shows its logs if it fails.
+try() {
+  mkdir "$work/$1 folder"
+  cd "$work/$1 folder"
+  write_studies
+  run_number=0
+  set +e
+  (
+    set -eEx
+    "$1"
+  ) >trace 2>&1
+  local status=$?
+  if [ $status = 0 ]; then
+    echo "${1#*case_}: passed after $SECONDS s"
+  else
+    echo "${1#*case_}: FAILED"$'\n'"$(grep -v '^+* \(sleep\|local\|\W\[\W\)' trace | uniq | tail -n 15; tail -n 25 -- *.out)" >&2
+  fi
+  return $status
+}
+
+start_slurm
+if [ $# = 0 ]; then mapfile -t cases < <(compgen -A function case_); else cases=("$@"); fi
+running=() result=0
+for name in "${cases[@]}"; do
+  try "$name" &
+  running+=($!)
+done
+for pid in "${running[@]}"; do wait "$pid" || result=1; done
+[ $result != 0 ] || echo "the Slurm test passed"
+exit $result

@@ -1,4 +1,5 @@
-//! Records the commit that the harness is built from, where that can be known.
+//! Records the commit that the harness is built from, where that can be known, and links the
+//! harness to its MPI library as `mpicc` would.
 
 use std::process::Command;
 
@@ -9,6 +10,48 @@ fn main() {
     if let Some(commit) = packaged_commit().or_else(checkout_commit) {
         println!("cargo::rustc-env=CACM_COMMIT={commit}");
     }
+    if std::env::var_os("CARGO_FEATURE_MPI").is_some() {
+        for folder in run_paths(&mpi_link_line().unwrap_or_default()) {
+            println!("cargo::rustc-link-arg=-Wl,-rpath,{folder}");
+        }
+    }
+}
+
+/// The flags with which a C program is linked to MPI. It looks where the `mpi` crate does.
+fn mpi_link_line() -> Option<String> {
+    let variable = |name: &str| {
+        println!("cargo::rerun-if-env-changed={name}");
+        std::env::var(name).ok()
+    };
+    let cray = variable("CRAY_MPICH_DIR").map(|folder| folder + "/lib/pkgconfig/mpich.pc");
+    let compiler = variable("MPICC").unwrap_or_else(|| "mpicc".to_owned());
+    let of_package = |name: &str| output("pkg-config", &["--libs", name]);
+    let named = variable("MPI_PKG_CONFIG").or(cray).and_then(|name| of_package(&name));
+    named
+        .or_else(|| output(&compiler, &["-show"]))
+        .or_else(|| of_package("mpich"))
+        .or_else(|| of_package("ompi"))
+}
+
+/// The folders in which a program linked by this line looks for its libraries when it starts.
+///
+/// The `mpi` crate drops them, and many modules set no `LD_LIBRARY_PATH` since they rely on them.
+/// They are written `-Wl,-rpath,DIR`, `-Wl,-rpath=DIR`, `-Wl,-rpath -Wl,DIR` or
+/// `-Xlinker -rpath -Xlinker DIR`.
+fn run_paths(line: &str) -> Vec<String> {
+    let words = shlex::split(line).unwrap_or_default();
+    let mut for_linker = words.iter().filter(|word| *word != "-Xlinker").flat_map(|word| {
+        word.strip_prefix("-Wl,").map_or_else(|| vec![word.as_str()], |list| list.split(',').collect())
+    });
+    let mut folders = Vec::new();
+    while let Some(word) = for_linker.next() {
+        match word.split_once('=') {
+            Some(("-rpath" | "--rpath", folder)) => folders.push(folder),
+            _ if matches!(word, "-rpath" | "--rpath" | "-R") => folders.extend(for_linker.next()),
+            _ => {}
+        }
+    }
+    folders.into_iter().map(str::to_owned).collect()
 }
 
 fn packaged_commit() -> Option<String> {
@@ -31,7 +74,11 @@ fn checkout_commit() -> Option<String> {
 }
 
 fn git(arguments: &[&str]) -> Option<String> {
+    output("git", arguments)
+}
+
+fn output(program: &str, arguments: &[&str]) -> Option<String> {
     let output =
-        Command::new("git").args(arguments).output().ok().filter(|output| output.status.success())?;
+        Command::new(program).args(arguments).output().ok().filter(|output| output.status.success())?;
     Some(String::from_utf8(output.stdout).ok()?.trim().to_owned())
 }

@@ -1,12 +1,12 @@
 //! The command line.
 
+use cacm_cli::Exit;
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
 use crate::commands::{check, convert, fetch, generate, irace, solve, status, study};
 use crate::job;
 use crate::transport::launcher::Launcher;
-use cacm_cli::Exit;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -60,7 +60,11 @@ pub fn main() -> Exit {
         return Exit::Done;
     }
     Exit::of(match cli.command {
-        None => study::run(&cli.study),
+        None => {
+            let command = Cli::command();
+            let subcommands: Vec<&str> = command.get_subcommands().map(clap::Command::get_name).collect();
+            study::run(&cli.study, &subcommands)
+        }
         Some(Command::Solve(args)) => solve::run(&args),
         Some(Command::Check(args)) => check::run(&args),
         Some(Command::Status(args)) => status::run(&args),
@@ -69,9 +73,4 @@ pub fn main() -> Exit {
         Some(Command::Convert(args)) => convert::run(&args),
         Some(Command::Irace(args)) => irace::run(&args),
     })
-}
-
-/// The names of the subcommands.
-pub(crate) fn subcommands() -> Vec<String> {
-    Cli::command().get_subcommands().map(|command| command.get_name().to_owned()).collect()
 }

@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use cacm_cli::print;
+use cacm_cli::{Exit, print};
 
 use crate::store::Tally;
-use cacm_cli::Exit;
 
 /// Count a study's jobs, also while it runs
 #[derive(clap::Args)]

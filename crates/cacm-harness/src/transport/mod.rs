@@ -3,7 +3,11 @@
 pub mod launcher;
 #[cfg(feature = "mpi")]
 pub mod mpi;
+#[cfg(feature = "mpi")]
+mod pulse;
 pub mod threads;
+#[cfg(feature = "mpi")]
+pub mod trial;
 
 /// One end of the connections. No call waits, so a peer that has stopped holds up nobody.
 pub trait Port {

@@ -6,6 +6,8 @@ use std::mem::ManuallyDrop;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
+use cacm_cli::Exit;
+use mpi::Threading;
 use mpi::environment::Universe;
 use mpi::request::{Request, StaticScope};
 use mpi::topology::SimpleCommunicator;
@@ -13,7 +15,7 @@ use mpi::traits::{Communicator, Destination, Equivalence, Source};
 
 use super::Port;
 use super::launcher::Launcher;
-use cacm_cli::Exit;
+use super::pulse::{self, Pulse, SILENCE, Silence};
 
 /// How long rank 0 waits for the others to leave.
 const PARTING: Duration = Duration::from_secs(15);
@@ -57,37 +59,42 @@ pub struct World {
     ranks: SimpleCommunicator,
     outgoing: ManuallyDrop<VecDeque<Transfer>>,
     incoming: ManuallyDrop<VecDeque<Transfer>>,
+    /// Whether a second thread may call MPI, as the pulse does.
+    has_pulse: bool,
+    /// On a worker, how long rank 0 has not been heard.
+    silence: Option<Silence>,
+}
+
+/// The MPI library's name and version, such as `Open MPI v4.1.4`.
+pub fn library() -> String {
+    let version = mpi::environment::library_version().unwrap_or_default();
+    let name = version.split([',', '\n', '\0']).next().unwrap_or_default();
+    name.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// What to do about a launcher that does not fit.
+pub fn remedy() -> String {
+    format!("this build uses {}: start it with that library's mpirun, or with `srun --mpi=pmix`", library())
 }
 
 impl World {
     /// Joins the other ranks, or says why the launcher does not fit.
     pub fn join(launcher: &Launcher) -> Result<World> {
-        let version = mpi::environment::library_version().unwrap_or_default();
-        let library = version
-            .split([',', '\n'])
-            .next()
-            .unwrap_or_default()
-            .split_whitespace()
-            .collect::<Vec<_>>()
-            .join(" ");
-        let remedy = format!(
-            "this build uses {library}: start it with that library's mpirun, or with `srun --mpi=pmix`"
-        );
-        // Open MPI ends the process here unless it was built for Slurm's own PMI, which cannot be asked.
-        if library.contains("Open MPI") && launcher.is_srun_without_pmix() && launcher.rank == 0 {
-            note!("warning: srun offers no PMIx, and MPI may fail to start; {remedy}");
-        }
-        let (universe, _) =
-            mpi::initialize_with_threading(mpi::Threading::Funneled).context("MPI cannot be started")?;
+        let (universe, threading) =
+            mpi::initialize_with_threading(Threading::Serialized).context("MPI cannot be started")?;
         let ranks = universe.world();
         let joined = launcher.size.is_none_or(|size| size == ranks.size() as usize);
         ensure!(
             joined,
-            "{}, but each is alone in its MPI world: it is the wrong launcher; {remedy}",
-            launcher.started()
+            "{}, but each is alone in its MPI world: it is the wrong launcher; {}",
+            launcher.started(),
+            remedy()
         );
+        let has_pulse = threading >= Threading::Serialized;
         Ok(World {
             universe: ManuallyDrop::new(universe),
+            has_pulse,
+            silence: (has_pulse && ranks.rank() > 0).then(Silence::new),
             ranks,
             outgoing: ManuallyDrop::default(),
             incoming: ManuallyDrop::default(),
@@ -102,6 +109,12 @@ impl World {
         self.ranks.size() as usize
     }
 
+    /// Shows the workers that rank 0 is alive. Until the pulse is dropped, which must be before the
+    /// workers are told to leave, the world may only be used as a [`Port`].
+    pub fn start_pulse(&self) -> std::io::Result<Option<Pulse>> {
+        self.has_pulse.then(|| Pulse::start(self.size())).transpose()
+    }
+
     /// Ends MPI together with the other ranks.
     pub fn leave(mut self, exit: Exit) {
         let start = Instant::now();
@@ -113,14 +126,15 @@ impl World {
             self.poll();
             std::thread::sleep(Duration::from_millis(1));
         }
-        if self.rank() == 0 {
-            // A rank that stops just now would keep MPI_Finalize waiting for ever.
-            std::thread::spawn(move || {
-                std::thread::sleep(4 * PARTING);
+        // A rank that stops or dies just now would keep MPI_Finalize waiting for ever.
+        let is_first = self.rank() == 0;
+        std::thread::spawn(move || {
+            std::thread::sleep(PARTING * if is_first { 4 } else { 6 });
+            if is_first {
                 note!("warning: a rank does not end; the results are complete");
-                signal_hook::low_level::exit(exit as i32);
-            });
-        }
+            }
+            signal_hook::low_level::exit(exit as i32);
+        });
         drop(ManuallyDrop::into_inner(self.universe));
     }
 
@@ -133,6 +147,13 @@ impl World {
         let Some((message, status)) = self.ranks.any_process().immediate_matched_probe() else {
             return false;
         };
+        if let Some(silence) = &mut self.silence {
+            *silence = Silence::new();
+            if status.tag() == pulse::TAG {
+                message.matched_receive::<u8>();
+                return true;
+            }
+        }
         let bytes = vec![0; status.count(u8::equivalent_datatype()) as usize];
         let receive = |bytes| message.immediate_matched_receive_into(StaticScope, bytes);
         self.incoming.push_back(Transfer::start(status.source_rank() as usize, bytes, receive));
@@ -161,6 +182,7 @@ impl World {
 
 impl Port for World {
     fn send(&mut self, to: usize, bytes: Vec<u8>) {
+        let _turn = pulse::turn();
         let peer = self.ranks.process_at_rank(to as i32);
         self.outgoing
             .push_back(Transfer::start(to, bytes, |bytes| peer.immediate_send(StaticScope, &*bytes)));
@@ -168,11 +190,20 @@ impl Port for World {
     }
 
     fn poll(&mut self) -> Option<(usize, Vec<u8>)> {
+        let _turn = pulse::turn();
         // Open MPI notices a new message only at the second probe.
         let _ = self.accept() || self.accept();
         let message = self.deliver();
         if message.is_none() {
             self.sweep(64);
+            if self.silence.as_mut().is_some_and(Silence::is_too_long) {
+                note!(
+                    "error: rank 0 has been silent for {SILENCE:?}, so rank {} ends the run; \
+                     the same command resumes",
+                    self.rank()
+                );
+                self.abort(Exit::Stopped);
+            }
         }
         message
     }

@@ -49,6 +49,50 @@ fn the_wrong_launcher_is_refused() {
 }
 
 #[test]
+fn plain_srun_ends_with_the_status_of_bad_usage() {
+    let lab = Lab::with_study(QUICK);
+    let step = [
+        ("SLURM_JOB_ID", "7"),
+        ("SLURM_JOBID", "7"),
+        ("SLURM_STEP_ID", "0"),
+        ("SLURM_NODELIST", "localhost"),
+        ("SLURM_STEP_NUM_TASKS", "2"),
+        ("SLURM_PROCID", "0"),
+    ];
+    lab.spawn(lab.command(HARNESS).arg("study.toml").envs(step)).finish().ends(2).says("srun --mpi=pmix");
+    assert!(!lab.path("results").exists());
+}
+
+#[test]
+fn a_lone_rank_says_when_it_is_bound_to_some_of_the_cpus() {
+    let lab = Lab::with_study(QUICK);
+    let warns = |binding: &str| {
+        let arguments = ["-n", "1", "--bind-to", binding, HARNESS, "study.toml", "--out", binding];
+        let output = lab.spawn(lab.command("mpirun").args(arguments)).finish().ends(0);
+        output.stderr.contains("binds its one rank to 1 of")
+    };
+    assert_eq!(warns("hwthread"), rustix::thread::sched_getaffinity(None).unwrap().count() > 1);
+    assert!(!warns("none"));
+}
+
+#[test]
+fn a_worker_waits_for_a_quiet_rank_0_but_not_for_a_lost_one() {
+    let lab = Lab::with_study(
+        "seeds = 1\n[[run]]\nmethod = 'command'\ncommand = ['sh', 'slow.sh', '{instance}']\n\
+         time_limit = '20m'\ninstances = ['bicycle']\n",
+    );
+    lab.write("slow.sh", "sleep 1000");
+    let mut running = lab.mpirun(2, "study.toml --out out");
+    until("the study has begun", || lab.count("out", "remaining") == 1);
+    // Rank 0 has no order to give for longer than a worker's patience.
+    std::thread::sleep(std::time::Duration::from_secs(35));
+    assert!(!running.has_ended(), "{}", running.stderr());
+    // mpirun does not notice a frozen rank, just as `srun --mpi=pmi2` does not notice a dead one.
+    send(running.rank(0).unwrap(), Signal::STOP);
+    running.finish().ends(75).says("rank 0 has been silent");
+}
+
+#[test]
 fn ranks_of_different_builds_are_refused() {
     let lab = Lab::with_study(QUICK);
     lab.spawn(lab.command("sh").args(["-c", "cp \"$0\" other && echo >>other", HARNESS])).finish().ends(0);

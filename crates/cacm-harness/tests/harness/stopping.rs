@@ -1,4 +1,4 @@
-//! Signals, `--stop-after`, and two harnesses on one folder.
+//! Signals, `--stop-after`, `--stop-file`, what scripts read, and two harnesses on one folder.
 
 use cacm_results::ResultsFile;
 use rustix::process::Signal;
@@ -36,6 +36,52 @@ fn stop_after_writes_even_an_empty_results_file() {
     lab.run("study.toml --out out --stop-after 1s").ends(75);
     assert_eq!((lab.rows("out").len(), lab.count("out", "remaining")), (0, 1));
     lab.run("study.toml --stop-after soon").ends(2).says("not a duration");
+}
+
+#[test]
+fn the_earliest_of_several_deadlines_counts() {
+    let lab = Lab::with_study(ENDLESS);
+    lab.run("study.toml --stop-after 2h --stop-after 0s --stop-after 1h").ends(75);
+}
+
+#[test]
+fn a_stop_file_stops_the_study_in_order() {
+    let lab = Lab::with_study(&format!("{QUICK}{ENDLESS}"));
+    let running = lab.start("study.toml --out out --threads 2 --stop-file stop");
+    until("the quick jobs are done", || lab.count("out", "done") == 192);
+    lab.write("stop", "");
+    running.finish().ends(75).says("192 jobs done, 0 failed and 1 remaining");
+    assert_eq!(lab.rows("out").len(), 192);
+}
+
+#[test]
+fn a_dry_run_gives_its_figures_as_json() {
+    let lab = Lab::with_study(QUICK);
+    let folder = "it's \"here\"";
+    let run = |flags: &[&str]| {
+        lab.spawn(lab.command(HARNESS).args(["study.toml", "--out", folder]).args(flags)).finish().ends(0)
+    };
+    let done = run(&["--seeds", "1"]).stderr;
+    let hint = done.split('`').nth(1).unwrap();
+    assert_eq!(shlex::split(hint).unwrap(), ["cacm-analysis", folder]);
+
+    let mut summary = run(&["--dry-run", "--json"]).json();
+    assert!(summary.as_object_mut().unwrap().remove("seconds").unwrap().as_f64().unwrap() > 0.0);
+    let expected = serde_json::json!({
+        "name": "study", "folder": folder, "builtin": true, "mpi": cfg!(feature = "mpi"),
+        "total": 192, "done": 96, "failed": 0, "remaining": 96,
+        "runs": [{ "name": "cacm", "method": "cacm", "instances": 96, "jobs": 192 }],
+    });
+    assert_eq!(summary, expected);
+    assert!(run(&["--dry-run"]).stdout.contains("192 jobs, 96 already done; all of them take roughly"));
+    lab.run("study.toml --json").ends(2).says("required arguments");
+}
+
+#[test]
+fn threads_keep_to_the_cpus_that_slurm_gave() {
+    let lab = Lab::with_study(QUICK);
+    let running = lab.spawn(lab.command(HARNESS).arg("study.toml").env("SLURM_CPUS_ON_NODE", "1"));
+    running.finish().ends(0).says("on 1 workers");
 }
 
 #[test]
