@@ -144,7 +144,7 @@ fn work(shared: &Shared, messenger: &Thread, rank: u32, mut run: impl FnMut(&Tas
         let start = Instant::now();
         let result = run(&task);
         // The signal that stops the study may have killed a solver, which is no failure of its own.
-        let cut_short = result.error.is_some() && signals::terminated();
+        let cut_short = result.error.is_some() && signals::stopping();
         let result = JobResult { host: host.clone(), rank, ..result };
 
         let mut queue = shared.queue();

@@ -31,6 +31,13 @@ pub struct Store {
 }
 
 impl Store {
+    /// The files of a folder that a study replaces or removes.
+    pub fn outputs(folder: &Path) -> impl Iterator<Item = PathBuf> {
+        let leases =
+            folder.join("lease").read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+        leases.chain([RESULTS_FILE, tally::JOB_LIST.0].map(|name| folder.join(name)))
+    }
+
     /// Takes a folder for a study, with all results that it has. None if `give_up` ends the wait for it.
     pub fn open(folder: &Path, study: &Study, give_up: impl Fn() -> bool) -> Result<Option<Store>> {
         let Some(lease) = Lease::acquire(folder, give_up)? else { return Ok(None) };

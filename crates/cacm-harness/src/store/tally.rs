@@ -13,7 +13,7 @@ use crate::job::JobKey;
 use crate::study::Study;
 
 /// The keys of the jobs of the study that last ran in a folder, after this first line.
-const JOB_LIST: (&str, &[u8]) = ("jobs.keys", b"cacm job keys 1\n");
+pub(super) const JOB_LIST: (&str, &[u8]) = ("jobs.keys", b"cacm job keys 1\n");
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 pub struct Tally {

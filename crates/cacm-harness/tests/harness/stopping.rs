@@ -62,7 +62,7 @@ fn a_dry_run_gives_its_figures_as_json() {
         lab.spawn(lab.command(HARNESS).args(["study.toml", "--out", folder]).args(flags)).finish().ends(0)
     };
     let done = run(&["--seeds", "1"]).stderr;
-    let hint = done.split('`').nth(1).unwrap();
+    let hint = done.rsplit('`').nth(1).unwrap();
     assert_eq!(shlex::split(hint).unwrap(), ["cacm-analysis", folder]);
 
     let mut summary = run(&["--dry-run", "--json"]).json();
@@ -75,6 +75,26 @@ fn a_dry_run_gives_its_figures_as_json() {
     assert_eq!(summary, expected);
     assert!(run(&["--dry-run"]).stdout.contains("192 jobs, 96 already done; all of them take roughly"));
     lab.run("study.toml --json").ends(2).says("required arguments");
+}
+
+#[test]
+fn a_results_folder_never_replaces_an_input() {
+    let study = "seeds = 1\n[[run]]\nmethod = 'cacm'\ninstances = ['bicycle']\nbudget = 2000\n";
+    let lab = Lab::with_study(study);
+    let demand = lab.read("bicycle/demand.csv");
+    for (index, (output, input)) in
+        [("jobs.keys", "bicycle/demand.csv"), ("results.parquet", "study.toml")].into_iter().enumerate()
+    {
+        std::fs::create_dir(lab.path(&index.to_string())).unwrap();
+        std::os::unix::fs::symlink(lab.path(input), lab.path(&format!("{index}/{output}"))).unwrap();
+        lab.run(&format!("study.toml --out {index}")).ends(2).says("would replace the input");
+    }
+    lab.write("jobs.keys", study);
+    lab.run("jobs.keys --out .").ends(2).says("would replace the input");
+    // Results may lie beside the inputs, also when the study resumes.
+    lab.run("study.toml --out bicycle").ends(0);
+    lab.run("study.toml --out bicycle").ends(0).says(" 0 to run");
+    assert_eq!([lab.read("bicycle/demand.csv"), lab.read("study.toml")], [&demand, study]);
 }
 
 #[test]

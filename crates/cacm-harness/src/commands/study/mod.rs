@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
-use cacm_cli::{Exit, parse_duration, print, shell_word};
+use cacm_cli::{Exit, parse_duration, print, protect_inputs, shell_word};
 use cacm_text::suggestion;
 
 use crate::run::coordinator::{Ending, coordinate};
@@ -153,5 +153,7 @@ fn load(args: &Args, subcommands: &[&str]) -> Result<(Study, PathBuf)> {
     }
     let usual =
         Path::new("results").join(format!("{}{}", study.name, if study.builtin { "-builtin" } else { "" }));
-    Ok((study, args.out.clone().unwrap_or(usual)))
+    let folder = args.out.clone().unwrap_or(usual);
+    protect_inputs(Store::outputs(&folder), &study.inputs)?;
+    Ok((study, folder))
 }
