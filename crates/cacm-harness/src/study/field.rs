@@ -142,10 +142,13 @@ impl<'a> Field<'a> {
         self.value.get_ref().as_bool().ok_or_else(|| self.must_be("true or false, without quotes"))
     }
 
-    /// A whole number of at least `least`.
+    /// A whole number of at least `least`, with or without quotes.
     pub fn whole(self, least: u64) -> Result<u64> {
-        let integer = self.value.get_ref().as_integer();
-        let number = integer.and_then(|integer| u64::from_str_radix(integer.as_str(), integer.radix()).ok());
+        let number = match self.value.get_ref() {
+            DeValue::Integer(integer) => u64::from_str_radix(integer.as_str(), integer.radix()).ok(),
+            DeValue::String(text) => text.parse().ok(),
+            _ => None,
+        };
         number
             .filter(|&number| number >= least)
             .ok_or_else(|| self.must_be(&format!("a whole number from {least}")))

@@ -41,8 +41,12 @@ impl StudyFile {
         ensure!(text.len() <= MAX_FILE_BYTES, "{}: a study file is past the limit of 1 MiB", path.display());
         let document = Document::new(path, &text);
         let table = DeTable::parse(&text).map_err(|error| {
-            let place = document.place(error.span().map_or(0, |span| span.start));
-            place.error(format!("this is not TOML: {}", error.message()))
+            let offset = error.span().map_or(0, |span| span.start);
+            document.place(offset).error(format!(
+                "this is not TOML: {}{}",
+                error.message(),
+                hint(&text, offset)
+            ))
         })?;
         let table = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
         let fields = document.root(&table).fields("the study", &["name", "seeds", "references", "run"])?;
@@ -56,6 +60,19 @@ impl StudyFile {
         let runs = fields.get("run").ok_or_else(|| fields.place.error("the study has no [[run]]"))?;
         let runs = runs.each(|run| RunGrid::read(run, &seeds))?;
         Ok(StudyFile { name, text: text.clone(), path: None, folder, references, runs })
+    }
+}
+
+/// Names what a web page or a word processor may have put into the line at `offset`, where it is hard to see.
+fn hint(text: &str, offset: usize) -> &'static str {
+    let start = text[..text.floor_char_boundary(offset)].rfind('\n').map_or(0, |end| end + 1);
+    let line = text[start..].lines().next().unwrap_or_default();
+    if line.contains(['\u{a0}', '\u{202f}']) {
+        "; the line has a no-break space, so type its spaces again"
+    } else if line.contains(['“', '”', '„', '‘', '’']) {
+        "; the line has curly quotes, so type them again as \""
+    } else {
+        ""
     }
 }
 

@@ -29,6 +29,8 @@ fn a_malformed_study_is_refused_with_its_line_before_anything_is_written() {
         (run_of("seeds = 3_000_000\nagents = [1, 2]"), "past the limit of 5000000 jobs"),
         (run_of("seeds = 9_000_000_000_000_000_000"), "past the limit of 5000000 jobs"),
         (run_of("budget = 1,5"), "line 4: this is not TOML"),
+        (run_of("name\u{a0}= 'pasted'"), "the line has a no-break space"),
+        (run_of("name = “typed”"), "the line has curly quotes"),
         (run_of("").replace("'cacm'", "'cacm-x'"), "did you mean `cacm-ex`?"),
         (run_of("").replace("bicycle", "plants/*.req"), "line 3: no file matches `plants/*.req`"),
         (run_of("").replace("bicycle", "solver.py"), "line 3: solver.py, line"),
@@ -77,7 +79,7 @@ fn lists_make_a_grid_and_a_job_named_twice_runs_once() {
 #[test]
 fn a_study_as_windows_saves_it_is_the_same_study() {
     let lab = Lab::with_study(&run_of("budget = 100"));
-    let saved = "\u{feff}[[Run]]\r\nMethod = 'CACM'\r\n\r\nINSTANCES = 'bicycle'\r\nBudget = 100\r\n";
+    let saved = "\u{feff}[[Run]]\r\nMethod = 'CACM'\r\n\r\nINSTANCES = 'bicycle'\r\nBudget = '100'\r\n";
     lab.write("saved.toml", saved.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
     lab.run("saved.toml --out saved").ends(0);
     assert_eq!(lab.rows("saved"), lab.undisturbed());
