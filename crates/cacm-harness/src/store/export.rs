@@ -23,7 +23,7 @@ pub fn write(path: &Path, study: &Study, journal: &Journal, lease: &Lease) -> Re
         name: study.name.clone(),
         study: study.text.clone(),
         resolved: study.resolved.clone().into(),
-        instance_files: Vec::new(),
+        instance_files: study.instance_files.clone(),
         jobs: study.jobs.len() as u64,
         missing: missing(study, journal),
     };

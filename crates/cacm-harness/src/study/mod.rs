@@ -52,6 +52,8 @@ pub struct Study {
     pub builtin: bool,
     /// Every file that the study reads.
     pub inputs: Vec<PathBuf>,
+    /// The absolute path of each instance that the study names by a path.
+    pub instance_files: Vec<String>,
 }
 
 impl Study {
@@ -61,7 +63,12 @@ impl Study {
             file.runs.iter_mut().for_each(|run| run.seeds = Seeds::Count(count));
         }
         let selections = select(&file)?;
-        let study = Study { name: file.name.clone(), text: file.text.clone(), ..Study::default() };
+        let study = Study {
+            name: file.name.clone(),
+            text: file.text.clone(),
+            instance_files: instance_files(&selections),
+            ..Study::default()
+        };
         let catalog = InstanceCatalog::new(&file, benchmark)?;
         let mut expansion = Expansion { study, catalog, known: HashMap::new(), warnings: BTreeSet::new() };
         for (run, selections) in file.runs.iter().zip(selections) {
@@ -108,6 +115,14 @@ fn select(file: &StudyFile) -> Result<Vec<Vec<(Selection, usize)>>> {
         Ok(selections)
     };
     file.runs.iter().map(select_run).collect()
+}
+
+fn instance_files(selections: &[Vec<(Selection, usize)>]) -> Vec<String> {
+    let absolute = |(selection, _): &(Selection, usize)| match selection {
+        Selection::Path(path) => Some(std::path::absolute(path).ok()?.to_string_lossy().into_owned()),
+        _ => None,
+    };
+    selections.iter().flatten().filter_map(absolute).collect::<BTreeSet<_>>().into_iter().collect()
 }
 
 struct Expansion {

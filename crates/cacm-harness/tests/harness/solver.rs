@@ -257,6 +257,15 @@ fn no_process_or_file_outlives_a_harness_that_is_stopped_or_killed() {
 }
 
 #[test]
+fn a_supervisor_that_is_killed_fails_its_job_and_leaves_no_solver() {
+    let lab = lab_with("setsid sleep 1000 & echo $PPID $$ $! >pids.new; mv pids.new pids; wait", AMPLE);
+    let (running, pids) = start_until_pids(&lab);
+    send(pids[0], Signal::KILL);
+    running.finish().ends(1).says("the process that supervised it died");
+    until("nothing is left", || nothing_is_left(&lab, &pids));
+}
+
+#[test]
 fn a_signal_to_every_process_of_a_step_fails_no_job() {
     let wait =
         "echo $$ $PPID >pids.new; mv pids.new pids; until [ -e go ]; do sleep 0.02; done; cat plan.csv";

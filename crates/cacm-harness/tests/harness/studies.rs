@@ -74,6 +74,8 @@ fn lists_make_a_grid_and_a_job_named_twice_runs_once() {
         [(1, 17, 1), (1, 3, 1), (1, 17, 2), (1, 3, 2), (2, 17, 1), (2, 3, 1), (2, 17, 1), (2, 3, 1)]
     );
     assert!(rows.iter().all(|row| row.config == "grid" && row.source == "user" && row.gap.is_none()));
+    let metadata = ResultsFile::open(&lab.path("results/study/results.parquet")).unwrap().metadata;
+    assert_eq!(metadata.instance_files, [lab.path("bicycle").canonicalize().unwrap().to_str().unwrap()]);
 }
 
 #[test]
