@@ -42,11 +42,24 @@ struct Options {
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let job = Options::parse_from(flags_of_solve(&args.options)?).job;
-    let (row, _) = without_warnings(|| run_job(&job.spec(whole_instance(&args.instance))?, args.seed))?;
+    let (path, options) = path_and_options(args);
+    let job = Options::parse_from(flags_of_solve(options)?).job;
+    let (row, _) = without_warnings(|| run_job(&job.spec(whole_instance(&path))?, args.seed))?;
     let Some(cost) = row.cost else { return Ok(failed(&row)) };
     print(&format!("{cost}\n"));
     Ok(Exit::Done)
+}
+
+/// irace does not quote the instance, so a path with spaces arrives as several words. The path is
+/// the longest run of words that names something, and the options are the words after it.
+fn path_and_options(args: &Args) -> (PathBuf, &[String]) {
+    let joined = |count: usize| {
+        let (words, options) = args.options.split_at(count);
+        let mut path = args.instance.clone().into_os_string();
+        words.iter().for_each(|word| path.push(format!(" {word}")));
+        (PathBuf::from(path), options)
+    };
+    (1..=args.options.len()).rev().map(joined).find(|(path, _)| path.exists()).unwrap_or_else(|| joined(0))
 }
 
 /// The options as `solve` takes them, in which `--rho 0.1` is `--set=rho=0.1`.

@@ -68,7 +68,9 @@ fn columns<const N: usize>(rows: &[[String; N]]) -> String {
         std::array::from_fn(|k| rows.iter().map(|row| row[k].chars().count()).max().unwrap_or(0));
     let line = |row: &[String; N]| {
         let rest = row.iter().zip(widths).skip(1).map(|(cell, width)| format!("  {cell:>width$}"));
-        format!("{:<2$}{}\n", row[0], rest.collect::<String>(), widths[0].min(200))
+        // A name must not break its line, or give orders to the terminal.
+        let name = row[0].replace(char::is_control, " ");
+        format!("{name:<1$}{}\n", rest.collect::<String>(), widths[0].min(200))
     };
     rows.iter().map(line).collect()
 }

@@ -78,7 +78,8 @@ fn irace_gets_no_warning_and_may_name_any_file_of_a_folder() {
     lab.write("bicycle/items.csv", items);
     lab.write("bicycle/notes.txt", "From the spring plan.");
     let cost = lab.run("solve bicycle --budget 500 --json").ends(0).says("warning:").json()["cost"].as_f64();
-    for instance in ["bicycle", "bicycle/demand.csv", "bicycle/notes.txt"] {
+    std::os::unix::fs::symlink("bicycle", lab.path("my 2 bikes")).unwrap();
+    for instance in ["bicycle", "bicycle/demand.csv", "bicycle/notes.txt", "my 2 bikes/bom.csv 60"] {
         let output = lab.run(&format!("irace 1 1 1 {instance} --budget 500")).ends(0);
         assert_eq!((output.stdout.trim().parse().ok(), output.stderr.as_str()), (cost, ""));
     }

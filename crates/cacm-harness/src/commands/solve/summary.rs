@@ -33,8 +33,14 @@ fn against_lot_for_lot(accounts: &Accounts) -> String {
 }
 
 fn against_planning_alone(accounts: &Accounts) -> String {
-    let line = |(name, Account { alone, together, payment, net, .. }): (&str, &Account)| {
-        [name.to_owned(), money(*alone), money(*together), money(*payment), money(*net)]
+    let figures = |account: &Account| [account.alone, account.together, account.payment, account.net];
+    // A share of the saving may have more decimals than the costs. All get as many, so that they line up.
+    let decimals = |figure: f64| money(figure).rsplit('.').next().map_or(2, str::len);
+    let all = accounts.lines("").flat_map(|(_, account)| figures(account));
+    let decimals = all.map(decimals).fold(2, usize::max);
+    let line = |(name, account): (&str, &Account)| {
+        let [alone, together, payment, net] = figures(account).map(|figure| format!("{figure:.decimals$}"));
+        [name.to_owned(), alone, together, payment, net]
     };
     table(["firm", "alone", "together", "payment", "net"], accounts.lines("all firms").map(line))
 }

@@ -52,7 +52,7 @@ fn detailed_row(svg: &mut Svg, layout: &Layout, instance: &Instance, plan: &Plan
         period += run.len();
     }
     let style = Text { size: 10.0, colour: "#fff", align: Align::Middle, ..Text::PLAIN };
-    let (half_width, half_height) = (0.47 * width, layout.row_height / 2.0 - 2.0);
+    let (half_width, half_height) = ((0.47 * width).min(50.0), layout.row_height / 2.0 - 2.0);
     for (period, &lot) in plan.lots(item).iter().enumerate().filter(|(_, lot)| **lot > 0) {
         let (x, quantity) = (layout.left(period) + width / 2.0, instance.quantity(item, lot));
         let hint =

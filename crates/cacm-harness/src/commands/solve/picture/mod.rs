@@ -27,11 +27,17 @@ pub fn draw(row: &Row, accounts: &Accounts, instance: &Instance, plan: &Plan) ->
     svg.text(layout.lots_left, TOP - 30.0, heading, "Lots by period");
 
     bands(&mut svg, &layout, accounts, instance);
-    let captions = [chain::draw(&mut svg, &layout, instance), lots::draw(&mut svg, &layout, instance, plan)];
-    for (caption, y) in captions.iter().zip([20.0, 38.0]) {
+    let payments =
+        "A payment is what the firm receives from the others. Net is its cost together, less that.";
+    let captions = [
+        chain::draw(&mut svg, &layout, instance),
+        lots::draw(&mut svg, &layout, instance, plan),
+        payments.to_owned(),
+    ];
+    for (caption, y) in captions.iter().zip([20.0, 38.0, 56.0]) {
         svg.text(MARGIN, layout.bottom + y, Text { size: 11.0, colour: GREY, ..Text::PLAIN }, caption);
     }
-    svg.finish(layout.right + MARGIN, layout.bottom + 56.0, &title)
+    svg.finish(layout.right + MARGIN, layout.bottom + 74.0, &title)
 }
 
 /// Draws each firm's background, with its name, its account and the names of its items.
@@ -48,7 +54,9 @@ fn bands(svg: &mut Svg, layout: &Layout, accounts: &Accounts, instance: &Instanc
         let (y, small) = (band.start + HEADING / 2.0, Text { size: 11.0, align: Align::End, ..Text::PLAIN });
         let name = Text { size: 13.0, bold: true, colour: colour(firm), ..Text::PLAIN };
         let room = layout.right - layout.names_left - small.width(&figures) - 12.0;
-        svg.text(layout.names_left, y, name, &name.fitted(firm_name, room));
+        // A firm that has only a number would look like an item that has only a number.
+        let prefix = if firm_name.parse::<usize>().is_ok() { "Firm " } else { "" };
+        svg.text(layout.names_left, y, name, &name.fitted(&format!("{prefix}{firm_name}"), room));
         svg.text(layout.right, y, small, &figures);
     }
     if layout.is_detailed {

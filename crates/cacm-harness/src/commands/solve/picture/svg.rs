@@ -33,7 +33,9 @@ impl Text {
     /// An estimate of a text's width, since the viewer chooses the font.
     pub fn width(self, text: &str) -> f64 {
         let in_sizes = |letter: char| match letter {
-            'A'..='Z' | 'm' | 'w' => 0.78,
+            'M' | 'W' | 'm' | 'w' | '@' | '%' => 1.0,
+            'A'..='Z' => 0.75,
+            '0'..='9' => 0.64,
             // From here on Unicode has the square letters of East Asia, and emoji.
             '\u{2e80}'.. => 1.05,
             _ => 0.6,
