@@ -4,7 +4,7 @@ use cacm_cli::Exit;
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
-use crate::commands::{check, convert, fetch, generate, irace, solve, status, study};
+use crate::commands::{check, convert, fetch, generate, irace, plans, solve, status, study};
 use crate::job;
 use crate::transport::launcher::Launcher;
 
@@ -37,6 +37,7 @@ enum Command {
     Solve(solve::Args),
     Check(check::Args),
     Status(status::Args),
+    Plans(plans::Args),
     Fetch(fetch::Args),
     Generate(generate::Args),
     Convert(convert::Args),
@@ -68,6 +69,7 @@ pub fn main() -> Exit {
         Some(Command::Solve(args)) => solve::run(&args),
         Some(Command::Check(args)) => check::run(&args),
         Some(Command::Status(args)) => status::run(&args),
+        Some(Command::Plans(args)) => plans::run(&args),
         Some(Command::Fetch(args)) => fetch::run(&args),
         Some(Command::Generate(args)) => generate::run(&args),
         Some(Command::Convert(args)) => convert::run(&args),

@@ -10,6 +10,7 @@ extern crate cacm_cli;
 mod cli;
 mod commands;
 pub mod job;
+mod mediator;
 pub mod process;
 pub mod run;
 mod solver;

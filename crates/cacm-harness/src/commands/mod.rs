@@ -6,6 +6,7 @@ pub mod fetch;
 pub mod generate;
 pub mod irace;
 pub mod lots;
+pub mod plans;
 pub mod solve;
 pub mod status;
 pub mod study;

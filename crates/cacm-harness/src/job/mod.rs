@@ -15,6 +15,7 @@ pub use self::check::recheck;
 use self::check::{Answer, checked};
 pub use self::panics::install_panic_hook;
 pub use self::result::{Details, JobResult};
+use crate::mediator::Mediator;
 use crate::solver::{Attempt, Solver};
 
 /// The hash that a job is known by.
@@ -27,6 +28,8 @@ pub enum Method {
     Builtin { name: String, settings: Vec<(String, String)> },
     /// The user's own program.
     Command(Solver),
+    /// The user's own mediator, with its agents.
+    Mediator(Mediator),
 }
 
 /// Runs one job. Whatever goes wrong in it becomes the result's `error`.
@@ -52,7 +55,14 @@ impl Runner {
     pub fn run(&mut self, seed: u64, logs: Option<PathBuf>) -> JobResult {
         let Runner { instance, method, budget, config } = self;
         match method {
-            Method::Command(solver) => run_solver(instance, solver, seed, logs),
+            Method::Command(solver) => {
+                run_program(instance, || solver.run(instance, seed, logs), Answer::from)
+            }
+            Method::Mediator(mediator) => run_program(
+                instance,
+                || mediator.run(instance, seed, *budget, logs),
+                |outcome| answer(instance, outcome, 0.0),
+            ),
             Method::Builtin { name, settings } => judge(instance, || {
                 let config = match config {
                     Some(config) => config,
@@ -82,11 +92,15 @@ fn answer(instance: &Instance, outcome: Outcome, seconds: f64) -> Answer {
     }
 }
 
-/// A solver's row has what the solver used, even if the job failed.
-fn run_solver(instance: &Instance, solver: &Solver, seed: u64, logs: Option<PathBuf>) -> JobResult {
+/// The row of a user's program has what the program used, even if the job failed.
+fn run_program<P>(
+    instance: &Instance,
+    run: impl FnOnce() -> Result<Attempt<P>, String>,
+    answer: impl FnOnce(P) -> Answer,
+) -> JobResult {
     let (mut seconds, mut details) = (0.0, Details::default());
     let result = judge(instance, || {
-        let Attempt { plan, notes, measures, usage, overrun } = solver.run(instance, seed, logs)?;
+        let Attempt { plan, notes, measures, usage, overrun } = run()?;
         seconds = usage.seconds;
         details = Details {
             cpu_seconds: Some(usage.cpu_seconds),
@@ -96,9 +110,9 @@ fn run_solver(instance: &Instance, solver: &Solver, seed: u64, logs: Option<Path
             notes,
             ..Details::default()
         };
-        Ok(Answer::from(plan?))
+        plan.map(answer)
     });
-    JobResult { seconds, details, ..result }
+    JobResult { seconds, details: Details { overruled: result.details.overruled, ..details }, ..result }
 }
 
 /// Searches, and checks what the search hands in.

@@ -25,10 +25,10 @@ pub struct Solver {
     pub keep_logs: bool,
 }
 
-/// What came of one run of a solver.
-pub struct Attempt {
+/// What came of one run of a solver, or of a mediator, whose plan comes with its negotiation's record.
+pub struct Attempt<P = Plan> {
     /// A feasible plan, or the cause of the failure with the end of both streams.
-    pub plan: Result<Plan, String>,
+    pub plan: Result<P, String>,
     pub notes: Vec<String>,
     pub measures: Option<String>,
     pub usage: Usage,

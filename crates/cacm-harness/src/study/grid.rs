@@ -11,11 +11,13 @@ use super::MAX_JOBS;
 use super::field::{Field, Fields, Place};
 use super::file::parse_budget;
 use super::generated::Generated;
+use super::mediator::MediatorKeys;
 use super::program::{PROGRAM_KEYS, ProgramKeys};
 use crate::job::Method;
+use crate::mediator;
 
-const KEYS: [&str; 9] =
-    ["name", "method", "instances", "agents", "split", "budget", "lead_time", "seeds", "set"];
+const KEYS: [&str; 10] =
+    ["name", "method", "instances", "agents", "split", "budget", "lead_time", "seeds", "set", "policy"];
 
 /// Each list is an axis of the grid, and `None` on an axis means the default.
 pub struct RunGrid {
@@ -46,6 +48,7 @@ pub enum InstanceEntry {
 enum MethodKeys {
     Builtin,
     Command(ProgramKeys),
+    Mediator(MediatorKeys),
 }
 
 #[derive(Clone, Debug, serde::Serialize)]
@@ -100,6 +103,7 @@ impl RunGrid {
                 keys.check_placeholders(settings)?;
                 keys.resolve(settings, folder).map(Method::Command)
             }
+            MethodKeys::Mediator(keys) => keys.resolve(settings, folder).map(Method::Mediator),
         };
         grid.iter().map(method).collect()
     }
@@ -117,12 +121,18 @@ impl RunGrid {
 
 impl MethodKeys {
     fn read(method: &str, fields: &Fields) -> Result<MethodKeys> {
+        if method == mediator::NAME {
+            return MediatorKeys::read(fields).map(MethodKeys::Mediator);
+        }
+        fields.refuse(&["policy"], "method = \"mediator\"")?;
         match method {
             "command" => match fields.get("budget") {
                 Some(budget) => Err(budget.place().error("a command has a `time_limit`, not a `budget`")),
                 None => ProgramKeys::read(fields, None).map(MethodKeys::Command),
             },
-            _ => fields.refuse(&PROGRAM_KEYS, "method = \"command\"").map(|()| MethodKeys::Builtin),
+            _ => fields
+                .refuse(&PROGRAM_KEYS, "method = \"command\" or \"mediator\"")
+                .map(|()| MethodKeys::Builtin),
         }
     }
 }
@@ -162,7 +172,7 @@ fn read_entry(entry: Field) -> Result<InstanceEntry> {
 }
 
 fn method_name(name: &str) -> Result<String, String> {
-    let known: Vec<&str> = cacm::methods().chain(["command"]).collect();
+    let known: Vec<&str> = cacm::methods().chain(["command", mediator::NAME]).collect();
     let found = known.iter().find(|known| known.eq_ignore_ascii_case(name)).map(|&known| known.to_owned());
     found.ok_or_else(|| {
         let hint = suggestion(name, known.iter().copied());

@@ -4,9 +4,10 @@ pub(crate) mod benchmark;
 mod catalog;
 mod field;
 pub(crate) mod file;
-mod generated;
-mod grid;
+pub(crate) mod generated;
+pub(crate) mod grid;
 pub(crate) mod instance;
+mod mediator;
 pub(crate) mod program;
 pub(crate) mod spec;
 

@@ -94,7 +94,7 @@ pub fn read_command(command: Field) -> Result<Vec<String>> {
     command.each(Field::word)
 }
 
-fn parse_time_limit(text: &str) -> Result<Duration, String> {
+pub fn parse_time_limit(text: &str) -> Result<Duration, String> {
     let limit = parse_duration(text)?;
     if limit.is_zero() { Err("the time limit must be above 0".to_owned()) } else { Ok(limit) }
 }

@@ -9,6 +9,7 @@ use serde_json::Value;
 
 use super::instance::Ownership;
 use crate::job::{JobKey, JobResult, Method};
+use crate::mediator;
 use crate::process::{Seats, log_stem};
 use crate::solver::Solver;
 
@@ -47,6 +48,17 @@ impl JobSpec {
                 let parameters = Value::Object(solver.program.parameters(&solver.limits)).to_string();
                 ("command".to_owned(), COMMAND_REVISION, parameters, 0, solver.limits.time.as_secs_f64())
             }
+            Method::Mediator(own) => {
+                let (agents, budget) =
+                    (ownership.agents, budget.unwrap_or_else(|| cacm::default_budget(structure)));
+                (
+                    mediator::NAME.to_owned(),
+                    mediator::REVISION,
+                    own.parameters(agents)?,
+                    budget,
+                    own.seconds(agents, budget),
+                )
+            }
         };
         // Seeding, checking and packing the plan outweigh the search where the budget is tiny.
         let overhead = 10e-6 + 20e-9 * (structure.items() * structure.periods()) as f64;
@@ -77,13 +89,16 @@ impl JobSpec {
         })
     }
 
-    /// The files of the instance, and those of the user's program.
+    /// The files of the instance, and those of the user's programs.
     pub fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
-        self.ownership
-            .named
-            .files
-            .iter()
-            .chain(self.solver().into_iter().flat_map(|solver| &solver.program.paths))
+        let programs = match &*self.method {
+            Method::Builtin { .. } => Vec::new(),
+            Method::Command(solver) => vec![&solver.program],
+            Method::Mediator(mediator) => {
+                mediator.programs(self.ownership.agents).map(|(_, program)| program).collect()
+            }
+        };
+        self.ownership.named.files.iter().chain(programs.into_iter().flat_map(|program| &program.paths))
     }
 
     /// The seats that these jobs share with others, if the run has a `max_parallel`.
@@ -102,6 +117,7 @@ impl JobSpec {
         match &*self.method {
             Method::Builtin { .. } => None,
             Method::Command(solver) => Some(solver),
+            Method::Mediator(mediator) => Some(&mediator.solver),
         }
     }
 

@@ -1,6 +1,7 @@
 //! `solve`: one job, without a study.
 
 mod accounts;
+mod mediator;
 mod picture;
 mod summary;
 
@@ -16,6 +17,7 @@ use dmlulsp::{Instance, Plan};
 use serde::Serialize;
 
 use self::accounts::Accounts;
+use self::mediator::MediatorArgs;
 use super::lots::{Lot, lots};
 use super::{InstanceArgs, write_file};
 use crate::job::{JobResult, Method, execute};
@@ -29,11 +31,12 @@ that the firm receives from the others, and the net cost, which is together less
 Examples:
   cacm-harness solve plant.json --method accord --plan plan.csv
   cacm-harness solve plant.xlsx --method settle --picture plan.svg
+  cacm-harness solve plant.json --method mediator -- python3 mediator.py
   cacm-harness solve ph2in01st1de01.req --agents 5 --set voting=borda --set ballot=10 --json";
 
 /// Run one method on one instance
 #[derive(clap::Args)]
-#[command(after_help = AFTER_HELP)]
+#[command(after_help = AFTER_HELP, mut_arg("method", mediator::allow))]
 pub struct Args {
     /// The instance: a .req or .json file, a workbook, or a folder of CSV files
     file: PathBuf,
@@ -54,6 +57,8 @@ pub struct Args {
     /// Add the plan to the JSON, as `lots`
     #[arg(long, requires = "json")]
     lots: bool,
+    #[command(flatten)]
+    mediator: MediatorArgs,
 }
 
 /// The flags that `solve` and `irace` share.
@@ -112,7 +117,7 @@ struct Json<'a> {
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let spec = args.job.spec(&args.file)?;
+    let spec = args.mediator.spec(&args.job, &args.file)?;
     protect_inputs(args.plan.iter().chain(&args.picture), spec.inputs())?;
     if let Some(path) = args.picture.as_ref().filter(|path| path.extension().is_some()) {
         ensure!(

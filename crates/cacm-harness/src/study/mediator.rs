@@ -1,0 +1,66 @@
+//! The keys of a run with `method = "mediator"`.
+
+use std::path::Path;
+
+use anyhow::Result;
+use cacm_mediator::Rule;
+
+use super::field::{Field, Fields, Place};
+use super::program::{ProgramKeys, read_command, resolve_program};
+use crate::mediator::{DEFAULT_TIME_LIMIT, Mediator, Policy};
+
+pub struct MediatorKeys {
+    program: ProgramKeys,
+    policies: Vec<PolicyKeys>,
+}
+
+/// One entry of `policy`.
+enum PolicyKeys {
+    Builtin(Rule),
+    Program { command: Vec<String>, files: Vec<String>, place: Place },
+}
+
+impl MediatorKeys {
+    pub fn read(fields: &Fields) -> Result<MediatorKeys> {
+        Ok(MediatorKeys {
+            program: ProgramKeys::read(fields, Some(DEFAULT_TIME_LIMIT))?,
+            policies: fields.optional("policy", |policy| policy.each(PolicyKeys::read))?.unwrap_or_default(),
+        })
+    }
+
+    /// The programs with one combination of the values in `set`. `folder` is the study file's.
+    pub fn resolve(&self, settings: &[(String, String)], folder: &Path) -> Result<Mediator> {
+        let solver = self.program.resolve(settings, folder)?;
+        let policies =
+            self.policies.iter().map(|keys| keys.resolve(settings, folder)).collect::<Result<_>>()?;
+        Mediator::new(solver, policies, settings.to_vec()).map_err(|error| self.program.place.error(error))
+    }
+}
+
+impl PolicyKeys {
+    fn read(policy: Field) -> Result<PolicyKeys> {
+        if !policy.is_table() {
+            let rule = policy.parsed(|word| {
+                word.parse().map_err(|cause| format!("{cause} (an agent's program is {{ command = [...] }})"))
+            });
+            return rule.map(PolicyKeys::Builtin);
+        }
+        let fields = policy.fields("the policy", &["command", "files"])?;
+        Ok(PolicyKeys::Program {
+            command: read_command(fields.required("command")?)?,
+            files: fields.optional("files", |files| files.each(Field::word))?.unwrap_or_default(),
+            place: policy.place(),
+        })
+    }
+
+    fn resolve(&self, settings: &[(String, String)], folder: &Path) -> Result<Policy> {
+        match self {
+            PolicyKeys::Builtin(rule) => Ok(Policy::Builtin(*rule)),
+            PolicyKeys::Program { command, files, place } => {
+                resolve_program(command, files, settings, folder)
+                    .map(Policy::Program)
+                    .map_err(|error| place.error(error))
+            }
+        }
+    }
+}

@@ -1,0 +1,82 @@
+"""Running a study, reading its results and making its report."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import cacm
+
+STUDY = "seeds = 2\n[[run]]\nmethod = 'cacm'\ninstances = ['bicycle']\nbudget = 500\n"
+ENDLESS = "[[run]]\nmethod = 'cls'\ninstances = ['bicycle']\nseeds = 1\nbudget = 1_000_000_000_000\n"
+FAILING = "[[run]]\nmethod = 'mediator'\ncommand = ['false']\ninstances = ['bicycle']\nseeds = 1\n"
+
+
+def run(study, **arguments):
+    Path("study.toml").write_text(study)
+    return cacm.run_study("study.toml", **{"progress": False, "threads": 2, **arguments})
+
+
+def test_a_study_shows_its_progress_resumes_and_gets_a_report(capsys):
+    seen = []
+    folder = run(STUDY, progress=seen.append)
+    assert folder.resolve() == Path("results/study").resolve()
+    assert seen[-1] == cacm.Progress(total=2, done=2, failed=0, remaining=0)
+    first = cacm.read_results(folder)
+
+    run(STUDY, seeds=3, progress=True)
+    assert "3 of 3 jobs done, 0 failed" in capsys.readouterr().err
+    assert list(cacm.read_results(folder).seconds[:2]) == list(first.seconds)
+    assert "bicycle" in cacm.report(folder, out="my report").read_text("utf-8")
+
+
+def test_an_interrupt_stops_the_harness_and_keeps_the_finished_jobs():
+    def interrupt(progress):
+        if progress.done == 2:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        run(STUDY + ENDLESS, progress=interrupt)
+    assert len(cacm.read_results("results/study")) == 2
+    with pytest.warns(UserWarning, match="1 of 3 jobs remain"):
+        run(STUDY + ENDLESS, stop_after=1)
+
+
+def test_a_bad_study_is_an_error_and_a_failed_job_a_warning():
+    with pytest.raises(cacm.Error, match=r"study\.toml.*line 5"):
+        run(STUDY.replace("budget", "bugdet"))
+    with pytest.warns(UserWarning, match="1 of 3 jobs failed"):
+        folder = run(STUDY + FAILING)
+    for library in ["pandas", "polars"]:
+        plans = cacm.read_results(folder, library, plans=True)["plan"].to_list()
+        assert [plan is None for plan in plans] == [False, False, True]
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars"])
+def test_decoded_plans_cost_what_their_rows_say(library):
+    rows = cacm.read_results(run(STUDY + "lead_time = [0, 1]\n", out="a [b]*"), library, plans=True)
+    assert len(rows) == 4
+    for plan, cost, lead_time in zip(*(rows[column].to_list() for column in ["plan", "cost", "lead_time"])):
+        verdict = cacm.check("bicycle", plan, lead_time=lead_time)
+        assert verdict and verdict.cost == cost
+
+
+def test_only_the_rows_that_are_asked_for_are_decoded():
+    folder = run(STUDY.replace("'bicycle'", "'s'"))
+    rows = cacm.read_results(folder)
+    some = cacm.read_results(folder, plans=rows.key[[3, 100]])
+    assert list(some.key) == list(rows.key[[3, 100]])
+    assert all({lot.item for lot in plan} == {"1", "2", "3", "4", "5"} for plan in some.plan)
+    with pytest.raises(cacm.Error, match="no row has the key"):
+        cacm.read_results(folder, plans=["abc"])
+
+
+def test_moved_instances_and_a_file_saved_by_pandas_are_matched_by_content():
+    folder = run(STUDY)
+    expected = cacm.read_results(folder, plans=True).plan[1]
+    cacm.read_results(folder).query("seed == 2").to_parquet("some.parquet")
+    shutil.move("bicycle", "moved")
+    for results in [folder, "some.parquet"]:
+        with pytest.raises(cacm.Error, match="the instance `bicycle` was not found"):
+            cacm.read_results(results, plans=True)
+        assert cacm.read_results(results, plans=True, files="moved").plan.iloc[-1] == expected
