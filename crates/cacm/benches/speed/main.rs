@@ -1,0 +1,139 @@
+//! The methods' speed on one thread, against that of the first release: `make bench`.
+//!
+//! scripts/bench.sh builds this program twice, once with the libraries of that release, so it may
+//! use only what they offered. docs/performance.md explains the tables and the variables.
+//! Arguments pick tables, methods and classes: `scripts/bench.sh methods sa es l`.
+
+mod instances;
+mod limit;
+mod peers;
+mod runs;
+mod threshold;
+
+use std::fmt::Display;
+
+use dmlulsp::Class;
+
+use self::instances::Instances;
+use self::peers::{Peer, yardstick_seconds};
+use self::runs::{Job, METHODS, Timing};
+
+const TABLES: [&str; 4] = ["methods", "yardstick", "limit", "memory"];
+
+fn main() {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    if arguments == [peers::SERVE] {
+        return peers::serve();
+    }
+    // `cargo test --all-targets` starts this program too, without the flag.
+    if !arguments.iter().any(|argument| argument == "--bench") {
+        return;
+    }
+    let instances = Instances::load();
+    let (methods, classes) = (picked(&METHODS, &arguments), picked(&Class::ALL, &arguments));
+    println!("Processor time on one thread, on {}.", instances.source());
+    for table in picked(&TABLES, &arguments) {
+        match table {
+            "methods" => against_release(&instances, &methods, &classes),
+            "yardstick" => against_yardstick(&instances, &classes),
+            "limit" => limit::print(&instances, &classes),
+            _ => memory(&instances, &methods),
+        }
+    }
+}
+
+/// The choices that the arguments name, or all if they name none.
+fn picked<T: Copy + Display>(choices: &[T], arguments: &[String]) -> Vec<T> {
+    let named: Vec<T> = choices.iter().copied().filter(|one| arguments.contains(&one.to_string())).collect();
+    if named.is_empty() { choices.to_vec() } else { named }
+}
+
+/// Both builds take turns on the same jobs, and must end with the same results.
+fn against_release(instances: &Instances, methods: &[&str], classes: &[Class]) {
+    let mut release = std::env::var_os("CACM_RELEASED").map(Peer::start);
+    println!("\nNanoseconds per generated solution, at the paper's budget with 2 and 5 agents.");
+    match release {
+        Some(_) => println!("In brackets: how many times as fast as the first release.\n"),
+        None => println!("There is no build of the first release to compare with, so there are no ratios.\n"),
+    }
+    let mean_heading = release.is_some().then(|| "geometric mean".to_owned());
+    print_row("method", classes.iter().map(Class::to_string).chain(mean_heading));
+    for &method in methods {
+        let (mut cells, mut ratios) = (Vec::new(), Vec::new());
+        for &class in classes {
+            let (mut time, mut released_time, mut solutions) = (0.0, 0.0, 0);
+            for (index, agents) in instances.sample(class).zip([2, 5].into_iter().cycle()) {
+                let job = Job { method: method.to_owned(), class, index, agents };
+                let timing = job.run(instances);
+                if let Some(release) = &mut release {
+                    let released = release.run(&job);
+                    assert_eq!(
+                        timing.digest, released.digest,
+                        "{job}: the result is not that of the release"
+                    );
+                    released_time += released.nanoseconds;
+                }
+                time += timing.nanoseconds;
+                solutions += timing.solutions;
+            }
+            ratios.push(released_time / time);
+            let ratio = release.as_ref().map(|_| format!(" ({:.2})", released_time / time));
+            cells.push(format!("{:.0}{}", time / solutions as f64, ratio.unwrap_or_default()));
+        }
+        cells.extend(release.as_ref().map(|_| format!("{:.2}", geometric_mean(&ratios))));
+        print_row(method, cells);
+    }
+}
+
+/// `cacm` takes turns with another program on all of the benchmark's files.
+fn against_yardstick(instances: &Instances, classes: &[Class]) {
+    let Some(program) = std::env::var_os("CACM_YARDSTICK") else { return };
+    println!("\nMilliseconds for a run of cacm, and of the program in CACM_YARDSTICK.\n");
+    print_row("group", ["cacm", "yardstick", "times as fast"]);
+    let mut ratios = Vec::new();
+    for &class in classes {
+        let count = class.instances() as usize;
+        for agents in [1, 2, 5] {
+            let (mut ours, mut theirs) = (0.0, 0.0);
+            for index in 0..count {
+                let file = instances.file(class, index).expect("CACM_YARDSTICK needs CACM_INSTANCES");
+                theirs += 1e3 * yardstick_seconds(&program, agents, &file) / count as f64;
+                let job = Job { method: "cacm".to_owned(), class, index, agents };
+                ours += job.run(instances).nanoseconds / 1e6 / count as f64;
+            }
+            ratios.push(theirs / ours);
+            print_row(&format!("{class}{agents}"), [ours, theirs, theirs / ours].map(|x| format!("{x:.2}")));
+        }
+    }
+    print_row("geometric mean", ["", "", &format!("{:.2}", geometric_mean(&ratios))]);
+}
+
+/// A fresh process loads all instances, as a worker does, and runs each method on a large one.
+fn memory(instances: &Instances, methods: &[&str]) {
+    let mut worker = Peer::start(std::env::current_exe().expect("the program knows its own path"));
+    let index = instances.sample(Class::Large).last().expect("a sample is not empty");
+    let jobs = methods.iter().map(|&method| Job {
+        method: method.to_owned(),
+        class: Class::Large,
+        index,
+        agents: 5,
+    });
+    let peak = jobs.map(|job| worker.run(&job)).map(|Timing { peak_kilobytes, .. }| peak_kilobytes).max();
+    match peak {
+        Some(1..) => println!(
+            "\nA process with all instances that has run these methods on class l peaks at {:.0} MB.",
+            peak.unwrap_or(0) as f64 * 1024.0 / 1e6
+        ),
+        _ => println!("\nThis system does not tell a process its peak memory."),
+    }
+}
+
+fn geometric_mean(values: &[f64]) -> f64 {
+    values.iter().product::<f64>().powf(1.0 / values.len() as f64)
+}
+
+fn print_row(name: &str, cells: impl IntoIterator<Item = impl Display>) {
+    print!("{name:<16}");
+    cells.into_iter().for_each(|cell| print!("{cell:>16}"));
+    println!();
+}
