@@ -20,7 +20,19 @@ impl Encoding {
 
     /// Every bit set: lot-for-lot, with no stock held.
     pub fn ones(structure: &Structure) -> Encoding {
-        Encoding::from_fn(structure, |_, _| true)
+        Encoding::from_periods(structure, |_| 0)
+    }
+
+    /// For each item, the bits from a period on.
+    pub(crate) fn from_periods(structure: &Structure, first: impl Fn(usize) -> usize) -> Encoding {
+        let mut encoding = Encoding::zeros(structure);
+        for item in 0..structure.items() {
+            let from = |period: usize, index: usize| {
+                u64::MAX.unbounded_shl(period.saturating_sub(64 * index) as u32)
+            };
+            encoding.set_row(structure, item, |index| from(first(item), index));
+        }
+        encoding
     }
 
     /// The bits that a function of item and period gives, asked item by item.
@@ -57,6 +69,26 @@ impl Encoding {
     #[inline]
     pub fn row(&self, item: usize) -> &[u64] {
         &self.words[item * self.row_words..][..self.row_words]
+    }
+
+    /// Sets an item's words, each to what a function of its index gives. Bits past the last period
+    /// are dropped.
+    #[inline]
+    pub fn set_row(&mut self, structure: &Structure, item: usize, mut word: impl FnMut(usize) -> u64) {
+        for (index, slot) in self.words[item * self.row_words..][..self.row_words].iter_mut().enumerate() {
+            *slot = word(index) & u64::MAX >> (64 * (index + 1)).saturating_sub(structure.periods());
+        }
+    }
+
+    /// All rows, one after another.
+    #[inline]
+    pub(crate) fn words(&self) -> &[u64] {
+        &self.words
+    }
+
+    #[inline]
+    pub(crate) fn words_mut(&mut self) -> &mut [u64] {
+        &mut self.words
     }
 }
 

@@ -1,12 +1,18 @@
 //! Random numbers that are the same on every machine.
 
+use std::convert::Infallible;
+
 use rand_pcg::Pcg64Mcg;
-use rand_pcg::rand_core::Rng as _;
+use rand_pcg::rand_core::{Rng as _, TryRng};
 
 use crate::Structure;
 use crate::digest::Digest;
 
 /// A seeded stream of random numbers. Its draws are defined here, so no library update moves them.
+///
+/// It is also a generator in the sense of the `rand` crate, version 0.10, so that crate's shuffles
+/// and distributions accept it. Their draws may change with its version, so a method that uses them
+/// must raise its revision when it updates `rand`.
 #[derive(Clone, Debug)]
 pub struct Rng(Pcg64Mcg);
 
@@ -48,5 +54,23 @@ impl Rng {
     #[inline]
     pub fn chance(&mut self, probability: f64) -> bool {
         self.unit() < probability
+    }
+}
+
+impl TryRng for Rng {
+    type Error = Infallible;
+
+    #[inline]
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        self.0.try_next_u32()
+    }
+
+    #[inline]
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        self.0.try_next_u64()
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        self.0.try_fill_bytes(bytes)
     }
 }
