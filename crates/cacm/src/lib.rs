@@ -17,11 +17,14 @@
 //!
 //! A [`Method`] is a mediator and a [`Policy`] for the agents. They meet in a [`Negotiation`],
 //! which shows the mediator votes and each agent its own costs.
+//!
+//! To read CACM beside the paper, begin with [`specification`].
 
 // The built-in methods name this crate as a user's would. tests/own_crate.rs compiles some from outside.
 extern crate self as cacm;
 
 mod config;
+mod cpu;
 mod description;
 mod error;
 mod method;
@@ -29,13 +32,13 @@ mod methods;
 mod payments;
 mod protocol;
 mod settings;
-#[cfg(test)]
-mod specification;
+pub mod specification;
 
 pub use config::{Config, default_budget, solve};
 pub use description::{Cheat, Description, Disclosed, Disclosure};
 pub use error::Error;
 pub use method::Method;
+pub use methods::metropolis::metropolis;
 pub use methods::mrp::{status_quo, status_quo_costs};
 pub use methods::sa::Annealer;
 pub use methods::{accord, describe, methods};

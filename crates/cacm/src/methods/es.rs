@@ -5,7 +5,7 @@
 use dmlulsp::{Class, Rng, Structure};
 
 use super::effort::{mean_reach, whole_steps};
-use super::mutation::Mutation;
+use super::mutation::{Mutation, random_bit};
 use crate::{Agent, Description, Disclosed, Disclosure, Error, Method, Negotiation, NoLoss, Settings};
 
 pub(super) struct Es {
@@ -55,11 +55,14 @@ impl Method for Es {
 
     fn mediate(&self, negotiation: &mut Negotiation<'_, NoLoss>, rng: &mut Rng) {
         self.mutation.start(negotiation, rng);
-        let mut change = Vec::new();
+        let (structure, mut change) = (negotiation.structure(), Vec::new());
         while !negotiation.is_over() {
             for _ in 0..self.offspring {
-                self.mutation.draw(negotiation.structure(), rng, &mut change);
-                negotiation.nominate(&change);
+                match self.mutation.flips() {
+                    // The usual case by itself, so that the compiler knows the change's length.
+                    1 => negotiation.nominate(&[random_bit(structure, rng)]),
+                    _ => negotiation.nominate(self.mutation.draw(structure, rng, &mut change)),
+                };
             }
             // The parent is not on the ballot, so the winner replaces it even if it is worse for all.
             negotiation.adopt(negotiation.borda_maximin());

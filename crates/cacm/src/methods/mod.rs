@@ -6,6 +6,7 @@ mod cls;
 mod colony;
 mod effort;
 mod es;
+pub(crate) mod metropolis;
 pub(crate) mod mrp;
 mod mutation;
 mod proposals;

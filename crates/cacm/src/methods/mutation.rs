@@ -29,11 +29,21 @@ impl Mutation {
         }
     }
 
-    /// Draws a change: each of its bits is any of the encoding's, with equal probability.
-    #[inline]
-    pub(super) fn draw(&self, structure: &Structure, rng: &mut Rng, change: &mut Vec<(usize, usize)>) {
-        change.clear();
-        change
-            .extend((0..self.flips).map(|_| (rng.below(structure.items()), rng.below(structure.periods()))));
+    /// Draws a change into `room`.
+    pub(super) fn draw<'a>(
+        &self,
+        structure: &Structure,
+        rng: &mut Rng,
+        room: &'a mut Vec<(usize, usize)>,
+    ) -> &'a [(usize, usize)] {
+        room.clear();
+        room.extend((0..self.flips).map(|_| random_bit(structure, rng)));
+        room
     }
+}
+
+/// Any of the encoding's bits, with equal probability.
+#[inline(always)]
+pub(super) fn random_bit(structure: &Structure, rng: &mut Rng) -> (usize, usize) {
+    (rng.below(structure.items()), rng.below(structure.periods()))
 }

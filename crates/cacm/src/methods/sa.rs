@@ -7,11 +7,12 @@ use std::ops::Bound::{Excluded, Included};
 use dmlulsp::{Cost, Rng, Structure};
 
 use super::effort::mean_reach;
-use super::mutation::Mutation;
+use super::metropolis::metropolis;
+use super::mutation::{Mutation, random_bit};
 use crate::{Agent, Description, Disclosed, Disclosure, Error, Method, Negotiation, Offer, Policy, Settings};
 
 /// The share of the budget in which the agents refuse and note their losses, and the most that each keeps.
-const TRIAL: f64 = 0.02;
+const SAMPLING: f64 = 0.02;
 const SAMPLE: usize = 500;
 
 /// The temperature falls in so many steps.
@@ -70,22 +71,26 @@ impl Method for Sa {
 
     fn mediate(&self, negotiation: &mut Negotiation<'_, Annealer>, rng: &mut Rng) {
         self.mutation.start(negotiation, rng);
-        let mut change = Vec::new();
+        let (structure, mut change) = (negotiation.structure(), Vec::new());
         while !negotiation.is_over() {
-            self.mutation.draw(negotiation.structure(), rng, &mut change);
-            if negotiation.propose(&change) {
+            let accepted = match self.mutation.flips() {
+                // The usual case by itself, so that the compiler knows the change's length.
+                1 => negotiation.propose(&[random_bit(structure, rng)]),
+                _ => negotiation.propose(self.mutation.draw(structure, rng, &mut change)),
+            };
+            if accepted {
                 negotiation.commit();
             }
         }
     }
 }
 
-/// An agent that votes by the Metropolis rule, at temperatures that it calibrates in a trial.
+/// An agent that votes by the Metropolis rule, at temperatures that it calibrates on a sample.
 #[derive(Clone, Debug)]
 pub struct Annealer {
     quota: Quota,
     losses: Vec<f64>,
-    /// The temperatures that meet the two quotas, once the trial is over.
+    /// The temperatures that meet the two quotas, once the sample is taken.
     range: Option<(f64, f64)>,
     temperature: f64,
     stage_end: f64,
@@ -102,12 +107,20 @@ impl Annealer {
         Annealer { quota, losses: Vec::new(), range: None, temperature: 0.0, stage_end: 0.0, rng }
     }
 
-    fn cool(&mut self, progress: f64) {
+    /// Sets the next stage's temperature. While the agent still samples losses, it notes this one
+    /// and returns false.
+    #[cold]
+    fn begin_stage(&mut self, loss: f64, progress: f64) -> bool {
+        if self.losses.is_empty() || (progress < SAMPLING && self.losses.len() < SAMPLE) {
+            self.losses.push(loss);
+            return false;
+        }
         let meeting = |quota| temperature_for(quota, &self.losses);
         let (first, last) =
             *self.range.get_or_insert_with(|| (meeting(self.quota.start), meeting(self.quota.end)));
         self.temperature = first * libm::pow(last / first, progress);
         self.stage_end = progress + 1.0 / STAGES;
+        true
     }
 }
 
@@ -118,14 +131,10 @@ impl Policy for Annealer {
             return true;
         }
         let loss = offer.change.units() as f64;
-        if self.losses.is_empty() || (offer.progress < TRIAL && self.losses.len() < SAMPLE) {
-            self.losses.push(loss);
+        if offer.progress >= self.stage_end && !self.begin_stage(loss, offer.progress) {
             return false;
         }
-        if offer.progress >= self.stage_end {
-            self.cool(offer.progress);
-        }
-        self.rng.chance(libm::exp(-loss / self.temperature))
+        metropolis(&mut self.rng, loss, self.temperature)
     }
 }
 

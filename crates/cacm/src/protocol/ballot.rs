@@ -1,8 +1,8 @@
-//! Ballots of several candidates, and the rules that pick a winner.
+//! Ballots of several candidates. `voting` has the rules that pick a winner.
 
 use dmlulsp::{Cost, Encoding, Evaluator};
 
-use super::{Negotiation, Policy, Tried};
+use super::{Negotiation, Policy, Tried, voting};
 
 /// The candidates of the open ballot. Its buffers are kept from one ballot to the next.
 #[derive(Default)]
@@ -54,15 +54,17 @@ impl Ballot {
 /// is not on the open ballot is a panic.
 impl<P: Policy> Negotiation<'_, P> {
     /// Adds a change of the agreed plan to the ballot, and returns its number.
+    #[inline(always)]
     pub fn nominate(&mut self, change: &[(usize, usize)]) -> usize {
         self.solutions += 1;
         self.tried = Tried::Candidate(self.ballot.candidates.len());
         let ballot = &mut self.ballot;
         ballot.candidates.push(Candidate::Change(ballot.flips.len(), ballot.flips.len() + change.len()));
         ballot.flips.extend_from_slice(change);
-        let start = ballot.costs.len();
-        ballot.costs.extend_from_slice(self.agreed.trial(change));
-        ballot.costs[start..].iter_mut().zip(self.agreed.costs()).for_each(|(cost, &agreed)| *cost += agreed);
+        self.agreed.trial(change);
+        for (&cost, &change) in self.agreed.costs().iter().zip(self.agreed.changes()) {
+            ballot.costs.push(cost + change);
+        }
         ballot.candidates.len() - 1
     }
 
@@ -77,27 +79,19 @@ impl<P: Policy> Negotiation<'_, P> {
 
     /// One agent's ranking: for each candidate, how many others cost that agent less.
     pub fn ranks(&self, agent: usize) -> Vec<usize> {
-        let costs = || self.ballot.costs.chunks(self.policies.len()).map(|costs| costs[agent]);
-        let mut sorted: Vec<Cost> = costs().collect();
-        sorted.sort_unstable();
-        costs().map(|cost| sorted.partition_point(|&other| other < cost)).collect()
+        voting::ranks(&self.ballot.costs, self.policies.len(), agent)
     }
 
     /// Borda maximin: the candidate whose worst rank is best. The earlier one wins a tie.
     pub fn borda_maximin(&self) -> usize {
-        let mut worst = vec![0; self.ballot.candidates.len()];
-        for agent in 0..self.policies.len() {
-            worst.iter_mut().zip(self.ranks(agent)).for_each(|(worst, rank)| *worst = rank.max(*worst));
-        }
-        (0..worst.len()).min_by_key(|&candidate| worst[candidate]).unwrap_or(0)
+        voting::borda_maximin(&self.ballot.costs, self.policies.len())
     }
 
     /// Rawls: the candidate whose highest cost to any agent is lowest. The earlier one wins a tie.
     ///
     /// This is the one call for which agents reveal their costs, since it compares them across agents.
     pub fn rawls_by_revealed_costs(&self) -> usize {
-        let candidates = self.ballot.costs.chunks(self.policies.len()).enumerate();
-        candidates.min_by_key(|(_, costs)| costs.iter().max()).map_or(0, |(candidate, _)| candidate)
+        voting::rawls(&self.ballot.costs, self.policies.len())
     }
 
     /// Asks every agent whether a candidate may replace the agreed plan. True if all accept it.

@@ -6,6 +6,7 @@ mod outcome;
 mod sweep;
 mod terms;
 mod trace;
+mod voting;
 
 use dmlulsp::{Cost, Decoded, Encoding, Evaluator, Instance, Rng, Structure};
 
@@ -37,8 +38,6 @@ pub struct Negotiation<'a, P> {
     votes: Vec<bool>,
     ballot: Ballot,
     tried: Tried,
-    /// Each agent's change of cost under the open proposal.
-    proposal: Vec<Cost>,
     payments: Vec<Cost>,
     overruled: u64,
     free_questions: u64,
@@ -82,7 +81,6 @@ impl<'a, P: Policy> Negotiation<'a, P> {
             votes: vec![true; structure.agents()],
             ballot: Ballot::default(),
             tried: Tried::Nothing,
-            proposal: vec![Cost::ZERO; structure.agents()],
             payments: Vec::new(),
             overruled: 0,
             free_questions: 0,
@@ -148,9 +146,9 @@ impl<'a, P: Policy> Negotiation<'a, P> {
     }
 
     /// Puts a change of the agreed plan to every agent. True if all accept it.
-    #[inline]
+    #[inline(always)]
     pub fn propose(&mut self, change: &[(usize, usize)]) -> bool {
-        self.proposal.copy_from_slice(self.agreed.trial(change));
+        self.agreed.trial(change);
         self.vote_on_proposal()
     }
 
@@ -164,7 +162,7 @@ impl<'a, P: Policy> Negotiation<'a, P> {
     ///
     /// It does nothing without an [open proposal](Self::has_proposal). If an agent refused the
     /// proposal, the plan changes all the same, and [`Outcome::overruled`] counts that.
-    #[inline]
+    #[inline(always)]
     pub fn commit(&mut self) {
         if let Tried::Proposal { accepted } = self.tried {
             self.overruled += u64::from(!accepted);
@@ -175,13 +173,13 @@ impl<'a, P: Policy> Negotiation<'a, P> {
     }
 
     /// Counts a solution, and asks every agent about the open proposal.
-    #[inline]
+    #[inline(always)]
     fn vote_on_proposal(&mut self) -> bool {
         self.trace.observe(self.solutions, self.agreed.costs());
         self.solutions += 1;
         let progress = self.progress();
         let accepted =
-            vote(&mut self.policies, &mut self.votes, self.agreed.costs(), &self.proposal, progress);
+            vote(&mut self.policies, &mut self.votes, self.agreed.costs(), self.agreed.changes(), progress);
         self.tried = Tried::Proposal { accepted };
         accepted
     }
@@ -195,7 +193,7 @@ impl<'a, P: Policy> Negotiation<'a, P> {
 }
 
 /// Shows each agent its own cost and change of cost, and records its vote. True if all accept.
-#[inline]
+#[inline(always)]
 fn vote<P: Policy>(
     policies: &mut [P],
     votes: &mut [bool],

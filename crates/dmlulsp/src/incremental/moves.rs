@@ -129,9 +129,10 @@ impl Changes {
 
     #[inline(always)]
     pub(super) fn clear(&mut self) {
-        match <&mut [Cost; FEW]>::try_from(&mut self.padded[..]) {
-            Ok(few) => *few = [Cost::ZERO; FEW],
-            Err(_) => self.padded.fill(Cost::ZERO),
+        let (few, rest) = self.padded.split_at_mut(FEW);
+        few.fill(Cost::ZERO);
+        if !rest.is_empty() {
+            rest.fill(Cost::ZERO);
         }
     }
 

@@ -12,12 +12,24 @@ const TRACE: f64 = 0.1;
 #[derive(Clone)]
 pub(super) struct Graph {
     nodes: Vec<Node>,
+    /// The nodes of the agreed path in their order, and then the end.
+    stops: Vec<Stop>,
     /// The least pheromone that stays spread at a node.
     floor: f64,
-    /// The probability that an ant takes the favourite edge at every node of the agreed path.
-    loyalty: f64,
-    /// Whether reinforcing the agreed path again would change nothing.
+    /// Whether the agreed path has changed since `stops` was listed.
+    rerouted: bool,
+}
+
+/// A node of the agreed path, with all that an ant needs to know to pass it.
+#[derive(Clone, Copy)]
+struct Stop {
+    period: u32,
+    /// Whether reinforcing the node again would change nothing.
     settled: bool,
+    /// The node's [`Node::stray`].
+    stray: f64,
+    /// The probability that an ant takes the favourite edge here and at every stop before.
+    loyalty: f64,
 }
 
 #[derive(Clone)]
@@ -42,40 +54,54 @@ impl Graph {
             spread: 1.0,
             stray: 1.0,
         };
-        Graph { nodes: (0..periods).map(node).collect(), floor, loyalty: 0.0, settled: false }
+        let nodes = (0..periods).map(node).collect();
+        let mut graph = Graph { nodes, stops: Vec::new(), floor, rerouted: false };
+        graph.list_stops();
+        graph
     }
 
-    /// Lets an ant walk, and names each period that only one of its path and the agreed path visits.
-    #[inline]
-    pub(super) fn walk(&self, rng: &mut Rng, differs: impl FnMut(usize)) {
-        let draw = rng.unit();
-        if draw >= self.loyalty {
-            self.stray(draw, rng, differs);
-        }
+    /// The probability that an ant takes the favourite edge at every node of the agreed path.
+    pub(super) fn loyalty(&self) -> f64 {
+        self.stops[self.stops.len() - 2].loyalty
     }
 
-    fn stray(&self, draw: f64, rng: &mut Rng, mut differs: impl FnMut(usize)) {
-        // The draw also says where the ant first passes over the favourite deposit.
-        let (mut at, mut loyalty) = (0, 1.0 - self.nodes[0].stray);
-        while draw < loyalty {
-            at = self.nodes[at].favourite;
-            loyalty *= 1.0 - self.nodes[at].stray;
-        }
-        let mut draw = rng.unit() * self.nodes[at].stray;
+    /// Walks an ant whose first draw was not below the [`loyalty`](Self::loyalty), and names each
+    /// period that only one of its path and the agreed path visits.
+    #[inline(always)]
+    pub(super) fn stray(&self, draw: f64, rng: &mut Rng, mut differs: impl FnMut(usize)) {
+        // That draw also says where the ant first passes over the favourite deposit.
+        let (stops, end) = (&self.stops[..], self.stops.len() - 1);
+        let first = stops[..end].partition_point(|stop| draw < stop.loyalty);
+        let (mut at, mut draw) = (stops[first].period as usize, rng.unit() * stops[first].stray);
+        // The agreed path's first stop after `at`.
+        let mut next = first + 1;
         loop {
-            let end = self.follow(at, draw, rng);
-            (at + 1..end).filter(|&period| self.nodes[period].on_path).for_each(&mut differs);
-            match self.nodes.get(end) {
-                None => return,
-                Some(node) if !node.on_path => differs(end),
-                Some(_) => {}
+            at = self.follow(at, draw, rng);
+            while (stops[next].period as usize) < at {
+                differs(stops[next].period as usize);
+                next += 1;
             }
-            (at, draw) = (end, rng.unit());
+            if stops[next].period as usize != at {
+                differs(at);
+                draw = rng.unit();
+                continue;
+            }
+            // The ant is back on the path, and keeps to it until it strays again.
+            loop {
+                if next == end {
+                    return;
+                }
+                (at, draw) = (stops[next].period as usize, rng.unit());
+                next += 1;
+                if draw < stops[next - 1].stray {
+                    break;
+                }
+            }
         }
     }
 
     /// The end of the edge that a draw from 0 to 1 picks at a node.
-    #[inline]
+    #[inline(always)]
     fn follow(&self, at: usize, mut draw: f64, rng: &mut Rng) -> usize {
         let node = &self.nodes[at];
         if draw >= node.stray {
@@ -94,25 +120,42 @@ impl Graph {
     /// Adds a period to the agreed path, or takes it off. [`reinforce`](Self::reinforce) must follow.
     pub(super) fn flip(&mut self, period: usize) {
         self.nodes[period].on_path ^= true;
-        self.settled = false;
+        self.rerouted = true;
     }
 
     /// At each node of the agreed path, moves a share `rho` of the pheromone to the path's edge.
-    #[inline]
-    pub(super) fn reinforce(&mut self, rho: f64) {
-        if self.settled {
-            return;
+    /// Returns whether doing so again would change nothing.
+    pub(super) fn reinforce(&mut self, rho: f64) -> bool {
+        if std::mem::take(&mut self.rerouted) {
+            self.list_stops();
         }
-        (self.loyalty, self.settled) = (1.0, true);
-        let (mut at, periods) = (0, self.nodes.len());
-        while at < periods {
-            let end = (at + 1..periods).find(|&period| self.nodes[period].on_path).unwrap_or(periods);
-            let node = &mut self.nodes[at];
-            node.reinforce(end, rho, self.floor);
-            self.loyalty *= 1.0 - node.stray;
-            self.settled &= node.deposits.is_empty() && node.spread == self.floor;
-            at = end;
+        let (mut loyalty, mut settled) = (1.0, true);
+        for index in 0..self.stops.len() - 1 {
+            let end = self.stops[index + 1].period as usize;
+            let stop = &mut self.stops[index];
+            if !stop.settled {
+                let node = &mut self.nodes[stop.period as usize];
+                node.reinforce(end, rho, self.floor);
+                (stop.stray, stop.settled) =
+                    (node.stray, node.deposits.is_empty() && node.spread == self.floor);
+                settled &= stop.settled;
+            }
+            loyalty *= 1.0 - stop.stray;
+            stop.loyalty = loyalty;
         }
+        settled
+    }
+
+    fn list_stops(&mut self) {
+        let periods = 0..=self.nodes.len();
+        let on_path = periods.filter(|&period| self.nodes.get(period).is_none_or(|node| node.on_path));
+        self.stops.clear();
+        self.stops.extend(on_path.map(|at| Stop {
+            period: at as u32,
+            settled: false,
+            stray: 1.0,
+            loyalty: 0.0,
+        }));
     }
 }
 
@@ -144,7 +187,10 @@ mod tests {
         let (mut shares, mut rng) = ([0.0; 8], Rng::new(1));
         for _ in 0..WALKS {
             let mut path: usize = agreed;
-            graph.walk(&mut rng, |period| path ^= 1 << (period - 1));
+            let draw = rng.unit();
+            if draw >= graph.loyalty() {
+                graph.stray(draw, &mut rng, |period| path ^= 1 << (period - 1));
+            }
             shares[path] += 1.0 / WALKS as f64;
         }
         shares
@@ -188,8 +234,7 @@ mod tests {
     fn the_floor_keeps_other_paths_open() {
         let mut graph = Graph::balanced(4, 0.2);
         (1..4).for_each(|period| graph.flip(period));
-        (0..50).for_each(|_| graph.reinforce(0.5));
-        assert!(graph.settled);
+        assert!((0..50).any(|_| graph.reinforce(0.5)), "it never settles");
         assert!((shares(&graph)[0] - (0.8 + 0.2 / 8.0)).abs() < 0.005);
     }
 }

@@ -2,13 +2,14 @@
 //!
 //! docs/rivals.md says which parts are known and which are our choices.
 
+mod ants;
 mod graph;
 
 use std::ops::Bound::{Excluded, Included};
 
 use dmlulsp::{Rng, Structure};
 
-use self::graph::Graph;
+use self::ants::Graphs;
 use super::effort::{mean_reach, whole_steps};
 use crate::{Agent, Description, Disclosed, Disclosure, Error, Method, Negotiation, NoLoss, Settings};
 
@@ -60,25 +61,22 @@ impl Method for Aco {
     fn mediate(&self, negotiation: &mut Negotiation<'_, NoLoss>, rng: &mut Rng) {
         let (items, periods) = (negotiation.structure().items(), negotiation.structure().periods());
         let floor = (self.explore / (items * periods) as f64).min(1.0);
-        let mut graphs = vec![Graph::balanced(periods, floor); items];
+        let mut graphs = Graphs::balanced(items, periods, floor);
         // Each ant as the bits in which it differs from the agreed plan.
         let mut ants = vec![Vec::new(); self.ants];
         while !negotiation.is_over() {
             for ant in &mut ants {
-                ant.clear();
-                for (item, graph) in graphs.iter().enumerate() {
-                    graph.walk(rng, |period| ant.push((item, period)));
-                }
+                graphs.walk(rng, ant);
                 negotiation.nominate(ant);
             }
             let winner = negotiation.borda_maximin();
             if !self.runoff || negotiation.approve(winner) {
                 negotiation.adopt(winner);
-                ants[winner].iter().for_each(|&(item, period)| graphs[item].flip(period));
+                graphs.follow(&ants[winner]);
             } else {
                 negotiation.dismiss();
             }
-            graphs.iter_mut().for_each(|graph| graph.reinforce(self.rho));
+            graphs.reinforce(self.rho);
         }
     }
 }

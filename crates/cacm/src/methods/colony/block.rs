@@ -1,12 +1,23 @@
 //! The search graph for 64 cells in a row.
 //!
-//! Each cell has two nodes before it, one for each value of the bit before, and each node has two
-//! edges. They are stored by how they lie to the agreed plan's path, so that every loop here does
-//! the same to all cells and compiles to vector instructions.
+//! Each cell has two nodes before it, one for each value of the bit before, and each node has an edge
+//! to 0 and one to 1. They are not stored by those values, but by how they lie to the agreed path: a
+//! node is *on* or *off* the path, and an edge *keeps* the path's bit or *turns* from it. If the path
+//! has a 1 before a cell and a 0 in it, that cell is stored like this:
+//!
+//! | edge | 1 → 0 | 1 → 1 | 0 → 0 | 0 → 1 |
+//! |---|---|---|---|---|
+//! | place | `on_path.keep` | `on_path.turn` | `off_path.keep` | `off_path.turn` |
+//!
+//! An update then reinforces all of `on_path.keep` and evaporates all of `on_path.turn`, whatever the
+//! path is. When the path moves, values swap places so that this stays true.
+//!
+//! Every loop here does the same to all cells, and the compiler turns it into vector instructions of
+//! the width that the processor has. The `wide` crate would fix that width when the program is built.
 
 use dmlulsp::Rng;
 
-use super::trail::Rule;
+use super::pheromone::Rule;
 
 pub(super) const CELLS: usize = 64;
 
@@ -45,7 +56,7 @@ impl Block {
     }
 
     /// Draws the cells in which an ant would turn from the path's bit, if it stood on the path and
-    /// if it stood off it. It stands on only one of the two nodes, so one draw serves both.
+    /// if it stood off it, by equation (16). It stands on only one of the two nodes, so one draw serves both.
     #[inline(always)]
     pub(super) fn draw(&self, rng: &mut Rng) -> (u64, u64) {
         // A word serves two cells, the second with its halves swapped. Each cell's chance is exact
@@ -92,6 +103,9 @@ impl Block {
 }
 
 /// The turns of an ant, from those that it would make on and off the path.
+///
+/// An ant is off the path just after a turn, so `turn[c] = if turn[c − 1] { off[c] } else { on[c] }`.
+/// For cells 0 to 3, `on` = 1 0 0 0 and `off` = 0 1 0 1 give the turns 1 1 0 0.
 #[inline(always)]
 pub(super) fn resolve(on_path: u64, off_path: u64, enters_off_path: bool) -> u64 {
     // A turn is `on_path`, inverted by the turn before wherever the two nodes disagree. That is a

@@ -1,121 +1,92 @@
-//! The search graph's pheromone, and the ants that follow it.
+//! The pheromone rule, equation (18) of the paper, and its parameters.
 //!
-//! Cells run item by item, each through its periods, and are held in blocks. A block in which the
-//! path has not moved for long is settled: updates no longer change it, and ants leave its path with
-//! one small chance in every cell. Such blocks are skipped, by drawing the gap to the next turn.
+//! ```text
+//! τ ← min(τmax, (1 − ρ) · τ + σ · τmax)    on an edge that the agreed solution takes
+//! τ ← max(τmin, (1 − ρ) · τ)               on the other edge of the same node
+//! ```
+//!
+//! The rule is applied `k` times after a ballot, and those are made in one step. The share
+//! `kept = (1 − ρ)^k` of the pheromone stays, and the deposits add up to `gain = σ · τmax · (1 − kept) / ρ`.
+//! With ρ = σ = 0.05, τmax = 100 and k = 56, that is 0.057 and 94.3, so an edge at 1 rises to 94.4.
 
-use dmlulsp::{Encoding, Rng, Structure};
+use std::ops::Bound::{Excluded, Included};
 
-use super::block::{Block, CELLS, resolve};
-use super::trail::Rule;
+use dmlulsp::{Class, Structure};
 
+use crate::{Error, Settings};
+
+/// The parameters of the pheromone rule.
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Pheromone {
-    rule: Rule,
-    items: usize,
-    periods: usize,
-    /// By block, the agreed plan's bits.
-    path: Vec<u64>,
-    blocks: Vec<Block>,
-    /// By block, how many more updates it takes to settle.
-    unsettled: Vec<u64>,
-    /// By block, the bits in which the last ant, or the new path, differs from the path.
-    inverted: Vec<u64>,
-    /// How many settled cells on the path lie before the next turn, in this ant or a later one.
-    gap: usize,
-    turns: Vec<(usize, usize)>,
+    pub(super) min: f64,
+    pub(super) max: f64,
+    pub(super) rho: f64,
+    pub(super) sigma: f64,
 }
 
 impl Pheromone {
-    pub(super) fn new(structure: &Structure, rule: Rule, rng: &mut Rng) -> Pheromone {
-        let (items, periods) = (structure.items(), structure.periods());
-        let blocks = (items * periods).div_ceil(CELLS);
-        Pheromone {
-            rule,
-            items,
-            periods,
-            path: vec![!0; blocks],
-            blocks: vec![Block::new(rule); blocks],
-            unsettled: vec![rule.ballots_to_settle; blocks],
-            inverted: vec![0; blocks + 1],
-            gap: geometric(rule.settled_chance, rng),
-            turns: Vec::new(),
+    /// The defaults are those of the paper's Table 3.
+    pub(super) fn new(settings: &mut Settings<'_>, structure: &Structure) -> Result<Pheromone, Error> {
+        let default_max = match Class::of_size(structure.items()) {
+            Class::Small => 100.0,
+            Class::Medium => 1000.0,
+            Class::Large => 1500.0,
+        };
+        let min = settings.number("tau_min", 1.0, 1e-6..=1e9)?;
+        let max = settings.number("tau_max", default_max, 1e-6..=1e9)?;
+        if min >= max {
+            return Err(Error::new(format!("`tau_min` ({min}) must be below `tau_max` ({max})")));
         }
+        let rho = settings.number("rho", 0.05, (Excluded(0.0), Included(1.0)))?;
+        let sigma = settings.number("sigma", 0.05, 0.0..=1.0)?;
+        Ok(Pheromone { min, max, rho, sigma })
     }
 
-    /// Sends an ant through the graph. Returns the bits in which it differs from the path.
-    #[inline(always)]
-    pub(super) fn walk(&mut self, rng: &mut Rng) -> &[(usize, usize)] {
-        self.turns.clear();
-        let mut enters_off_path = false;
-        for (index, (block, &unsettled)) in self.blocks.iter().zip(&self.unsettled).enumerate() {
-            let by_gap = unsettled == 0 && !enters_off_path;
-            if by_gap && self.gap >= CELLS {
-                self.gap -= CELLS;
-                self.inverted[index] = 0;
-                continue;
-            }
-            let (mut on_path, off_path) = block.draw(rng);
-            if by_gap {
-                on_path = (on_path >> self.gap | 1) << self.gap;
-                self.gap = geometric(self.rule.settled_chance, rng);
-            }
-            let mut turns = resolve(on_path, off_path, enters_off_path);
-            enters_off_path = turns >> (CELLS - 1) == 1;
-            // The last block may reach past the last cell.
-            turns &= !0 >> ((index + 1) * CELLS).saturating_sub(self.items * self.periods);
-            self.inverted[index] = turns;
-            while turns != 0 {
-                let (cell, periods) = ((index * CELLS) as u32 + turns.trailing_zeros(), self.periods as u32);
-                self.turns.push(((cell / periods) as usize, (cell % periods) as usize));
-                turns &= turns - 1;
-            }
-        }
-        &self.turns
-    }
-
-    /// Moves the path to a newly agreed encoding.
-    #[inline(always)]
-    pub(super) fn follow(&mut self, agreed: &Encoding) {
-        self.inverted[..self.path.len()].copy_from_slice(&self.path);
-        for item in 0..self.items {
-            for (word, &bits) in agreed.row(item).iter().enumerate() {
-                let cell = item * self.periods + 64 * word;
-                let bits = u128::from(bits) << (cell % CELLS);
-                self.inverted[cell / CELLS] ^= bits as u64;
-                self.inverted[cell / CELLS + 1] ^= (bits >> CELLS) as u64;
-            }
-        }
-        self.follow_last_ant();
-    }
-
-    /// Moves the path to that of the last ant.
-    #[inline(always)]
-    pub(super) fn follow_last_ant(&mut self) {
-        let mut carry = 0;
-        let blocks = self.blocks.iter_mut().zip(&mut self.unsettled).zip(&mut self.path);
-        for (((block, unsettled), path), &inverted) in blocks.zip(&self.inverted) {
-            *path ^= inverted;
-            if inverted | carry != 0 {
-                block.reroute(inverted, inverted << 1 | carry);
-                *unsettled = self.rule.ballots_to_settle;
-            }
-            carry = inverted >> (CELLS - 1);
-        }
-    }
-
-    /// One ballot's update of the nodes on the path.
-    #[inline(always)]
-    pub(super) fn update(&mut self) {
-        for (block, unsettled) in self.blocks.iter_mut().zip(&mut self.unsettled) {
-            if *unsettled > 0 {
-                block.update(self.rule);
-                *unsettled -= 1;
-            }
+    /// The rule applied so many times at once.
+    pub(super) fn times(self, updates: u64) -> Rule {
+        let Pheromone { min, max, rho, sigma } = self;
+        let log_kept = updates as f64 * libm::log1p(-rho);
+        let gain = sigma * max * (-libm::expm1(log_kept) / rho);
+        let limit = (sigma * max / rho).min(max);
+        // From then on, what is left of a node's past is below the precision of τmin.
+        let ballots = libm::log(f64::from(f32::EPSILON) * min / max) / log_kept;
+        Rule {
+            min: min as f32,
+            max: max as f32,
+            kept: libm::exp(log_kept) as f32,
+            gain: gain as f32,
+            ballots_to_settle: (ballots as u64).saturating_add(1),
+            settled_chance: min / (min + limit),
         }
     }
 }
 
-/// How many tries fail before one with this chance succeeds.
-fn geometric(chance: f64, rng: &mut Rng) -> usize {
-    (libm::log(1.0 - rng.unit()) / libm::log1p(-chance)) as usize
+/// One ballot's update of the nodes on the agreed plan's path.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Rule {
+    pub(super) min: f32,
+    pub(super) max: f32,
+    kept: f32,
+    gain: f32,
+    /// After so many ballots with the same edge taken, a node no longer changes.
+    pub(super) ballots_to_settle: u64,
+    /// The chance that an ant takes the other edge of such a node.
+    pub(super) settled_chance: f64,
+}
+
+// Comparisons, since `f32::min` and `max` treat NaN in a way that takes several instructions.
+impl Rule {
+    /// The edge that the agreed plan takes.
+    #[inline]
+    pub(super) fn reinforce(self, pheromone: f32) -> f32 {
+        let more = pheromone * self.kept + self.gain;
+        if more < self.max { more } else { self.max }
+    }
+
+    /// The node's other edge.
+    #[inline]
+    pub(super) fn evaporate(self, pheromone: f32) -> f32 {
+        let less = pheromone * self.kept;
+        if less > self.min { less } else { self.min }
+    }
 }

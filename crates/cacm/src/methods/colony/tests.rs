@@ -3,17 +3,17 @@
 use cacm_testing::irregular;
 use dmlulsp::{Encoding, Instance, Rng, Structure, evaluate};
 
+use super::graph::SearchGraph as Tuned;
 use super::pheromone::Pheromone;
-use super::trail::Trail;
 use crate::protocol::Sweep;
-use crate::specification::{Graph, approved, borda, cells, local_search, rawls};
+use crate::specification::{SearchGraph, borda_maximin, cells, complete_approval, local_search, rawls};
 use crate::{Config, solve};
 
-const PAPER: Trail = Trail { min: 1.0, max: 100.0, rho: 0.05, sigma: 0.05 };
+const PAPER: Pheromone = Pheromone { min: 1.0, max: 100.0, rho: 0.05, sigma: 0.05 };
 
-fn next_ant(pheromone: &mut Pheromone, agreed: &Encoding, rng: &mut Rng) -> Encoding {
+fn next_ant(tuned: &mut Tuned, agreed: &Encoding, rng: &mut Rng) -> Encoding {
     let mut ant = agreed.clone();
-    pheromone.walk(rng).iter().for_each(|&(item, period)| ant.flip(item, period));
+    tuned.construct_ant_solution(rng).iter().for_each(|&(item, period)| ant.flip(item, period));
     ant
 }
 
@@ -25,7 +25,7 @@ fn assert_near(count: f64, mean: f64, variance: f64, what: impl std::fmt::Debug)
 /// Counts how often ants take each edge, and compares that with the graph's chances.
 fn assert_distribution(
     structure: &Structure,
-    graph: &Graph,
+    graph: &SearchGraph,
     agreed: &Encoding,
     mut ant: impl FnMut() -> Encoding,
 ) {
@@ -41,7 +41,7 @@ fn assert_distribution(
             let bit = ant.get(item, period);
             visits[cell][usize::from(before)] += 1.0;
             sets[cell][usize::from(before)] += f64::from(bit);
-            let chance = graph.chance(cell, before);
+            let chance = graph.probability(cell, before);
             surprises[cell] = (f64::from(bit) - chance) * if agreed.get(item, period) { 1.0 } else { -1.0 };
             turns = (turns.0 + surprises[cell], turns.1 + chance * (1.0 - chance));
             let product = cell.checked_sub(32).map_or(0.0, |other| surprises[cell] * surprises[other]);
@@ -50,7 +50,7 @@ fn assert_distribution(
         }
     }
     for (cell, before) in (0..cells.len()).flat_map(|cell| [(cell, false), (cell, true)]) {
-        let (visits, chance) = (visits[cell][usize::from(before)], graph.chance(cell, before));
+        let (visits, chance) = (visits[cell][usize::from(before)], graph.probability(cell, before));
         let variance = visits * chance * (1.0 - chance);
         assert_near(sets[cell][usize::from(before)], visits * chance, variance, (cell, before));
     }
@@ -60,20 +60,20 @@ fn assert_distribution(
 
 #[test]
 fn ants_take_each_edge_in_proportion_to_its_pheromone() {
-    let trails = [
+    let rules = [
         (PAPER, 1),
         (PAPER, 56),
-        (Trail { min: 2.0, max: 7.0, rho: 1.0, sigma: 1.0 }, 1),
-        (Trail { min: 0.5, max: 300.0, rho: 0.1, sigma: 0.5 }, 3),
-        (Trail { min: 1.0, max: 40.0, rho: 0.3, sigma: 0.05 }, 2),
-        (Trail { min: 1.0, max: 40.0, rho: 0.2, sigma: 0.0 }, 1),
+        (Pheromone { min: 2.0, max: 7.0, rho: 1.0, sigma: 1.0 }, 1),
+        (Pheromone { min: 0.5, max: 300.0, rho: 0.1, sigma: 0.5 }, 3),
+        (Pheromone { min: 1.0, max: 40.0, rho: 0.3, sigma: 0.05 }, 2),
+        (Pheromone { min: 1.0, max: 40.0, rho: 0.2, sigma: 0.0 }, 1),
     ];
-    for (seed, (trail, updates)) in trails.into_iter().enumerate() {
+    for (seed, (rule, updates)) in rules.into_iter().enumerate() {
         let (items, periods) = [(17, 12), (3, 70)][seed % 2];
         let instance = irregular(items, periods, 1);
         let (structure, rng) = (instance.structure(), &mut Rng::new(seed as u64));
-        let mut graph = Graph::new(structure, trail.min, trail.max);
-        let mut pheromone = Pheromone::new(structure, trail.times(updates), rng);
+        let mut graph = SearchGraph::new(structure, rule.min, rule.max);
+        let mut tuned = Tuned::new(structure, rule.times(updates), rng);
         let mut agreed = Encoding::ones(structure);
         // The path moves everywhere, rests until it has settled, moves at the end of one block,
         // and then follows the ants.
@@ -82,18 +82,14 @@ fn ants_take_each_edge_in_proportion_to_its_pheromone() {
                 match phase {
                     1 => agreed = Encoding::from_fn(structure, |_, _| rng.chance(0.4)),
                     3 => agreed.flip(63 / periods, 63 % periods),
-                    4 => agreed = next_ant(&mut pheromone, &agreed, rng),
+                    4 => agreed = next_ant(&mut tuned, &agreed, rng),
                     _ => {}
                 }
-                if phase == 4 {
-                    pheromone.follow_last_ant()
-                } else {
-                    pheromone.follow(&agreed)
-                }
-                pheromone.update();
-                (0..updates).for_each(|_| graph.update(&agreed, trail.rho, trail.sigma));
+                tuned.move_path_to(&agreed);
+                tuned.update_pheromone();
+                (0..updates).for_each(|_| graph.update_pheromone(&agreed, rule.rho, rule.sigma));
             }
-            assert_distribution(structure, &graph, &agreed, || next_ant(&mut pheromone, &agreed, rng));
+            assert_distribution(structure, &graph, &agreed, || next_ant(&mut tuned, &agreed, rng));
         }
     }
 }
@@ -110,22 +106,22 @@ fn straightforward(
     let structure = instance.structure();
     let per_ballot = size * sweep.map_or(1, |_| 1 + (structure.items() * (structure.periods() - 1)) as u64);
     let rng = &mut Rng::for_run(structure, seed, 0);
-    let mut pheromone =
-        Pheromone::new(structure, PAPER.times(if update == "per-ballot" { 1 } else { per_ballot }), rng);
+    let mut tuned =
+        Tuned::new(structure, PAPER.times(if update == "per-ballot" { 1 } else { per_ballot }), rng);
     let (mut agreed, mut solutions) = (Encoding::ones(structure), 0);
     while solutions < budget {
         let ballot: Vec<Encoding> = (0..size)
-            .map(|_| next_ant(&mut pheromone, &agreed, rng))
+            .map(|_| next_ant(&mut tuned, &agreed, rng))
             .map(|ant| sweep.map_or(ant.clone(), |sweep| local_search(instance, &ant, sweep)))
             .collect();
         let costs: Vec<_> = ballot.iter().map(|candidate| evaluate(instance, candidate)).collect();
-        let winner = if voting == "rawls" { rawls(&costs) } else { borda(&costs) };
-        if solutions == 0 || approved(&costs[winner], &evaluate(instance, &agreed)) {
+        let winner = if voting == "rawls" { rawls(&costs) } else { borda_maximin(&costs) };
+        if solutions == 0 || complete_approval(&costs[winner], &evaluate(instance, &agreed)) {
             agreed = ballot[winner].clone();
         }
         solutions += per_ballot;
-        pheromone.follow(&agreed);
-        pheromone.update();
+        tuned.move_path_to(&agreed);
+        tuned.update_pheromone();
     }
     (agreed, solutions)
 }

@@ -1,133 +1,244 @@
-//! The local search item by item, without following quantities down the bill of materials.
+//! Algorithm 2 in the order item by item, without following quantities down the bill of materials.
 //!
 //! In this order an item's demands are final when its turn comes, and the bits below it are still
-//! the ant's. So the holding costs of an inversion are read from [`Prices`], and most vetoes are
-//! certain from them alone. Only the rest are followed, through [`Setups`].
+//! the ant's. Each offer is then settled by the first of these steps that can:
+//!
+//! 1. A bit with no demand before the next start changes no lot. That is a tie, and it passes.
+//! 2. Otherwise units move between two lots, and [`Prices`] gives each agent's change of holding
+//!    costs. What is left is the change of setups, and that has a bound. If no lot of the item closes,
+//!    none closes below it. If one does, an agent saves [`most_saved`](super::prices::Row::most_saved)
+//!    at most. So a veto is certain if `holding + setup that opens > most that closes`.
+//! 3. Only the few remaining offers are followed down, through [`Setups`], for the exact change.
+//!
+//! For example, one agent owns a bike and its wheel, with setup costs of 50 and 30. Joining two lots
+//! of bikes saves 80 at most. If it adds 100 to the holding costs it is vetoed at step 2. If it adds
+//! 60, step 3 has to find out whether a lot of wheels closes too.
 
 use std::hint::select_unpredictable;
 
 use dmlulsp::{Cost, Encoding, Instance};
+use wide::i64x4;
 
-use super::prices::Prices;
-use super::setups::{Move, Setups};
+use super::periods::Periods;
+use super::prices::{Prices, STEP, padded};
+use super::setups::Setups;
+use crate::cpu::with_modern_instructions;
 
-pub(in crate::protocol) struct ItemSweep<'a> {
-    instance: &'a Instance,
-    prices: Prices,
-    setups: Setups<'a>,
-    encoding: Encoding,
-    /// By cell, for the items whose turn is over.
-    lots: Vec<i64>,
-    /// By period, for the item at hand: its demand, and the demand from there to the next set bit.
-    demand: Vec<i64>,
-    covered: Vec<i64>,
-    costs: Vec<Cost>,
+/// The sweep by item, for any horizon.
+pub(in crate::protocol) struct ItemSweep<'a>(Box<dyn Improve + Send + Sync + 'a>);
+
+trait Improve: std::panic::UnwindSafe + std::panic::RefUnwindSafe {
+    fn improve(&mut self, ant: &Encoding) -> (&Encoding, &[Cost]);
 }
 
 impl<'a> ItemSweep<'a> {
     /// `None` where [`Prices`] would be too large.
     pub(in crate::protocol) fn new(instance: &'a Instance) -> Option<ItemSweep<'a>> {
-        let structure = instance.structure();
-        Some(ItemSweep {
-            instance,
-            prices: Prices::new(instance)?,
-            setups: Setups::new(instance),
-            encoding: Encoding::zeros(structure),
-            lots: vec![0; structure.items() * structure.periods()],
-            demand: vec![0; structure.periods()],
-            covered: vec![0; structure.periods()],
-            costs: vec![Cost::ZERO; structure.agents()],
-        })
+        let prices = Prices::new(instance)?;
+        Some(ItemSweep(match instance.structure().periods().div_ceil(64) {
+            1 => Box::new(Search::<1>::new(instance, prices)),
+            2..=4 => Box::new(Search::<4>::new(instance, prices)),
+            5..=16 => Box::new(Search::<16>::new(instance, prices)),
+            17..=160 => Box::new(Search::<160>::new(instance, prices)),
+            _ => return None,
+        }))
     }
 
     /// The encoding after one sweep, and each agent's cost under it.
     pub(in crate::protocol) fn improve(&mut self, ant: &Encoding) -> (&Encoding, &[Cost]) {
-        let structure = self.instance.structure();
-        self.encoding.clone_from(ant);
-        self.costs.fill(Cost::ZERO);
-        self.setups.load(ant);
-        let needed = |&item: &usize| structure.first_demand(item) < structure.periods();
-        for item in (0..structure.items()).rev().filter(needed) {
-            self.prices.fill(item, structure.first_demand(item), &self.setups.serving);
-        }
-        for item in 0..structure.items() {
-            // Up to the first demand no bit matters, so every inversion is a tie.
-            for period in 1..structure.periods().min(structure.first_demand(item) + 1) {
-                self.encoding.flip(item, period);
-            }
-            if needed(&item) {
-                self.gather_demand(item);
-                self.sweep(item);
-            }
+        self.0.improve(ant)
+    }
+}
+
+/// The sweep for horizons of up to `64 · W` periods.
+struct Search<'a, const W: usize> {
+    instance: &'a Instance,
+    prices: Prices,
+    setups: Setups<'a, W>,
+    /// For the item at hand, by period, its demand from that period on.
+    demand_from: Vec<i64>,
+    /// For the items whose turn is over, by period, their output from that period on.
+    output_from: Vec<i64>,
+    /// By agent, how the offer at hand changes its cost.
+    changes: Vec<i64>,
+    encoding: Encoding,
+    costs: Vec<Cost>,
+}
+
+/// What inverting a bit does to its item: units go from one lot to another.
+#[derive(Clone, Copy)]
+struct Move {
+    units: i64,
+    from: usize,
+    to: usize,
+    /// Whether the lot at `to` was empty, and whether the one at `from` will be.
+    opens: bool,
+    closes: bool,
+}
+
+impl Move {
+    /// An agent's change of holding costs, from its prices.
+    #[inline(always)]
+    fn holding(self, prices: &[i64]) -> i64 {
+        self.units.wrapping_mul(prices[self.to].wrapping_sub(prices[self.from]))
+    }
+}
+
+impl<const W: usize> Improve for Search<'_, W> {
+    fn improve(&mut self, ant: &Encoding) -> (&Encoding, &[Cost]) {
+        if W == 1 {
+            with_modern_instructions(
+                #[inline(always)]
+                || self.sweep(ant),
+            );
+        } else {
+            self.sweep(ant);
         }
         (&self.encoding, &self.costs)
     }
+}
 
+impl<'a, const W: usize> Search<'a, W> {
+    fn new(instance: &'a Instance, prices: Prices) -> Self {
+        let (structure, stride) = (instance.structure(), padded(instance.structure().periods()));
+        Search {
+            instance,
+            prices,
+            setups: Setups::new(instance),
+            demand_from: vec![0; stride],
+            output_from: vec![0; structure.items() * stride],
+            changes: vec![0; structure.agents()],
+            encoding: Encoding::zeros(structure),
+            costs: vec![Cost::ZERO; structure.agents()],
+        }
+    }
+
+    #[inline(always)]
+    fn sweep(&mut self, ant: &Encoding) {
+        let structure = self.instance.structure();
+        self.costs.fill(Cost::ZERO);
+        self.setups.load(ant);
+        self.prices.fill(&self.setups);
+        for item in 0..structure.items() {
+            let mut vetoed = Periods::NONE;
+            if structure.first_demand(item) < structure.periods() {
+                self.gather_demand(item);
+                let starts;
+                (starts, vetoed) = self.offer_bits(item);
+                let (held, setups) = (self.make_lots(item, starts), self.setups.items[item].lots.count());
+                self.costs[structure.owner(item)] +=
+                    self.instance.holding_cost(item) * held + self.instance.setup_cost(item) * setups;
+            }
+            // Every bit after the first period is inverted, unless it was vetoed.
+            let row = ant.row(item);
+            let word = |index: usize| row[index] ^ !(vetoed.row_word(index) | u64::from(index == 0));
+            self.encoding.set_row(structure, item, word);
+        }
+    }
+
+    /// Fills `demand_from` for an item whose parents have had their turn.
+    #[inline(always)]
     fn gather_demand(&mut self, item: usize) {
-        let structure = self.instance.structure();
-        let (periods, first) = (structure.periods(), structure.first_demand(item));
-        self.demand.copy_from_slice(structure.demand(item));
-        for parent in structure.parents(item) {
-            let made =
-                &self.lots[parent.item * periods..][..periods][structure.lead_time(item).min(periods)..];
-            let cells = self.demand.iter_mut().zip(made);
-            match parent.quantity {
-                1 => cells.for_each(|(demand, lot)| *demand += lot),
-                quantity => cells.for_each(|(demand, lot)| *demand += quantity * lot),
+        let (structure, stride) = (self.instance.structure(), self.demand_from.len());
+        self.demand_from.fill(0);
+        if self.setups.has_outside_demand(item) {
+            let mut sum = 0;
+            for (from, demand) in self.demand_from.iter_mut().zip(structure.demand(item)).rev() {
+                sum += demand;
+                *from = sum;
             }
         }
-        let (demand, covered) = (&self.demand[..periods], &mut self.covered[..periods]);
-        let (serving, mut later) = (&self.setups.serving[item * periods..][..periods], 0);
-        for period in (first..periods).rev() {
-            covered[period] = later + demand[period];
-            later = select_unpredictable(serving[period] == period as u16, 0, covered[period]);
+        let lead_time = structure.lead_time(item).min(structure.periods());
+        let length = (structure.periods() - lead_time).next_multiple_of(STEP);
+        for parent in structure.parents(item) {
+            let output = self.output_from[parent.item * stride + lead_time..][..length].as_chunks::<STEP>().0;
+            for (demand, &output) in self.demand_from.as_chunks_mut::<STEP>().0.iter_mut().zip(output) {
+                let output = i64x4::from_array(output);
+                let needed =
+                    if parent.quantity == 1 { output } else { output * i64x4::splat(parent.quantity) };
+                *demand = (i64x4::from_array(*demand) + needed).to_array();
+            }
         }
     }
 
-    /// Offers an item's bits after its first demand, and adds its cost to its owner's.
-    fn sweep(&mut self, item: usize) {
-        let structure = self.instance.structure();
-        let (periods, first) = (structure.periods(), structure.first_demand(item));
-        let rows = self.prices.of(item);
-        let (own, saving) = (rows.row(0), rows.stakes[0].saving);
-        let setup = self.instance.setup_cost(item);
-        let (demand, covered) = (&self.demand[..periods], &self.covered[..periods]);
-        let lots = &mut self.lots[item * periods..][..periods];
-        lots.fill(0);
-        lots[first] = demand[first];
-        // The last set bit so far, and the demand since then.
-        let (mut start, mut served) = (first, demand[first]);
-        let (mut held, mut count) = (0, 1);
-        for period in first + 1..periods {
-            let (mut set, units) = (self.encoding.get(item, period), covered[period]);
-            if units == 0 {
-                // No lot changes, so all agents let it pass.
-                self.encoding.flip(item, period);
-                (start, served) = select_unpredictable(set, (start, served), (period, 0));
-                continue;
-            }
-            // The owner's veto, where it is certain whatever happens to the setups below.
-            let later = units.wrapping_mul(own[period].wrapping_sub(own[start]));
-            let vetoed = match (set, served == 0) {
-                (true, false) => -later > saving,
-                (false, false) => setup.units() + later > 0,
-                (true, true) => setup.units() - later > saving,
-                (false, true) => setup.units() + later > saving,
-            };
-            if !vetoed {
-                let (from, to) = if set { (period, start) } else { (start, period) };
-                let (opens, closes) = (!set || served == 0, set || served == 0);
-                if self.setups.offer(&Move { item, units, from, to, opens, closes }, &rows) {
-                    self.encoding.flip(item, period);
-                    set = !set;
+    /// Offers an item's bits after its first demand. Returns its new starts, and the vetoed bits.
+    #[inline(always)]
+    fn offer_bits(&mut self, item: usize) -> (Periods<W>, Periods<W>) {
+        let (periods, setup) = (self.instance.structure().periods(), self.instance.setup_cost(item).units());
+        let (before, choices) = (self.setups.items[item].starts, self.setups.items[item].choices);
+        let moving = before.covering(self.setups.demanded(item)) & choices;
+        // Step 1. An offer sees the new starts before its period, and the old ones after it.
+        let (mut starts, mut vetoed) = (before ^ choices ^ moving, moving);
+        let Some((owner, prices)) = self.prices.of(item).next() else { return (starts, vetoed) };
+        let demand_from = &self.demand_from[..prices.len()];
+        moving.for_each(
+            #[inline(always)]
+            |period| {
+                let (earlier, is_set) = (starts.last_before(period), before.contains(period));
+                let units = demand_from[period] - demand_from[before.first_after(period, periods)];
+                let earlier_is_empty = demand_from[earlier] == demand_from[period];
+                let (opens, closes) = (!is_set | earlier_is_empty, is_set | earlier_is_empty);
+                // Step 2 for the owner, whose veto is by far the most common.
+                let later = units.wrapping_mul(prices[period].wrapping_sub(prices[earlier]));
+                let least =
+                    select_unpredictable(is_set, -later, later) + select_unpredictable(opens, setup, 0);
+                if least > select_unpredictable(closes, owner.most_saved, 0) {
+                    return;
                 }
-            }
-            (start, served) = select_unpredictable(set, (period, 0), (start, served));
-            count += i64::from((served == 0) & (demand[period] > 0));
-            served += demand[period];
-            held += demand[period] * (period - start) as i64;
-            lots[start] = served;
-        }
-        self.costs[structure.owner(item)] += self.instance.holding_cost(item) * held + setup * count;
+                let (from, to) = select_unpredictable(is_set, (period, earlier), (earlier, period));
+                let offer = Move { units, from, to, opens, closes };
+                let passes = passes(item, offer, &self.prices, &mut self.setups, &mut self.changes);
+                starts.flip_if(period, passes);
+                vetoed.flip_if(period, passes);
+            },
+        );
+        (starts, vetoed)
     }
+
+    /// Fills an item's row of `output_from`, and returns the units that it holds over all periods.
+    ///
+    /// The output from a period on is the demand from the next start on. What the demand from that
+    /// period on exceeds it by is the stock that the period begins with.
+    #[inline(always)]
+    fn make_lots(&mut self, item: usize, starts: Periods<W>) -> i64 {
+        let length = self.instance.structure().periods().next_multiple_of(STEP);
+        let outputs = self.output_from[item * self.demand_from.len()..][..length].as_chunks_mut::<STEP>().0;
+        let demands = self.demand_from[..length].as_chunks::<STEP>().0;
+        let (mut output, mut held) = (0, 0);
+        for (index, (outputs, demands)) in outputs.iter_mut().zip(demands).enumerate().rev() {
+            let bits = starts.word_from(STEP * index) >> (64 - STEP);
+            for lane in (0..STEP).rev() {
+                output = select_unpredictable(bits >> (STEP - 1 - lane) & 1 == 1, demands[lane], output);
+                outputs[lane] = output;
+                held += demands[lane] - output;
+            }
+        }
+        held
+    }
+}
+
+/// Steps 2 and 3 for every agent whose cost the move can change. If it passes, the setups keep it.
+#[inline(always)]
+fn passes<const W: usize>(
+    item: usize,
+    offer: Move,
+    prices: &Prices,
+    setups: &mut Setups<'_, W>,
+    changes: &mut [i64],
+) -> bool {
+    for (row, prices) in prices.of(item) {
+        changes[row.agent] = offer.holding(prices);
+        if changes[row.agent] > select_unpredictable(offer.closes, row.most_saved, 0) {
+            return false;
+        }
+    }
+    let mut lots = setups.items[item].lots;
+    lots.flip_if(offer.to, offer.opens);
+    lots.flip_if(offer.from, offer.closes);
+    setups.change(item, lots, changes);
+    let passes = prices.of(item).all(|(row, _)| changes[row.agent] <= 0);
+    if !passes {
+        setups.undo();
+    }
+    passes
 }

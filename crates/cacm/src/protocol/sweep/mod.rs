@@ -1,6 +1,10 @@
 //! The collaborative local search: Algorithm 2 of the paper.
+//!
+//! [`collaborative_local_search`] is the algorithm. In the default order, `by_item` gives the same
+//! result much faster, and the tests hold both to [`crate::specification::local_search`].
 
 mod by_item;
+mod periods;
 mod prices;
 mod setups;
 #[cfg(test)]
@@ -46,21 +50,29 @@ impl Negotiation<'_, NoLoss> {
         let structure = self.structure();
         let draft = self.draft.get_or_insert_with(|| Evaluator::new(self.instance, encoding));
         draft.load(encoding);
-        by_trials(draft, structure, sweep);
+        collaborative_local_search(draft, structure, sweep);
         self.ballot.push_whole(draft.decoded().encoding(), draft.costs())
     }
 }
 
-/// The local search in either order and for any number of agents, with one trial a bit.
-fn by_trials(draft: &mut Evaluator<'_>, structure: &Structure, sweep: Sweep) {
-    let mut offer = |item, period| {
-        if draft.trial(&[(item, period)]).iter().all(|&change| change <= Cost::ZERO) {
-            draft.commit();
-        }
+/// Algorithm 2, on the encoding e that `solution` holds. The paper prints the order by period.
+fn collaborative_local_search(solution: &mut Evaluator<'_>, structure: &Structure, sweep: Sweep) {
+    let (items, periods) = (structure.items(), structure.periods());
+    let (outer, inner) = match sweep {
+        Sweep::ByPeriod => (1..periods, 0..items),
+        Sweep::ByItem => (0..items, 1..periods),
     };
-    let (items, periods) = (0..structure.items(), 1..structure.periods());
-    match sweep {
-        Sweep::ByItem => items.for_each(|item| periods.clone().for_each(|period| offer(item, period))),
-        Sweep::ByPeriod => periods.for_each(|period| items.clone().for_each(|item| offer(item, period))),
+    for outer in outer {
+        for inner in inner.clone() {
+            let (item, period) = if sweep == Sweep::ByPeriod { (inner, outer) } else { (outer, inner) };
+            // e′ ← e with this bit inverted. Each agent a learns fₐ(e′) − fₐ(e).
+            let changes = solution.trial(&[(item, period)]);
+            // Complete approval: any agent whose cost would rise has a veto.
+            let veto = changes.iter().any(|&change| change > Cost::ZERO);
+            if !veto {
+                // e ← e′
+                solution.commit();
+            }
+        }
     }
 }

@@ -3,12 +3,12 @@
 use cacm_testing::irregular;
 use dmlulsp::{Builder, Class, Encoding, Evaluator, Instance, Rng, Split, evaluate, generate};
 
-use super::{ItemSweep, Sweep, by_trials};
+use super::{ItemSweep, Sweep, collaborative_local_search};
 use crate::specification::local_search as straightforward;
 
 fn with_trials(instance: &Instance, ant: &Encoding, sweep: Sweep) -> Encoding {
     let mut evaluator = Evaluator::new(instance, ant);
-    by_trials(&mut evaluator, instance.structure(), sweep);
+    collaborative_local_search(&mut evaluator, instance.structure(), sweep);
     evaluator.decoded().encoding().clone()
 }
 
@@ -39,6 +39,23 @@ fn each_local_search_ends_where_the_straightforward_one_does() {
             });
             by_item
         });
+    }
+}
+
+/// Longer horizons take wider sets of periods. The trials, which the test above holds, stand in.
+#[test]
+fn so_it_does_on_long_horizons() {
+    for (seed, periods) in [(1, 256), (2, 257), (3, 700), (4, 1024), (5, 1100)] {
+        let instance = irregular(6, periods, seed);
+        compare(&instance, 3, &mut Rng::new(seed), |ant| with_trials(&instance, ant, Sweep::ByItem));
+    }
+    let mut builder = Builder::new(200);
+    let (product, part) = (builder.item("product", 90.0, 1.0), builder.item("part", 400.0, 0.5));
+    let demand: Vec<i64> = (0..200).map(|period| if period >= 130 { period % 7 } else { 0 }).collect();
+    builder.demand(product, &demand).component(product, part, 2).lead_time(part, 70);
+    let instance = builder.build().unwrap();
+    for seed in 0..6 {
+        compare(&instance, 3, &mut Rng::new(seed), |ant| with_trials(&instance, ant, Sweep::ByItem));
     }
 }
 
