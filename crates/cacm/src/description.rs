@@ -24,6 +24,8 @@ pub struct Description {
     pub reconstruction: bool,
     /// Whether the method is the status quo: it negotiates nothing, and uses no budget.
     pub status_quo: bool,
+    /// Whether every run ends with a payment for each agent, be it 0.
+    pub pays: bool,
     /// Set if the defaults were tuned on the benchmark's odd-numbered instances. The text says how
     /// far the even-numbered ones are a clean test.
     pub held_out: Option<&'static str>,
@@ -38,6 +40,7 @@ impl Description {
             notes: &[],
             reconstruction: false,
             status_quo: false,
+            pays: false,
             held_out: None,
         }
     }
@@ -50,6 +53,11 @@ impl Description {
     /// Sets [`held_out`](Self::held_out).
     pub const fn with_held_out(self, caveat: &'static str) -> Description {
         Description { held_out: Some(caveat), ..self }
+    }
+
+    /// Sets [`pays`](Self::pays).
+    pub const fn with_payments(self) -> Description {
+        Description { pays: true, ..self }
     }
 
     /// Sets [`reconstruction`](Self::reconstruction).

@@ -43,5 +43,7 @@ pub use methods::mrp::{status_quo, status_quo_costs};
 pub use methods::sa::Annealer;
 pub use methods::{accord, describe, methods};
 pub use payments::check_payments;
-pub use protocol::{Agent, Listener, Negotiation, NoLoss, Offer, Outcome, Policy, Respondent, Sweep};
+pub use protocol::{
+    Agent, ItemChange, Listener, Negotiation, NoLoss, Offer, Outcome, Policy, Respondent, Sweep,
+};
 pub use settings::Settings;

@@ -1,7 +1,8 @@
 //! What a mediator of one's own can rely on: terms, counts, and what methods say about themselves.
 
 use cacm::{
-    Config, Disclosed, Listener, Negotiation, NoLoss, Offer, Policy, Sweep, describe, methods, solve,
+    Config, Disclosed, ItemChange, Listener, Negotiation, NoLoss, Offer, Policy, Sweep, describe, methods,
+    solve,
 };
 use dmlulsp::{Builder, Cost, Instance, Split, generate};
 
@@ -55,6 +56,28 @@ fn better_terms_turn_a_vote_and_every_repeated_offer_counts() {
 }
 
 #[test]
+fn a_true_statement_gets_the_votes_and_the_plan_of_a_plain_proposal() {
+    let instance = chain();
+    let statement =
+        [ItemChange { item: 0, setups: -1, held: 10 }, ItemChange { item: 1, setups: -1, held: 0 }];
+    let [mut plain, mut stated] = [(); 2].map(|()| Negotiation::new(&instance, 10, |_| NoLoss));
+    assert_eq!(plain.propose(ONE_LOT), stated.propose_as_stated(ONE_LOT, &statement));
+    assert_eq!(plain.votes(), stated.votes());
+    plain.commit();
+    stated.commit();
+    assert_eq!(plain.finish(), stated.finish());
+}
+
+#[test]
+#[should_panic = "the mediator misstated its proposal"]
+fn a_false_statement_never_changes_the_plan() {
+    let instance = chain();
+    let mut negotiation = Negotiation::new(&instance, 10, |_| NoLoss);
+    negotiation.propose_as_stated(ONE_LOT, &[ItemChange { item: 1, setups: -1, held: 0 }]);
+    negotiation.commit();
+}
+
+#[test]
 fn a_plan_that_is_adopted_over_a_no_is_counted_and_so_is_each_free_vote() {
     let instance = chain();
     let counts = |mediate: fn(&mut Negotiation<'_, NoLoss>)| {
@@ -84,7 +107,7 @@ fn a_plan_that_is_adopted_over_a_no_is_counted_and_so_is_each_free_vote() {
 }
 
 #[test]
-fn every_method_says_what_it_will_spend_and_overrules_no_agent() {
+fn every_method_says_what_it_will_spend_and_pay_and_overrules_no_agent() {
     let instance = generate(8, 12, 1).unwrap().with_agents(4, Split::Equal).unwrap();
     let mut configs: Vec<Config> = methods().map(|method| config(&instance, method, &[])).collect();
     configs.push(config(&instance, "cacm", &[("voting", "borda"), ("ballot", "100")]));
@@ -94,6 +117,7 @@ fn every_method_says_what_it_will_spend_and_overrules_no_agent() {
             let outcome = solve(&instance, &config, budget, budget);
             let promised = config.least_solutions(instance.structure(), budget);
             assert_eq!((outcome.solutions, outcome.overruled), (promised, 0), "{config:?}");
+            assert_eq!(outcome.payments.len(), if config.description().pays { 4 } else { 0 });
         }
     }
 }

@@ -3,6 +3,7 @@
 mod agent;
 mod ballot;
 mod outcome;
+mod statement;
 mod sweep;
 mod terms;
 mod trace;
@@ -13,6 +14,8 @@ use dmlulsp::{Cost, Decoded, Encoding, Evaluator, Instance, Rng, Structure};
 pub use self::agent::{Agent, NoLoss, Offer, Policy};
 use self::ballot::Ballot;
 pub use self::outcome::Outcome;
+pub use self::statement::ItemChange;
+use self::statement::Statement;
 use self::sweep::ItemSweep;
 pub use self::sweep::Sweep;
 pub use self::terms::{Listener, Respondent};
@@ -38,6 +41,7 @@ pub struct Negotiation<'a, P> {
     votes: Vec<bool>,
     ballot: Ballot,
     tried: Tried,
+    statement: Statement,
     payments: Vec<Cost>,
     overruled: u64,
     free_questions: u64,
@@ -46,12 +50,13 @@ pub struct Negotiation<'a, P> {
     trace: Trace,
 }
 
-/// What the last trial on the agreed plan was for, while it can still be committed.
+/// The last change of the agreed plan that was priced, while it can still be committed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Tried {
     Nothing,
-    /// A proposal, and whether all agents accepted it when they were last asked.
+    /// A proposal, whether it was priced as stated, and whether all agents accepted it when last asked.
     Proposal {
+        stated: bool,
         accepted: bool,
     },
     Candidate(usize),
@@ -81,6 +86,7 @@ impl<'a, P: Policy> Negotiation<'a, P> {
             votes: vec![true; structure.agents()],
             ballot: Ballot::default(),
             tried: Tried::Nothing,
+            statement: Statement::default(),
             payments: Vec::new(),
             overruled: 0,
             free_questions: 0,
@@ -149,7 +155,7 @@ impl<'a, P: Policy> Negotiation<'a, P> {
     #[inline(always)]
     pub fn propose(&mut self, change: &[(usize, usize)]) -> bool {
         self.agreed.trial(change);
-        self.vote_on_proposal()
+        self.vote_on_proposal(false)
     }
 
     /// Each agent's vote in the last call of [`propose`](Self::propose) or [`approve`](Self::approve).
@@ -164,7 +170,10 @@ impl<'a, P: Policy> Negotiation<'a, P> {
     /// proposal, the plan changes all the same, and [`Outcome::overruled`] counts that.
     #[inline(always)]
     pub fn commit(&mut self) {
-        if let Tried::Proposal { accepted } = self.tried {
+        if let Tried::Proposal { stated, accepted } = self.tried {
+            if stated {
+                self.verify_statement();
+            }
             self.overruled += u64::from(!accepted);
             self.tried = Tried::Nothing;
             self.agreed.commit();
@@ -174,13 +183,13 @@ impl<'a, P: Policy> Negotiation<'a, P> {
 
     /// Counts a solution, and asks every agent about the open proposal.
     #[inline(always)]
-    fn vote_on_proposal(&mut self) -> bool {
+    fn vote_on_proposal(&mut self, stated: bool) -> bool {
         self.trace.observe(self.solutions, self.agreed.costs());
         self.solutions += 1;
         let progress = self.progress();
-        let accepted =
-            vote(&mut self.policies, &mut self.votes, self.agreed.costs(), self.agreed.changes(), progress);
-        self.tried = Tried::Proposal { accepted };
+        let changes = if stated { &self.statement.changes } else { self.agreed.changes() };
+        let accepted = vote(&mut self.policies, &mut self.votes, self.agreed.costs(), changes, progress);
+        self.tried = Tried::Proposal { stated, accepted };
         accepted
     }
 

@@ -45,8 +45,10 @@ impl<P: Policy> Negotiation<'_, P> {
     /// Without an [open proposal](Self::has_proposal).
     #[inline]
     pub fn propose_again(&mut self) -> bool {
-        assert!(self.has_proposal(), "there is no open proposal to repeat");
-        self.vote_on_proposal()
+        let Tried::Proposal { stated, .. } = self.tried else {
+            panic!("there is no open proposal to repeat")
+        };
+        self.vote_on_proposal(stated)
     }
 
     /// Asks one agent a question that its policy has chosen to answer. It generates no solution,
@@ -58,6 +60,13 @@ impl<P: Policy> Negotiation<'_, P> {
     {
         self.free_questions += 1;
         self.policies[agent].answer(question, self.agreed.costs()[agent])
+    }
+
+    /// Counts solutions against the budget without a vote, as far as the budget goes. A method can so
+    /// charge for its questions, or for its own work.
+    #[inline]
+    pub fn spend(&mut self, solutions: u64) {
+        self.solutions += solutions.min(self.budget.saturating_sub(self.solutions));
     }
 
     /// Sets what each agent receives at the end. [`check_payments`](crate::check_payments) says

@@ -52,8 +52,8 @@ impl Method for Accord {
     }
 
     fn effort(&self, structure: &Structure, budget: u64) -> f64 {
-        let drafting = (600.0 + 200.0 * mean_reach(structure)) / self.offers as f64;
-        budget as f64 * (drafting + 40.0 + 10.0 * structure.agents() as f64)
+        let drafting = (400.0 + 100.0 * mean_reach(structure)) / self.offers as f64;
+        budget as f64 * (drafting + 20.0 + 6.0 * structure.agents() as f64)
     }
 
     fn policy(&self, agent: Agent<'_>, rng: Rng) -> Voter {
@@ -83,7 +83,7 @@ impl Accord {
         &self,
         negotiation: &mut Negotiation<'_, Voter>,
         rng: &mut Rng,
-        mut observe: impl FnMut(&Draft<'_>, &Negotiation<'_, Voter>),
+        mut observe: impl FnMut(&Draft, &Negotiation<'_, Voter>),
     ) {
         // The same lot-for-lot plan, without idle bits: from here on every inverted bit changes a lot.
         negotiation.start_from(&negotiation.agreed().setups().clone());
@@ -98,8 +98,7 @@ impl Accord {
                 let sharing = self.sharing * (round as f64 + offset) / self.offers as f64;
                 negotiation
                     .announce(burdens.iter().map(|burden| Terms { burden: sharing * burden, temperature }));
-                let accepted =
-                    if round == 0 { negotiation.propose(draft.flips()) } else { negotiation.propose_again() };
+                let accepted = draft.offer(negotiation, round as usize);
                 observe(draft, negotiation);
                 accepted
             })
@@ -111,7 +110,7 @@ impl Accord {
 /// of the total in proportion to its change of setups.
 ///
 /// If a change saves one agent a setup and makes another hold 80 more, their burdens are about 80 and −80.
-fn full_burdens(draft: &Draft<'_>) -> impl Iterator<Item = f64> {
+fn full_burdens(draft: &Draft) -> impl Iterator<Item = f64> {
     let impacts = draft.impacts().iter();
     let (stock, weights) =
         impacts.clone().fold((0.0, 0.0), |sums, impact| (sums.0 + impact.stock, sums.1 + impact.weight()));

@@ -1,6 +1,6 @@
 //! An agent's side of `accord`: the only part of the method that sees a cost.
 
-use cacm::{Agent, Listener, NoLoss, Offer, Policy};
+use cacm::{Agent, Listener, NoLoss, Offer, Policy, metropolis};
 use dmlulsp::Rng;
 
 use super::StockMeasure;
@@ -61,6 +61,6 @@ impl Policy for Voter {
         }
         let loss = offer.change.units() as f64 + self.price * self.terms.burden;
         let temperature = self.price * self.terms.temperature;
-        loss <= 0.0 || (loss < HOPELESS * temperature && self.rng.chance(libm::exp(-loss / temperature)))
+        loss <= 0.0 || (loss < HOPELESS * temperature && metropolis(&mut self.rng, loss, temperature))
     }
 }

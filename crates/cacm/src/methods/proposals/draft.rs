@@ -1,20 +1,56 @@
-//! A change in the making: new lots for some items, carried down to their components.
+//! A draft is a change of the agreed plan in the making: new lots for one item, carried down to its
+//! components.
+//!
+//! Inverting one bit is a poor proposal, because the components keep lots that suited the old orders.
+//! A draft mends them too, in three steps:
+//!
+//! 1. **Cut** a stretch of the item's demand into new lots. A stretch is a run of whole agreed lots,
+//!    so no stock enters or leaves it, and the rest of the item's plan stays valid.
+//! 2. **Enter** the cut. Each lot that changes by `x` adds `quantity · x` of *extra demand* to each
+//!    component, one lead time earlier. An item's extra demand sums to 0.
+//! 3. **Carry down.** Parents first, each item with extra demand is cut and entered in turn. Its stretch
+//!    runs from the last setup before the extra demand to the first setup after it.
+//!
+//! For example, a maker needs 10 bikes in each of three periods, and a supplier makes a frame for each.
+//! The mediator bans the maker's setup in period 1:
+//!
+//! | | period 0 | period 1 | period 2 | setups | units held |
+//! |---|--:|--:|--:|--:|--:|
+//! | agreed bikes | 10 | 10 | 10 | 3 | 0 |
+//! | agreed frames | 10 | 20 | | 2 | 10 |
+//! | new bikes | 20 | | 10 | 2 | 10 |
+//! | extra demand for frames | +10 | −10 | | | |
+//! | new frames, if a setup is worth less than 20 | 20 | | 10 | 2 | 0 |
+//!
+//! The draft inverts three bits: the bike's in period 1, and the frame's in periods 1 and 2. The maker's
+//! [`Impact`] is one setup fewer and 20 more stock, since a bike is two parts. The supplier's is 10 less
+//! stock. No cost went into any of this.
 
 use std::ops::Range;
 
+use cacm::{ItemChange, Negotiation, Policy};
 use dmlulsp::{Decoded, Structure};
 
-use super::lots::{Cutter, Effect, Rule, next_after, setup_before};
+use super::lots::{Effect, Rule};
 use super::stock::parts;
 
 /// What an item whose lots only move counts for when stock is shared, where a setup counts 1.
 const MOVED: f64 = 0.01;
 
-/// The span of an item whose demand has not changed.
-const UNCHANGED: (usize, usize) = (usize::MAX, 0);
+/// The three steps of drafting. `plain` does them for any horizon, and `short` faster for up to 64 periods.
+pub(super) trait Drafter {
+    /// Tries new lots for a stretch of an item at which the change starts. They count only if [`enter`](Self::enter) follows.
+    fn cut(&mut self, agreed: &Decoded, item: usize, stretch: Range<usize>, rule: Rule) -> Effect;
+
+    /// Makes the last cut part of the draft, and passes its extra demand on to the item's components.
+    fn enter(&mut self, agreed: &Decoded, draft: &mut Draft);
+
+    /// Cuts and enters, parents first, every item that has extra demand.
+    fn carry_down(&mut self, agreed: &Decoded, draft: &mut Draft, rule: impl Fn(usize) -> Rule);
+}
 
 /// What a change does to one agent's items. It follows from public data.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Impact {
     pub(crate) setups: i64,
     /// The change of the stock that the agent holds, in parts and periods.
@@ -25,98 +61,72 @@ pub(crate) struct Impact {
 
 impl Impact {
     /// The agent's weight when something is shared out in proportion to the changed setups.
+    #[inline]
     pub(crate) fn weight(&self) -> f64 {
-        self.setups.abs() as f64 + MOVED * self.items as f64
+        self.setups.abs() as f64 + MOVED * self.items as i64 as f64
     }
 }
 
-pub(crate) struct Draft<'a> {
-    structure: &'a Structure,
-    parts: Vec<f64>,
-    cutter: Cutter,
-    /// For each item and period, the demand that the change adds. It is 0 once the item is entered.
-    extra: Vec<i64>,
-    /// For each item, the first and last period with extra demand.
-    spans: Vec<(usize, usize)>,
-    /// A bit for each item with extra demand.
-    waiting: Vec<u64>,
+/// The bits that a change inverts, and what it does to each agent.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Draft {
+    /// For each item, its owner and how many parts one unit of it is.
+    owners_and_parts: Vec<(usize, f64)>,
     flips: Vec<(usize, usize)>,
+    item_changes: Vec<ItemChange>,
     impacts: Vec<Impact>,
+    items: usize,
 }
 
-impl<'a> Draft<'a> {
-    pub(super) fn new(structure: &'a Structure) -> Draft<'a> {
-        let (items, periods) = (structure.items(), structure.periods());
+impl Draft {
+    pub(super) fn new(structure: &Structure) -> Draft {
+        let owners = (0..structure.items()).map(|item| structure.owner(item));
         Draft {
-            structure,
-            parts: parts(structure),
-            cutter: Cutter::new(periods),
-            extra: vec![0; items * periods],
-            spans: vec![UNCHANGED; items],
-            waiting: vec![0; items.div_ceil(64)],
+            owners_and_parts: owners.zip(parts(structure)).collect(),
             flips: Vec::new(),
+            item_changes: Vec::new(),
             impacts: vec![Impact::default(); structure.agents()],
+            items: 0,
         }
     }
 
     /// Begins the next change.
     pub(super) fn clear(&mut self) {
         self.flips.clear();
+        self.item_changes.clear();
         self.impacts.fill(Impact::default());
+        self.items = 0;
     }
 
-    /// Tries new lots for a stretch of an item. They count only if [`enter`](Self::enter) follows.
+    /// Adds a bit to invert.
     #[inline]
-    pub(super) fn cut(&mut self, agreed: &Decoded, item: usize, stretch: Range<usize>, rule: Rule) -> Effect {
-        let periods = self.structure.periods();
-        self.cutter.cut(agreed, item, stretch, &self.extra[item * periods..][..periods], rule)
+    pub(super) fn flip(&mut self, item: usize, period: usize) {
+        self.flips.push((item, period));
     }
 
-    /// Makes the last cut part of the change, and passes its demand on to the item's components.
+    /// Books an item's change of setups and of units held to its owner.
     #[inline]
-    pub(super) fn enter(&mut self, agreed: &Decoded, item: usize, stretch: Range<usize>, effect: Effect) {
-        let (structure, periods) = (self.structure, self.structure.periods());
-        let (mut held, mut changed) = (effect.stock, false);
-        for (offset, period) in stretch.enumerate() {
-            held += offset as i64 * std::mem::take(&mut self.extra[item * periods + period]);
-            let (old, new) = (agreed.lot(item, period), self.cutter.lots[period]);
-            if old == new {
-                continue;
-            }
-            changed = true;
-            if old == 0 || new == 0 {
-                self.flips.push((item, period));
-            }
-            for link in structure.components(item) {
-                let due = period - structure.lead_time(link.item);
-                self.extra[link.item * periods + due] += link.quantity * (new - old);
-                let span = &mut self.spans[link.item];
-                *span = (span.0.min(due), span.1.max(due));
-                self.waiting[link.item / 64] |= 1 << (link.item % 64);
-            }
-        }
-        let impact = &mut self.impacts[structure.owner(item)];
-        impact.setups += effect.setups;
-        impact.stock += self.parts[item] * held as f64;
-        impact.items += usize::from(changed);
+    pub(super) fn book(&mut self, item: usize, setups: i64, held: i64, other_lots: bool) {
+        self.item_changes.push(ItemChange { item, setups, held });
+        let (owner, parts) = self.owners_and_parts[item];
+        let impact = &mut self.impacts[owner];
+        impact.setups += setups;
+        impact.stock += parts * held as f64;
+        impact.items += usize::from(other_lots);
+        self.items += usize::from(other_lots);
     }
 
-    /// Cuts anew, parents first, the lots of every component whose demand has changed.
-    pub(super) fn carry_down(&mut self, agreed: &Decoded, rule: impl Fn(usize) -> Rule) {
-        for index in 0..self.waiting.len() {
-            while self.waiting[index] != 0 {
-                let item = 64 * index + self.waiting[index].trailing_zeros() as usize;
-                self.waiting[index] &= self.waiting[index] - 1;
-                let (first, last) = std::mem::replace(&mut self.spans[item], UNCHANGED);
-                let end = next_after(agreed.setups().row(item), last, self.structure.periods());
-                let stretch = setup_before(agreed, item, first)..end;
-                let effect = self.cut(agreed, item, stretch.clone(), rule(item));
-                self.enter(agreed, item, stretch, effect);
-            }
+    /// Puts the change to the agents: in round 0 for the first time, and then again.
+    #[inline]
+    pub(crate) fn offer<P: Policy>(&self, negotiation: &mut Negotiation<'_, P>, round: usize) -> bool {
+        match round {
+            0 => negotiation.propose_as_stated(&self.flips, &self.item_changes),
+            _ => negotiation.propose_again(),
         }
     }
 
     /// The bits that the change inverts.
+    #[cfg(test)]
     pub(crate) fn flips(&self) -> &[(usize, usize)] {
         &self.flips
     }
@@ -128,6 +138,6 @@ impl<'a> Draft<'a> {
 
     /// How many items get other lots.
     pub(crate) fn items(&self) -> usize {
-        self.impacts.iter().map(|impact| impact.items).sum()
+        self.items
     }
 }

@@ -1,11 +1,28 @@
 //! Cutting a stretch of one item's demand into lots, by the recursion of Wagner and Whitin.
+//!
+//! The mediator knows no cost, so it counts in stock: a setup counts as the item's *threshold*, and a
+//! unit that is held for one period counts 1. With the periods that have demand numbered 0, 1, …,
+//!
+//! ```text
+//! best(i) = threshold + min over j > i of [ Σ (period(k) − period(i)) · demand(k) + best(j) ]
+//! ```
+//!
+//! with the sum over `i < k < j`, is the least count from `i` to the end of the stretch. For demands
+//! of 10, 10 and 10 and a threshold of 15, one lot counts 15 + 10 + 20, two count 30 + 10, and three
+//! count 45. So the cut has two lots, and the tie between them goes to the smaller first lot: 10 and 20.
+//!
+//! A lot never reaches a demand whose stock alone counts more than a setup, which keeps the search short.
 
+use std::hint::select_unpredictable as select;
 use std::ops::Range;
 
 use dmlulsp::Decoded;
 
 /// In a longer stretch only about so many new periods may start a lot, which bounds the work.
 const CHOICES: usize = 64;
+
+/// Stands for no period in a [`Rule`].
+pub(super) const NONE: usize = usize::MAX;
 
 /// How to cut. The stretch's first period always starts a lot.
 #[derive(Clone, Copy)]
@@ -14,14 +31,14 @@ pub(super) struct Rule {
     pub(super) keep: f64,
     pub(super) add: f64,
     /// A period that has to start a lot, and one that may not.
-    pub(super) must: Option<usize>,
-    pub(super) ban: Option<usize>,
+    pub(super) must: usize,
+    pub(super) ban: usize,
 }
 
 impl Rule {
     /// Lots as the threshold says, with those of the agreed plan made cheaper by a share `inertia`.
     pub(super) fn by(threshold: f64, inertia: f64) -> Rule {
-        Rule { keep: threshold * (1.0 - inertia), add: threshold, must: None, ban: None }
+        Rule { keep: threshold * (1.0 - inertia), add: threshold, must: NONE, ban: NONE }
     }
 }
 
@@ -65,6 +82,7 @@ impl Cutter {
         rule: Rule,
     ) -> Effect {
         let Cutter { starts, lots } = self;
+        // A period that may start no lot hands its demand to the start before it.
         let stride = stretch.len().div_ceil(CHOICES).next_power_of_two() - 1;
         let (mut length, mut seen) = (0, 0);
         for period in stretch.clone() {
@@ -73,7 +91,7 @@ impl Cutter {
             let count = if agreed { rule.keep } else { rule.add };
             starts[length] = Start { period, demand, count, next: 0 };
             lots[period] = 0;
-            if Some(period) == rule.ban || (seen & stride != 0 && !agreed && Some(period) != rule.must) {
+            if period == rule.ban || (seen & stride != 0 && !agreed && period != rule.must) {
                 starts[length - 1].demand += demand;
             } else {
                 length += usize::from(demand > 0);
@@ -86,7 +104,7 @@ impl Cutter {
             for last in first + 1..length {
                 let Start { period, demand, .. } = starts[last];
                 let stock = (period - starts[first].period) as f64 * demand as f64;
-                if stock > rule.add || Some(period) == rule.must {
+                if stock > rule.add || period == rule.must {
                     break;
                 }
                 held += stock;
@@ -113,10 +131,13 @@ impl Cutter {
     }
 }
 
-/// The last of an item's setups before a period, or its first setup if there is none before.
-#[inline]
-pub(super) fn setup_before(agreed: &Decoded, item: usize, period: usize) -> usize {
-    let row = agreed.setups().row(item);
+/// The last of a row's setups before a period, or the period itself if there is none before.
+#[inline(always)]
+pub(super) fn setup_before(row: &[u64], period: usize) -> usize {
+    if let [word] = row {
+        let before = word & ((1 << period) - 1);
+        return select(before == 0, period, (before | 1).ilog2() as usize);
+    }
     let mut index = period / 64;
     let mut word = row[index] & ((1 << (period % 64)) - 1);
     while word == 0 && index > 0 {
@@ -127,8 +148,12 @@ pub(super) fn setup_before(agreed: &Decoded, item: usize, period: usize) -> usiz
 }
 
 /// The first set bit of a row after a period, or `end` if there is none.
-#[inline]
+#[inline(always)]
 pub(super) fn next_after(row: &[u64], period: usize, end: usize) -> usize {
+    if let [word] = row {
+        let after = word & select(period < 64, !1 << (period % 64), 0);
+        return select(after == 0, end, after.trailing_zeros() as usize);
+    }
     let mut index = period / 64;
     let mut word = row.get(index).map_or(0, |word| word & !1 << (period % 64));
     while word == 0 && index + 1 < row.len() {

@@ -1,9 +1,11 @@
 //! Which changes the mediator proposes, and what it learns from the votes.
 
+use std::hint::select_unpredictable as select;
+
 use dmlulsp::{Decoded, Rng, Structure};
 
-use super::draft::Draft;
-use super::lots::{Effect, Rule, next_after, setup_before};
+use super::draft::{Draft, Drafter};
+use super::lots::{Effect, NONE, Rule, next_after, setup_before};
 
 /// The first thresholds, in periods of each item's mean demand.
 const FIRST_THRESHOLD: f64 = 8.0;
@@ -32,7 +34,7 @@ const TRIES: usize = 16;
 
 pub(crate) struct Proposer<'a> {
     structure: &'a Structure,
-    draft: Draft<'a>,
+    draft: Draft,
     /// For each item, the stock that a lot must save for the agents to want its setup.
     thresholds: Vec<f64>,
     /// The items that have a choice of lots.
@@ -42,6 +44,7 @@ pub(crate) struct Proposer<'a> {
 }
 
 /// The item at which a change starts, and what the change does to that item.
+#[derive(Debug, PartialEq)]
 pub(super) struct Root {
     item: usize,
     effect: Effect,
@@ -66,7 +69,7 @@ impl<'a> Proposer<'a> {
     }
 
     /// The last change that was drawn.
-    pub(super) fn draft(&self) -> &Draft<'a> {
+    pub(super) fn draft(&self) -> &Draft {
         &self.draft
     }
 
@@ -77,12 +80,18 @@ impl<'a> Proposer<'a> {
     }
 
     /// Drafts the next change. It has a root unless it starts at all end items.
-    pub(super) fn draw(&mut self, agreed: &Decoded, progress: f64, rng: &mut Rng) -> Option<Root> {
+    pub(super) fn draw(
+        &mut self,
+        drafter: &mut impl Drafter,
+        agreed: &Decoded,
+        progress: f64,
+        rng: &mut Rng,
+    ) -> Option<Root> {
         self.draft.clear();
-        let joint = rng.chance(JOINT * (1.0 - progress)) && self.move_end_items(agreed, rng);
-        let root = (!joint).then(|| self.move_one_item(agreed, rng));
+        let joint = rng.chance(JOINT * (1.0 - progress)) && self.move_end_items(drafter, agreed, rng);
+        let root = (!joint).then(|| self.move_one_item(drafter, agreed, rng));
         let factor = jitter(CARRY_JITTER, rng);
-        self.draft.carry_down(agreed, |item| Rule::by(self.thresholds[item] * factor, INERTIA));
+        drafter.carry_down(agreed, &mut self.draft, |item| Rule::by(self.thresholds[item] * factor, INERTIA));
         root
     }
 
@@ -99,27 +108,23 @@ impl<'a> Proposer<'a> {
     }
 
     /// Adds or drops one setup, and cuts the lots around it anew. Unlikely changes are drawn again.
-    fn move_one_item(&mut self, agreed: &Decoded, rng: &mut Rng) -> Root {
+    fn move_one_item(&mut self, drafter: &mut impl Drafter, agreed: &Decoded, rng: &mut Rng) -> Root {
         let periods = self.structure.periods();
         let mut tries = 0;
         loop {
             tries += 1;
             let item = self.movable[rng.below(self.movable.len())];
             let Some(period) = self.draw_period(agreed, item, rng) else { continue };
-            let (mut start, mut end) = (period, period);
-            for _ in 0..=rng.below(WIDTH) {
-                start = setup_before(agreed, item, start);
-            }
-            for _ in 0..=rng.below(WIDTH) {
-                end = next_after(agreed.setups().row(item), end, periods);
-            }
-            let mut rule = Rule::by(self.thresholds[item] * jitter(ROOT_JITTER, rng), 0.0);
-            *if agreed.lot(item, period) > 0 { &mut rule.ban } else { &mut rule.must } = Some(period);
-            let effect = self.draft.cut(agreed, item, start..end, rule);
+            let setups = agreed.setups().row(item);
+            let start = some_steps(period, rng, |period| setup_before(setups, period));
+            let end = some_steps(period, rng, |period| next_after(setups, period, periods));
+            let (must, ban) = select(agreed.lot(item, period) > 0, (NONE, period), (period, NONE));
+            let rule = Rule { must, ban, ..Rule::by(self.thresholds[item] * jitter(ROOT_JITTER, rng), 0.0) };
+            let effect = drafter.cut(agreed, item, start..end, rule);
             let regret = effect.stock as f64 / self.thresholds[item] + effect.setups as f64;
             // One that the threshold favours passes. One that looks a setup worse passes one time in four.
             if tries > TRIES || regret * rng.unit() < rng.unit() * rng.unit() {
-                self.draft.enter(agreed, item, start..end, effect);
+                drafter.enter(agreed, &mut self.draft);
                 return Root { item, effect };
             }
         }
@@ -128,37 +133,51 @@ impl<'a> Proposer<'a> {
     /// Adds, drops or shifts the setup of one period for all end items. False if none can do that.
     ///
     /// End items that share components gain little from a change that only one of them makes.
-    fn move_end_items(&mut self, agreed: &Decoded, rng: &mut Rng) -> bool {
+    #[cold]
+    fn move_end_items(&mut self, drafter: &mut impl Drafter, agreed: &Decoded, rng: &mut Rng) -> bool {
         let Some(&leader) = self.end_items.get(rng.below(self.end_items.len())) else { return false };
         let Some(period) = self.draw_period(agreed, leader, rng) else { return false };
         let set = agreed.lot(leader, period) > 0;
         let (must, ban) = match set {
-            true => ([None, None, Some(period - 1), Some(period + 1)][rng.below(4)], Some(period)),
-            false => (Some(period), None),
+            true => ([NONE, NONE, period - 1, period + 1][rng.below(4)], period),
+            false => (period, NONE),
         };
         let rule = Rule { must, ban, ..Rule::by(NEVER, 0.0) };
         for &item in &self.end_items {
             if period > self.structure.first_demand(item) && (agreed.lot(item, period) > 0) == set {
-                let end = next_after(agreed.setups().row(item), period, self.structure.periods());
-                let stretch = setup_before(agreed, item, period)..end;
-                let effect = self.draft.cut(agreed, item, stretch.clone(), rule);
-                self.draft.enter(agreed, item, stretch, effect);
+                let setups = agreed.setups().row(item);
+                let end = next_after(setups, period, self.structure.periods());
+                drafter.cut(agreed, item, setup_before(setups, period)..end, rule);
+                drafter.enter(agreed, &mut self.draft);
             }
         }
         true
     }
 
     /// A period after the item's first in which it has demand, if there is one.
+    #[inline(always)]
     fn draw_period(&self, agreed: &Decoded, item: usize, rng: &mut Rng) -> Option<usize> {
         let (first, periods) = (self.structure.first_demand(item), self.structure.periods());
         let after = first + rng.below(periods - first - 1);
         let next = |period| next_after(agreed.demanded().row(item), period, periods);
-        [after, first].into_iter().map(next).find(|&period| period < periods)
+        let period = select(next(after) < periods, next(after), next(first));
+        (period < periods).then_some(period)
     }
 }
 
+/// The period after one to [`WIDTH`] steps. All are taken, which is faster than a loop of random length.
+#[inline(always)]
+fn some_steps(mut period: usize, rng: &mut Rng, step: impl Fn(usize) -> usize) -> usize {
+    let steps: [usize; WIDTH] = std::array::from_fn(|_| {
+        period = step(period);
+        period
+    });
+    steps[rng.below(WIDTH)]
+}
+
 /// A random factor from 1 / (1 + width) to 1 + width.
+#[inline]
 fn jitter(width: f64, rng: &mut Rng) -> f64 {
     let draw = width * (2.0 * rng.unit() - 1.0);
-    if draw > 0.0 { 1.0 + draw } else { 1.0 / (1.0 - draw) }
+    (1.0 + draw).max(1.0) / (1.0 - draw).max(1.0)
 }

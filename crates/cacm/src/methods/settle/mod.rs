@@ -22,6 +22,9 @@ pub(super) struct Settle {
     share: Share,
     heat: f64,
     offers: usize,
+    /// The fewest solutions that a change counts for, on average. Drafting takes most of a run's time,
+    /// so this bounds the time, however quickly the firms decide.
+    pace: f64,
     cheater: Option<Cheater>,
 }
 
@@ -57,7 +60,8 @@ impl Method for Settle {
             .when("disclose", "bids"),
         ],
     )
-    .with_notes(&["settle ends with payments that leave no firm worse off than alone; costs and gaps are before payments."]);
+    .with_notes(&["settle ends with payments that leave no firm worse off than alone; costs and gaps are before payments."])
+    .with_payments();
     type Policy = Firm;
 
     fn new(settings: &mut Settings<'_>, structure: &Structure) -> Result<Settle, Error> {
@@ -65,14 +69,15 @@ impl Method for Settle {
             disclose: settings.word("disclose", &[("price", Disclose::Price), ("bids", Disclose::Bids)])?,
             share: settings
                 .word("share", &[("equal", Share::Equal), ("proportional", Share::Proportional)])?,
-            heat: settings.number("heat", 0.7, 0.0..=1000.0)?,
-            offers: settings.count("offers", 5, 1..=1000)?,
+            heat: settings.number("heat", 1.0, 0.0..=1000.0)?,
+            offers: settings.count("offers", 16, 1..=1000)?,
+            pace: settings.number("pace", 3.0, 1.0..=1000.0)?,
             cheater: Cheater::read(settings, structure)?,
         })
     }
 
     fn effort(&self, structure: &Structure, budget: u64) -> f64 {
-        budget as f64 * (200.0 + 50.0 * mean_reach(structure) + 10.0 * structure.agents() as f64)
+        budget as f64 * ((300.0 + 80.0 * mean_reach(structure)) / self.pace + 6.0 * structure.agents() as f64)
     }
 
     fn policy(&self, agent: Agent<'_>, rng: Rng) -> Firm {
@@ -85,6 +90,7 @@ impl Method for Settle {
     }
 
     fn mediate(&self, negotiation: &mut Negotiation<'_, Firm>, rng: &mut Rng) {
+        // The proposer looks at the lot-for-lot plan, with which every negotiation opens.
         let proposer = Proposer::new(negotiation.structure(), negotiation.agreed());
         plan_alone(negotiation);
         let status_quo = negotiation.agreed().encoding().clone();
@@ -103,12 +109,16 @@ impl Settle {
     fn search(&self, negotiation: &mut Negotiation<'_, Firm>, proposer: Proposer<'_>, rng: &mut Rng) {
         let firms = 0..negotiation.structure().agents();
         let mut haggling = Haggling::new(firms.map(|firm| negotiation.ask(firm, Price)).collect());
+        let mut due = 0.0;
         anneal(negotiation, proposer, self.heat, rng, |negotiation, draft, temperature, rng| {
             let allowance = haggling.allowance(draft, temperature, rng);
-            match self.disclose {
+            let passed = match self.disclose {
                 Disclose::Price => haggling.by_votes(negotiation, draft, allowance, self.offers),
                 Disclose::Bids => haggling.by_bids(negotiation, draft, allowance),
-            }
+            };
+            due += self.pace;
+            negotiation.spend((due as u64).saturating_sub(negotiation.solutions()));
+            passed
         });
     }
 
