@@ -1,9 +1,9 @@
 //! Series side by side, on the instances that they have in common.
 
 use std::cmp::Reverse;
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
-use crate::study::{Cell, Group, Series};
+use crate::study::{Cell, Group, Series, Study};
 
 /// More lines or columns than this cannot be told apart.
 const MOST_METHODS: usize = 11;
@@ -16,6 +16,37 @@ pub struct Comparison<'a> {
     pub cases: Vec<usize>,
     /// Whether this is the group's first and widest comparison.
     pub is_main: bool,
+}
+
+/// Groups that share a table of mean gaps, each with its [`Comparison::headline`].
+pub struct Overview<'a> {
+    /// Whether they are classes of the benchmark, or their built-in likenesses.
+    pub is_papers: bool,
+    pub comparisons: Vec<Comparison<'a>>,
+}
+
+impl<'a> Overview<'a> {
+    /// The paper's groups and then all others, as far as the study has any.
+    pub fn all(study: &'a Study) -> Vec<Overview<'a>> {
+        let all = study.groups.iter().filter_map(Comparison::headline);
+        let (papers, others) =
+            all.filter(|one| study.is_published() || one.measured().next().is_some()).partition(|one| {
+                Some(one.group.key.source) == study.paper_source() && one.group.key.is_standard()
+            });
+        let both = [
+            Overview { is_papers: true, comparisons: papers },
+            Overview { is_papers: false, comparisons: others },
+        ];
+        both.into_iter().filter(|overview| !overview.comparisons.is_empty()).collect()
+    }
+}
+
+/// The sentences that say what the gaps in these comparisons are.
+pub fn definitions<'a>(study: &Study, comparisons: impl IntoIterator<Item = &'a Comparison<'a>>) -> String {
+    let comparisons: Vec<&Comparison> = comparisons.into_iter().collect();
+    let basis = Group::basis(comparisons.iter().map(|comparison| comparison.group));
+    let cells = study.pick.describe(comparisons.iter().flat_map(|comparison| comparison.cells()));
+    format!("{basis} {cells}").trim().to_owned()
 }
 
 impl<'a> Comparison<'a> {
@@ -57,6 +88,40 @@ impl<'a> Comparison<'a> {
         Comparison::all(group, &series.into_iter().collect::<Vec<_>>()).into_iter().next()
     }
 
+    /// The comparisons of all the group's series in which nobody cheats.
+    pub fn honest(group: &'a Group) -> Vec<Comparison<'a>> {
+        Comparison::all(group, &Vec::from_iter(group.honest()))
+    }
+
+    /// The series that stand for their methods: each at its defaults, once for each thing that it can be
+    /// set to disclose. A method that did not run at its defaults has its setting with the lowest mean gap.
+    pub fn headline(group: &'a Group) -> Option<Comparison<'a>> {
+        let switch = |series: &Series| series.disclosure.and_then(|disclosure| disclosure.setting);
+        let is_default =
+            |series: &Series| series.variant.without(&Vec::from_iter(switch(series).map(|s| s.0))).is_plain();
+        let family = |series: &'a Series| (series.is_measured(), series.family(), switch(series));
+        let candidates = || group.honest().filter(|series| !series.cases().is_empty());
+        let mut families = BTreeMap::<_, Vec<&Series>>::new();
+        candidates().for_each(|series| families.entry(family(series)).or_default().push(series));
+        let stand_in = |members: Vec<&'a Series>| {
+            let all = Comparison::of(group, members.iter().copied())
+                .filter(|_| !members.iter().any(|s| is_default(s)))?;
+            all.series
+                .iter()
+                .copied()
+                .min_by(|a, b| a.mean_gap(&all.cases).total_cmp(&b.mean_gap(&all.cases)))
+        };
+        let stand_ins: Vec<&Series> = families.into_values().filter_map(stand_in).collect();
+        let stands_in = |series: &Series| stand_ins.iter().any(|other| std::ptr::eq(*other, series));
+        Comparison::of(group, candidates().filter(|series| is_default(series) || stands_in(series)))
+    }
+
+    /// Whether it has all instances: of the class if the group is one, or else of the group.
+    pub fn is_whole(&self) -> bool {
+        let Comparison { group, cases, .. } = self;
+        if group.key.is_standard() { group.is_whole(cases) } else { cases.len() == group.cases.len() }
+    }
+
     pub fn holds(&self, series: &Series) -> bool {
         self.series.iter().any(|member| std::ptr::eq(*member, series))
     }
@@ -80,7 +145,7 @@ impl<'a> Comparison<'a> {
         let mut methods = HashSet::new();
         let (mut chosen, rest): (Vec<usize>, Vec<usize>) = places
             .into_iter()
-            .partition(|&place| methods.insert(&variant(place).method) || variant(place).is_plain());
+            .partition(|&place| methods.insert(self.series[place].family()) || variant(place).is_plain());
         let most = chosen.len().min(MOST_METHODS).max(room);
         chosen.extend(rest);
         chosen.truncate(most);

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use crate::comparison::Comparison;
 use crate::stats::{Friedman, Wilcoxon, friedman, holm, interval, mean, wilcoxon};
-use crate::study::{GroupKey, Series, Source};
+use crate::study::{GroupKey, Series, Source, split_phrase};
 use crate::words::{count, round};
 
 /// The level below which an adjusted p-value counts as significant.
@@ -54,7 +54,7 @@ fn pools<'c, 'a>(comparisons: &'c [Comparison<'a>]) -> Vec<(String, Vec<&'c Comp
             format!(
                 "own instances, {}, {}, all sizes",
                 count(key.agents as usize, "agent"),
-                key.split.phrase()
+                split_phrase(key.split)
             )
         },
     ];

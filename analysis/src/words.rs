@@ -2,9 +2,6 @@
 
 use std::collections::BTreeSet;
 
-/// Where the published figures come from.
-pub const PAPER: &str = "Buer, Homberger and Gehring (arXiv:1204.0479)";
-
 /// Rounds halves away from zero, also those that binary fractions fall just short of.
 pub fn round(value: f64, decimals: u8) -> f64 {
     let unit = 10_u64.pow(decimals.into()) as f64;
@@ -24,6 +21,15 @@ pub fn fixed(value: f64, decimals: u8) -> String {
         text.push(digit);
     }
     text
+}
+
+/// Four digits, or all the whole ones; with an exponent if it is very large or small.
+pub fn significant(value: f64) -> String {
+    match value.abs() {
+        size if size != 0.0 && !(1e-3..1e12).contains(&size) => format!("{value:.3e}").replace('-', "−"),
+        _ if value.fract() == 0.0 => fixed(value, 0),
+        size => fixed(value, (3.0 - libm::log10(size).floor()).max(0.0) as u8),
+    }
 }
 
 pub fn percent(value: f64) -> String {
@@ -91,6 +97,8 @@ mod tests {
         assert_eq!(fixed(-1234567.891, 2), "−1,234,567.89");
         assert_eq!(fixed(-0.001, 2), "0.00");
         assert_eq!(fixed(100.0, 0), "100");
+        let shown = [0.0, 0.012_345_6, 12.345_6, 1_234_567.8, -2e-13, 1e300].map(significant);
+        assert_eq!(shown, ["0", "0.01235", "12.35", "1,234,568", "−2.000e−13", "1.000e300"]);
     }
 
     #[test]

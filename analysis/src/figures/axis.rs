@@ -13,6 +13,9 @@ pub struct Axis {
     pub high: f64,
     scale: fn(f64) -> f64,
     ticks: Vec<(f64, String)>,
+    pub has_grid: bool,
+    /// The share of its length that its values take.
+    filled: f64,
 }
 
 impl Axis {
@@ -56,7 +59,15 @@ impl Axis {
     pub fn names(names: Vec<String>) -> Axis {
         let low = 0.4 - names.len() as f64;
         let ticks = names.into_iter().enumerate().map(|(place, name)| (-(place as f64), name)).collect();
-        Axis { title: String::new(), low, high: 0.6, scale: |value| value, ticks }
+        Axis {
+            title: String::new(),
+            low,
+            high: 0.6,
+            scale: |value| value,
+            ticks,
+            has_grid: true,
+            filled: 0.97,
+        }
     }
 
     fn through(title: &str, scale: fn(f64) -> f64, ticks: Vec<f64>, decimals: u8) -> Axis {
@@ -68,7 +79,18 @@ impl Axis {
             high,
             scale,
             ticks: ticks.into_iter().map(|t| (t, label(t))).collect(),
+            has_grid: true,
+            filled: 0.97,
         }
+    }
+
+    pub fn without_grid(self) -> Axis {
+        Axis { has_grid: false, ..self }
+    }
+
+    /// Leaves room beyond the highest value for a number to be written there.
+    pub fn with_room_for_values(self) -> Axis {
+        Axis { filled: 0.87, ..self }
     }
 
     pub fn label(&self, value: f64) -> String {
@@ -92,7 +114,7 @@ impl Ranged for Axis {
     fn map(&self, value: &f64, (start, end): (i32, i32)) -> i32 {
         let [value, low, high] = [*value, self.low, self.high].map(self.scale);
         // The inset keeps what is drawn at either end clear of the frame.
-        let share = 0.015 + 0.97 * (value - low) / (high - low);
+        let share = 0.015 + self.filled * (value - low) / (high - low);
         start + (f64::from(end - start) * share).round() as i32
     }
 

@@ -6,10 +6,9 @@ use plotters::prelude::*;
 use super::axis::Axis;
 use super::canvas::{self, Chart, INK, Pen};
 use super::{Figure, selection, title};
-use crate::comparison::Comparison;
+use crate::comparison::{Comparison, definitions};
 use crate::stats::{extent, mean, quantile};
 use crate::study::Study;
-use crate::tables::definitions;
 use crate::words::line;
 
 const MOST_BOXES: usize = 24;
@@ -17,19 +16,20 @@ const MOST_BOXES: usize = 24;
 pub(super) fn figure(study: &Study, comparison: &Comparison) -> Result<Figure> {
     let series = comparison.featured(MOST_BOXES);
     let samples: Vec<Vec<f64>> = series.iter().map(|series| series.gaps(&comparison.cases)).collect();
-    let names = Axis::names(series.iter().map(|series| line(&series.label, 80)).collect());
+    let pens = Pen::for_all(&series);
+    let names = Axis::names(pens.iter().map(|pen| line(&pen.label, 80)).collect());
     let axes = (Axis::gaps("Gap, %", samples.iter().flatten().copied()), names);
     let height = 200 + series.len() as u32 * if series.len() > 6 { 50 } else { 80 };
     let svg = canvas::draw(&title(comparison, comparison.cases.len()), axes, height, &[], |chart| {
-        let mut boxes = Pen::for_all(&series).into_iter().zip(&samples).zip(0..);
-        boxes.try_for_each(|((pen, gaps), place)| draw_box(chart, &pen, gaps, -f64::from(place)))
+        let mut boxes = pens.iter().zip(&samples).zip(0..);
+        boxes.try_for_each(|((pen, gaps), place)| draw_box(chart, pen, gaps, -f64::from(place)))
     })?;
     let caption = format!(
         "Gaps over the instances of {}. A box spans the quartiles, with a line at the median and a \
          cross at the mean; whiskers reach the last instance within 1.5 box lengths. {}{}",
         comparison.name,
         definitions(study, [comparison]),
-        selection(series.len(), comparison.series.len()),
+        selection(&series, comparison.series.len()),
     );
     Ok(Figure { file: format!("figures/gaps-{}.svg", comparison.slug()), caption, svg })
 }

@@ -1,12 +1,16 @@
 //! What all figures share: size, type, colours, frame and legend.
 
+use std::f64::consts::TAU;
+
 use anyhow::Result;
+use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::Axis;
+use super::marked;
+use crate::layout::html::escape;
 use crate::study::Series;
-use crate::table::html::escape;
 use crate::words::line;
 
 /// Plotters places everything on whole units, so a unit is half a pixel.
@@ -34,24 +38,92 @@ pub struct Pen {
     pub label: String,
     pub colour: RGBColor,
     pub dashed: bool,
+    /// Set if it draws points and no line.
+    pub symbol: Option<Symbol>,
+}
+
+/// A regular polygon, so that points differ by more than their colour.
+#[derive(Clone, Copy)]
+pub struct Symbol {
+    corners: u8,
+    /// The direction of the first corner, in turns clockwise from the top.
+    turn: f64,
+    radius: f64,
+}
+
+impl Symbol {
+    /// A disc, a triangle, a square, a triangle on its tip and a diamond.
+    pub const ALL: [Symbol; 5] = [
+        Symbol { corners: 12, turn: 0.0, radius: 11.0 },
+        Symbol { corners: 3, turn: 0.0, radius: 14.0 },
+        Symbol { corners: 4, turn: 0.125, radius: 13.0 },
+        Symbol { corners: 3, turn: 0.5, radius: 14.0 },
+        Symbol { corners: 4, turn: 0.0, radius: 13.0 },
+    ];
+
+    /// Its corners around a centre, with the first once more at the end.
+    fn outline(self, (x, y): (i32, i32)) -> Vec<(i32, i32)> {
+        let corner = |corner: u8| {
+            let (sin, cos) = libm::sincos(TAU * (self.turn + f64::from(corner) / f64::from(self.corners)));
+            (x + (self.radius * sin).round() as i32, y - (self.radius * cos).round() as i32)
+        };
+        (0..=self.corners).map(corner).collect()
+    }
 }
 
 impl Pen {
     /// A method has its own colour in every figure; further settings take those left over.
     pub fn for_all(series: &[&Series]) -> Vec<Pen> {
-        let own = |series: &Series| series.variant.place().filter(|_| series.variant.settings.is_empty());
+        let own = |series: &Series| {
+            series
+                .variant
+                .place()
+                .filter(|&place| place < COLOURS.len() && series.variant.settings.is_empty())
+        };
         let taken: Vec<usize> = series.iter().filter_map(|series| own(series)).collect();
         let mut spare = SPARE.into_iter().filter(|colour| !taken.contains(colour)).cycle();
-        let pen = |series: &&Series| {
-            let [_, red, green, blue] =
-                COLOURS[own(series).or_else(|| spare.next()).unwrap_or(0)].to_be_bytes();
-            Pen {
-                label: series.label.clone(),
-                colour: RGBColor(red, green, blue),
-                dashed: !series.is_measured(),
-            }
+        let pen = |series: &&Series| Pen {
+            label: marked(&series.label, &series.excesses()),
+            colour: colour(own(series).or_else(|| spare.next()).unwrap_or(0)),
+            dashed: !series.is_measured(),
+            symbol: None,
         };
         series.iter().map(pen).collect()
+    }
+
+    /// A pen in the first colour.
+    pub fn first(label: String) -> Pen {
+        Pen { label, colour: colour(0), dashed: false, symbol: None }
+    }
+
+    /// Its symbol around a centre. That of a published series is hollow.
+    fn shapes(&self, centre: (i32, i32)) -> (Polygon<(i32, i32)>, PathElement<(i32, i32)>) {
+        let outline = self.symbol.unwrap_or(Symbol::ALL[0]).outline(centre);
+        let (fill, edge) = if self.dashed { (WHITE, self.colour) } else { (self.colour, WHITE) };
+        (
+            Polygon::new(outline.clone(), fill),
+            PathElement::new(outline, edge.stroke_width(if self.dashed { 3 } else { 1 })),
+        )
+    }
+
+    /// What stands for it in the legend: its symbol, or a piece of its line.
+    fn sample(&self, root: &DrawingArea<SVGBackend, Shift>, (x, y): (i32, i32)) -> Result<()> {
+        if self.symbol.is_some() {
+            let (fill, edge) = self.shapes((x + 35, y));
+            root.draw(&fill)?;
+            return Ok(root.draw(&edge)?);
+        }
+        let dashes: &[(i32, i32)] = if self.dashed { &[(0, 12), (19, 31), (38, 50)] } else { &[(0, 50)] };
+        for (from, to) in dashes {
+            root.draw(&PathElement::new([(x + from, y), (x + to, y)], self.colour.stroke_width(5)))?;
+        }
+        Ok(())
+    }
+
+    pub fn point(&self, chart: &mut Chart, at: (f64, f64)) -> Result<()> {
+        let (fill, edge) = self.shapes((0, 0));
+        chart.draw_series([EmptyElement::at(at) + fill + edge])?;
+        Ok(())
     }
 
     pub fn line(&self, chart: &mut Chart, points: Vec<(f64, f64)>) -> Result<()> {
@@ -62,6 +134,24 @@ impl Pen {
         };
         Ok(())
     }
+}
+
+fn colour(place: usize) -> RGBColor {
+    let [_, red, green, blue] = COLOURS[place].to_be_bytes();
+    RGBColor(red, green, blue)
+}
+
+/// Tints the ground between two corners.
+pub fn shade(chart: &mut Chart, from: (f64, f64), to: (f64, f64)) -> Result<()> {
+    chart.draw_series([Rectangle::new([from, to], INK.mix(0.06).filled())])?;
+    Ok(())
+}
+
+/// Writes a text to the right of a point.
+pub fn annotate(chart: &mut Chart, at: (f64, f64), text: String) -> Result<()> {
+    let text = Text::new(text, (12, 0), font().pos(Pos::new(HPos::Left, VPos::Center)));
+    chart.draw_series([EmptyElement::at(at) + text])?;
+    Ok(())
 }
 
 fn font() -> TextStyle<'static> {
@@ -104,9 +194,11 @@ pub fn draw(
         let mut chart = ChartBuilder::on(&area);
         let mut chart =
             chart.x_label_area_size(92).y_label_area_size(left).build_cartesian_2d(x.clone(), y.clone())?;
-        chart
-            .configure_mesh()
-            .bold_line_style(RGBColor(228, 228, 228).stroke_width(2))
+        let mut mesh = chart.configure_mesh();
+        if !y.has_grid {
+            mesh.disable_y_mesh();
+        }
+        mesh.bold_line_style(RGBColor(228, 228, 228).stroke_width(2))
             .axis_style(INK.stroke_width(2))
             .set_all_tick_mark_size(8)
             .label_style(font())
@@ -119,10 +211,7 @@ pub fn draw(
         plot(&mut chart)?;
         for (place, (pen, label)) in (0..).zip(legend.iter().zip(&labels)) {
             let (x, y) = ((100 + place % across * slot) as i32, (height + 34 + place / across * LINE) as i32);
-            let dashes: &[(i32, i32)] = if pen.dashed { &[(0, 12), (19, 31), (38, 50)] } else { &[(0, 50)] };
-            for (from, to) in dashes {
-                root.draw(&PathElement::new([(x + from, y), (x + to, y)], pen.colour.stroke_width(5)))?;
-            }
+            pen.sample(&root, (x, y))?;
             root.draw_text(label, &centred(HPos::Left), (x + 62, y))?;
         }
         root.present()?;

@@ -10,7 +10,7 @@ use super::canvas::{self, HEIGHT, Pen};
 use super::{Figure, selection, title};
 use crate::comparison::Comparison;
 use crate::stats::extent;
-use crate::study::{Group, Run, Series};
+use crate::study::{Group, SeedResult, Series};
 use crate::words::ranges;
 
 const POINTS: usize = 64;
@@ -22,7 +22,7 @@ struct Curve {
     seeds: BTreeMap<u64, Vec<f64>>,
 }
 
-fn traced(series: &Series, case: usize) -> impl Iterator<Item = &Run> {
+fn traced(series: &Series, case: usize) -> impl Iterator<Item = &SeedResult> {
     series.cells[&case].runs.iter().filter(|run| !run.trace.is_empty())
 }
 
@@ -75,7 +75,9 @@ impl Curve {
 pub(super) fn figure(file: String, comparison: &Comparison, series: &[&Series]) -> Result<Option<Figure>> {
     let group = comparison.group;
     let has_trace = |series: &Series, case: usize| traced(series, case).next().is_some();
-    let has_traces = |series: &&Series| comparison.cases.iter().any(|&case| has_trace(series, case));
+    let has_traces = |series: &&Series| {
+        !series.variant.is_status_quo() && comparison.cases.iter().any(|&case| has_trace(series, case))
+    };
     let (pens, series): (Vec<Pen>, Vec<&Series>) = Pen::for_all(series)
         .into_iter()
         .zip(series.iter().copied())
@@ -106,7 +108,7 @@ pub(super) fn figure(file: String, comparison: &Comparison, series: &[&Series]) 
         ranges(&seeds.map(|run| run.seed).collect()),
         if banded { " A band spans the lowest to the highest single seed." } else { "" },
         Group::basis([group]),
-        selection(series.len(), comparison.series.iter().copied().filter(has_traces).count()),
+        selection(&series, comparison.series.iter().copied().filter(has_traces).count()),
     );
     Ok(Some(Figure { file, caption, svg }))
 }

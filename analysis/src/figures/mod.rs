@@ -1,18 +1,23 @@
 //! The report's figures, as SVG. Each function gives none where the study has nothing for it.
 
 mod axis;
+mod bars;
 mod boxes;
 mod canvas;
 mod convergence;
+mod overview;
+mod privacy;
 mod profile;
 mod scatter;
 
 use anyhow::Result;
-use dmlulsp::Class;
+use dmlulsp::{Class, Split};
 
 use crate::comparison::Comparison;
-use crate::study::{Series, Split, Study};
+use crate::study::{Excess, Series, Study};
 use crate::words::count;
+pub use overview::overview;
+pub use privacy::privacy;
 pub use scatter::scatter;
 
 /// Further settings of a method fill a figure up to so many lines.
@@ -54,11 +59,24 @@ fn title(comparison: &Comparison, instances: usize) -> String {
     format!("{}: {}", comparison.name, count(instances, "instance"))
 }
 
-/// Says so if a figure leaves out some of the series that it could show.
-fn selection(shown: usize, all: usize) -> String {
-    if shown < all {
-        format!(" Shown are {shown} of {all}: each method, then the settings with the lowest mean gaps.")
-    } else {
-        String::new()
-    }
+/// Says so if a figure leaves out some of `all` the series that it could show, and explains their marks.
+fn selection(series: &[&Series], all: usize) -> String {
+    let shown = series.len();
+    let part =
+        format!(" Shown are {shown} of {all}: each method, then the settings with the lowest mean gaps.");
+    format!("{}{}", if shown < all { &part } else { "" }, excess_notes(series))
+}
+
+fn marked(label: &str, excesses: &[Excess]) -> String {
+    label.chars().chain(excesses.iter().map(|excess| excess.mark())).collect()
+}
+
+fn excess_notes(series: &[&Series]) -> String {
+    notes_on(series.iter().flat_map(|series| series.excesses()).collect())
+}
+
+/// A sentence for each mark that a figure has.
+fn notes_on(excesses: Vec<Excess>) -> String {
+    let used = Excess::ALL.into_iter().filter(|excess| excesses.contains(excess));
+    used.map(|excess| format!(" {} {}", excess.mark(), excess.meaning())).collect()
 }

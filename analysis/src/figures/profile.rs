@@ -35,7 +35,7 @@ pub(super) fn figure(study: &Study, comparison: &Comparison) -> Result<Option<Fi
          lowest cost of those shown. Higher is better. {}{}",
         comparison.name,
         study.pick.describe(comparison.cells()),
-        selection(series.len(), comparison.series.len()),
+        selection(&series, comparison.series.len()),
     );
     Ok(Some(Figure { file: format!("figures/profile-{}.svg", comparison.slug()), caption, svg }))
 }

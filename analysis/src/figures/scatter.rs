@@ -6,10 +6,9 @@ use plotters::prelude::*;
 use super::axis::Axis;
 use super::canvas::{self, INK, Pen};
 use super::{Figure, title};
-use crate::comparison::Comparison;
+use crate::comparison::{Comparison, definitions};
 use crate::stats::extent;
 use crate::study::{Group, Study};
-use crate::tables::definitions;
 
 pub fn scatter(study: &Study, group: &Group) -> Result<Option<Figure>> {
     let Some((measured, published)) = group.find("cacm", &[]).zip(group.published("cacm")) else {

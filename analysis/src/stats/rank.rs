@@ -48,6 +48,9 @@ pub fn wilcoxon(differences: &[f64]) -> Wilcoxon {
 }
 
 /// The chance that the ranks which win a coin toss add up to no more than `sum`.
+///
+/// `chances[s]` is the chance of exactly the sum `s`, over the ranks so far. A further rank `r` wins or
+/// not, so it becomes `(chances[s] + chances[s − r]) / 2`. The ranks 1 and 2 give ¼ to each of 0, 1, 2 and 3.
 fn chance_of_at_most(sum: f64, ranks: &[f64]) -> f64 {
     // Doubled, shared ranks are whole too.
     let mut chances = vec![0.0; (2.0 * sum) as usize + 1];

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use dmlulsp::Class;
+use dmlulsp::{Class, Split};
 
 use super::variant::Defaults;
 use super::{Case, Series};
@@ -13,12 +13,6 @@ pub enum Source {
     Benchmark,
     Builtin,
     User,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Split {
-    Equal,
-    File,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,14 +33,9 @@ pub struct Group {
     pub series: Vec<Series>,
 }
 
-impl Split {
-    pub fn word(self) -> &'static str {
-        if self == Split::Equal { "equal" } else { "file" }
-    }
-
-    pub fn phrase(self) -> &'static str {
-        if self == Split::Equal { "equal split" } else { "files' split" }
-    }
+/// A split as part of a name.
+pub fn split_phrase(split: Split) -> &'static str {
+    if split == Split::Equal { "equal split" } else { "files' split" }
 }
 
 impl GroupKey {
@@ -91,7 +80,7 @@ impl GroupKey {
         }
         let splits_vary = varies(&|other| other.split != self.split);
         if if own { splits_vary && self.agents > 1 } else { self.split == Split::File } {
-            parts.push(self.split.phrase().into());
+            parts.push(split_phrase(self.split).into());
         }
         let name = parts.remove(0);
         if parts.is_empty() { name } else { format!("{name} ({})", parts.join(", ")) }
@@ -116,8 +105,7 @@ impl Group {
 
     /// The method at its defaults or, where it ran with just one other setting, at that.
     pub fn representative(&self, method: &str) -> Option<&Series> {
-        let mut all =
-            self.series.iter().filter(|series| series.is_measured() && series.variant.method == method);
+        let mut all = self.honest().filter(|series| series.is_measured() && series.variant.method == method);
         self.find(method, &[]).or_else(|| all.next().filter(|_| all.next().is_none()))
     }
 
@@ -126,9 +114,9 @@ impl Group {
         self.series.iter().find(|series| !series.is_measured() && series.variant.method == method)
     }
 
-    /// The series that stand for their methods.
-    pub fn plain(&self) -> impl Iterator<Item = &Series> {
-        self.series.iter().filter(|series| series.variant.is_plain())
+    /// The series in which no agent is made to cheat.
+    pub fn honest(&self) -> impl Iterator<Item = &Series> {
+        self.series.iter().filter(|series| series.cheat.is_none())
     }
 
     /// Whether these cases are the whole class.
@@ -139,8 +127,7 @@ impl Group {
     /// What the gaps in these groups are measured from, as a sentence.
     pub fn basis<'a>(groups: impl IntoIterator<Item = &'a Group>) -> String {
         let cases = groups.into_iter().flat_map(|group| &group.cases);
-        let bases: Vec<&str> =
-            cases.map(|case| case.basis.as_str()).collect::<BTreeSet<_>>().into_iter().collect();
+        let bases: Vec<&str> = cases.map(|case| case.basis).collect::<BTreeSet<_>>().into_iter().collect();
         if bases.is_empty() {
             String::new()
         } else {

@@ -1,9 +1,21 @@
 //! The paper's figures, in the shape of a study's.
 
 use cacm_results::published;
-use dmlulsp::{BenchmarkEntry, Class, benchmark};
+use dmlulsp::{BenchmarkEntry, Class, Split, benchmark};
 
-use super::{Case, Cell, Group, GroupKey, Series, Source, Split, Study, Variant, method_name};
+use super::{Case, Cell, Group, GroupKey, Series, Source, Study, Variant};
+
+/// Where the published figures come from.
+pub const PAPER: &str = "Buer, Homberger and Gehring (2012 preprint, arXiv:1204.0479)";
+
+/// The limit of every comparison with those figures.
+pub const LATER_WORK: &str = "Later work may have better figures, and its tables were not compared with: the journal \
+                              version (doi:10.1080/00207543.2013.802822), part-way resets \
+                              (doi:10.1007/978-3-642-40776-5_16), and Xiao et al.'s central results \
+                              (doi:10.1016/j.ejor.2013.10.025).";
+
+/// The method that the paper presents, which is the yardstick wherever the report needs one.
+pub const PAPERS_METHOD: &str = "cacm";
 
 /// The methods of Tables 6 to 10, in their order.
 pub const PUBLISHED_METHODS: [&str; 4] = ["es", "sa", "aco", "cacm"];
@@ -39,7 +51,7 @@ impl Case {
             fingerprint: entry.fingerprint.into(),
             number: Some(entry.number),
             reference: published::reference(entry).map_or(0.0, |(reference, _)| reference),
-            basis: basis.into(),
+            basis,
             bound: bound.map(|bound| bound.lower_bound),
             record: bound.map(|bound| bound.cost),
             ..Case::default()
@@ -61,7 +73,7 @@ impl Series {
     /// The paper's series of a method, without its cells.
     pub fn published(method: &str) -> Series {
         let variant = Variant { published: true, method: method.into(), ..Variant::default() };
-        Series { label: variant.label("", &[]), variant, ..Series::default() }
+        Series { label: variant.label("", &[], false), variant, ..Series::default() }
     }
 }
 
@@ -87,6 +99,7 @@ impl Group {
 /// The mean gap that Table 5 or 6 prints for a method in a group such as `s2`.
 pub fn printed_gap(group: &str, method: &str) -> Option<f64> {
     let mut figures = published::mean_gaps().iter().filter(|figure| figure.voting.is_none());
-    let figure = figures.find(|figure| figure.group == group && figure.method == method_name(method))?;
+    let figure =
+        figures.find(|figure| figure.group == group && figure.method.eq_ignore_ascii_case(method))?;
     Some(figure.mean_gap)
 }

@@ -1,13 +1,12 @@
-//! Who pays: each agent's cost against the lot-for-lot plan and against CACM's.
+//! Who pays: each agent's cost against the lot-for-lot plan and against that of the paper's method.
 
 use std::collections::BTreeMap;
 
-use super::{named, naming};
+use super::{average, named, naming};
 use crate::comparison::Comparison;
-use crate::pick::Pick;
+use crate::layout::{Column, Entry, Table};
 use crate::stats::mean;
-use crate::study::{Series, Study};
-use crate::table::{Column, Entry, Table};
+use crate::study::{PAPERS_METHOD, Pick, Series, Study, method_name};
 use crate::words::{natural, round};
 
 /// One agent under one series. Each list has a percentage for each instance that defines it.
@@ -16,12 +15,12 @@ pub struct Burden {
     instances: usize,
     share: Vec<f64>,
     against_lot_for_lot: Vec<f64>,
-    runs: usize,
-    runs_above_lot_for_lot: usize,
-    against_cacm: Vec<f64>,
-    /// On how many instances the agent is compared with CACM, and on how many it pays more.
+    /// For each run, 100 if the agent pays more than under lot-for-lot, and else 0.
+    above_lot_for_lot: Vec<f64>,
+    against_baseline: Vec<f64>,
+    /// On how many instances the agent is compared with the baseline, and on how many it pays more.
     pub compared: usize,
-    pub above_cacm: usize,
+    pub above_baseline: usize,
 }
 
 fn agent_cost(pick: Pick, series: &Series, case: usize, agent: usize) -> Option<f64> {
@@ -31,29 +30,32 @@ fn agent_cost(pick: Pick, series: &Series, case: usize, agent: usize) -> Option<
 }
 
 /// By the agents' names.
-pub fn burdens<'a>(
+pub fn burdens(
     pick: Pick,
-    comparison: &Comparison<'a>,
+    comparison: &Comparison,
     series: &Series,
-    cacm: Option<&Series>,
-) -> Vec<(&'a str, Burden)> {
-    let mut burdens: BTreeMap<&str, Burden> = BTreeMap::new();
+    papers: Option<&Series>,
+) -> Vec<(String, Burden)> {
+    let mut burdens: BTreeMap<String, Burden> = BTreeMap::new();
     for &place in &comparison.cases {
         let (case, cell) = (&comparison.group.cases[place], &series.cells[&place]);
-        for (agent, (name, &lot_for_lot)) in case.agent_names.iter().zip(&case.lot_for_lot).enumerate() {
+        for agent in 0..cell.runs.iter().map(|run| run.agent_costs.len()).max().unwrap_or(0) {
             let Some(cost) = agent_cost(pick, series, place, agent) else { continue };
-            let burden = burdens.entry(name).or_default();
+            let burden = burdens.entry(case.agent_name(agent)).or_default();
             burden.instances += 1;
             burden.share.extend((cell.cost > 0.0).then(|| 100.0 * cost / cell.cost));
-            burden.against_lot_for_lot.extend(cacm_results::gap(cost, lot_for_lot));
-            let costs = cell.runs.iter().filter_map(|run| run.agent_costs.get(agent));
-            burden.runs += cell.runs.len();
-            burden.runs_above_lot_for_lot += costs.filter(|&&cost| cost > lot_for_lot).count();
-            let other = cacm.filter(|cacm| !std::ptr::eq(*cacm, series));
-            if let Some(under_cacm) = other.and_then(|cacm| agent_cost(pick, cacm, place, agent)) {
-                burden.against_cacm.extend(cacm_results::gap(cost, under_cacm));
+            if let Some(&lot_for_lot) = case.lot_for_lot.get(agent) {
+                burden.against_lot_for_lot.extend(cacm_results::gap(cost, lot_for_lot));
+                let costs = cell.runs.iter().filter_map(|run| run.agent_costs.get(agent));
+                burden
+                    .above_lot_for_lot
+                    .extend(costs.map(|&cost| if cost > lot_for_lot { 100.0 } else { 0.0 }));
+            }
+            let other = papers.filter(|papers| !std::ptr::eq(*papers, series));
+            if let Some(under_baseline) = other.and_then(|papers| agent_cost(pick, papers, place, agent)) {
+                burden.against_baseline.extend(cacm_results::gap(cost, under_baseline));
                 burden.compared += 1;
-                burden.above_cacm += usize::from(cost > under_cacm);
+                burden.above_baseline += usize::from(cost > under_baseline);
             }
         }
     }
@@ -62,36 +64,37 @@ pub fn burdens<'a>(
     burdens
 }
 
-/// The CACM that the others are set against, if it is in the comparison.
+/// The series of the paper's method that the others are set against, if it is in the comparison.
 pub fn baseline<'a>(comparison: &Comparison<'a>) -> Option<&'a Series> {
-    comparison.group.representative("cacm").filter(|cacm| comparison.holds(cacm))
+    comparison.group.representative(PAPERS_METHOD).filter(|papers| comparison.holds(papers))
 }
 
 pub fn table(study: &Study, comparisons: &[Comparison]) -> Option<Table> {
+    let name = method_name(PAPERS_METHOD);
+    let against = format!("Against {name}");
     let columns = naming([
         Column::new("agent", "Agent"),
         Column::new("instances", "Instances"),
         Column::new("share", "Share").remark("of the total, %"),
         Column::new("against_lot_for_lot", "change").remark("%").under("Against lot-for-lot"),
         Column::new("runs_above_lot_for_lot", "pays more").remark("% of runs").under("Against lot-for-lot"),
-        Column::new("against_cacm", "change").remark("%").under("Against CACM"),
-        Column::new("instances_above_cacm", "pays more").remark("instances").under("Against CACM"),
+        Column::new("against_cacm", "change").remark("%").under(&against),
+        Column::new("instances_above_cacm", "pays more").remark("instances").under(&against),
     ]);
     let mut table = Table::new("who_pays", "Who pays", columns);
     let shared = || comparisons.iter().filter(|comparison| comparison.group.key.agents > 1);
     for comparison in shared() {
-        let (cacm, mut rows) = (baseline(comparison), Vec::new());
-        let average = |values: &[f64]| Entry::maybe((!values.is_empty()).then(|| mean(values)));
+        let (papers, mut rows) = (baseline(comparison), Vec::new());
         for series in comparison.measured() {
-            for (agent, burden) in burdens(study.pick, comparison, series, cacm) {
+            for (agent, burden) in burdens(study.pick, comparison, series, papers) {
                 let entries = [
                     Entry::text(agent),
                     Entry::count(burden.instances),
-                    average(&burden.share),
-                    average(&burden.against_lot_for_lot),
-                    Entry::number(100.0 * burden.runs_above_lot_for_lot as f64 / burden.runs as f64, 1),
-                    average(&burden.against_cacm),
-                    if burden.compared > 0 { Entry::count(burden.above_cacm) } else { Entry::BLANK },
+                    average(&burden.share, 2),
+                    average(&burden.against_lot_for_lot, 2),
+                    average(&burden.above_lot_for_lot, 1),
+                    average(&burden.against_baseline, 2),
+                    if burden.compared > 0 { Entry::count(burden.above_baseline) } else { Entry::BLANK },
                 ];
                 rows.push(named(&comparison.name, series, entries));
             }
@@ -99,8 +102,10 @@ pub fn table(study: &Study, comparisons: &[Comparison]) -> Option<Table> {
         table.section(&comparison.name, rows);
     }
     table.explain_labels(shared().flat_map(|comparison| comparison.measured()));
-    let subject = "Each agent's cost against its cost with no stock held (lot-for-lot) and under CACM, at its \
-                   defaults or its only setting. Shares and changes are means over instances; a negative \
-                   change is a saving.";
-    table.captioned(&[subject, &study.pick.describe(shared().flat_map(|comparison| comparison.cells()))])
+    let subject = format!(
+        "Each agent's cost, before any payment, against its cost with no stock held (lot-for-lot) and under {name}, \
+         at its defaults or its only setting. Shares and changes are means over instances; a negative change is a \
+         saving."
+    );
+    table.captioned(&[&subject, &study.pick.describe(shared().flat_map(|comparison| comparison.cells()))])
 }

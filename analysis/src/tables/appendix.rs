@@ -1,15 +1,15 @@
 //! The paper's Tables 7 to 10: the cost on each instance of classes m and l.
 
 use cacm_results::published;
-use dmlulsp::Class;
+use dmlulsp::{Class, Split};
 
+use super::UNREACHABLE;
 use super::instances::{cost_row, summaries, summarise};
 use super::paper::origin;
-use super::{UNREACHABLE, definitions};
-use crate::comparison::Comparison;
-use crate::study::{Group, PUBLISHED_METHODS, Series, Source, Split, Study, method_name};
-use crate::table::{Column, Entry, Table};
-use crate::words::{PAPER, list};
+use crate::comparison::{Comparison, definitions};
+use crate::layout::{Column, Entry, Table};
+use crate::study::{Group, PAPER, PUBLISHED_METHODS, Series, Source, Study, method_name};
+use crate::words::list;
 
 pub fn table(study: &Study, (number, class, agents): (u32, Class, u32)) -> Option<Table> {
     let group = study.group(class, agents, Split::Equal)?;

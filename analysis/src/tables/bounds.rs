@@ -3,10 +3,10 @@
 use cacm_results::{gap, published};
 use dmlulsp::{BenchmarkEntry, Class, benchmark};
 
-use super::{UNREACHABLE, definitions, named, naming};
-use crate::comparison::Comparison;
-use crate::study::{Case, Series, Source, Study};
-use crate::table::{Column, Entry, Table};
+use super::{UNREACHABLE, named, naming};
+use crate::comparison::{Comparison, definitions};
+use crate::layout::{Column, Entry, Table};
+use crate::study::{Case, PAPER, Series, Source, Study};
 
 pub fn gaps(study: &Study, comparisons: &[Comparison]) -> Option<Table> {
     let columns = naming([
@@ -89,9 +89,6 @@ pub fn references(study: &Study) -> Option<Table> {
         UNREACHABLE,
         "Below the bound by more than its rounding to whole units: no plan reaches it on this file.",
     );
-    let subject = format!(
-        "The best-known values of {}, beside bounds and plans for the same files.",
-        crate::words::PAPER
-    );
+    let subject = format!("The best-known values of {PAPER}, beside bounds and plans for the same files.");
     table.captioned(&[&subject])
 }

@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 
-use super::{UNREACHABLE, definitions};
-use crate::comparison::Comparison;
+use super::{UNREACHABLE, heading};
+use crate::comparison::{Comparison, definitions};
+use crate::layout::{Column, Entry, Table, bold_lowest, csv};
 use crate::stats::{deviation, extent, mean, median};
-use crate::study::{Case, Group, Series, Study, below_bound};
-use crate::table::{Column, Entry, Table, bold_lowest, csv};
+use crate::study::{Case, Excess, Group, Series, Study, below_bound};
 use crate::words::round;
 
 /// A summary row: its key and its name.
@@ -44,6 +44,7 @@ pub(super) fn cost_row(
         let Some(cell) = place.and_then(|place| series.cells.get(&place)) else { return Entry::MISSING };
         Entry::figure(cell.cost)
             .marked(UNREACHABLE, !series.is_measured() && below_bound(cell.cost, 0.005, case))
+            .marked_for(&Excess::of([cell]))
     };
     let mut costs: Vec<Entry> = series.iter().map(|series| series.map_or(Entry::BLANK, cost)).collect();
     bold_lowest(&mut costs);
@@ -68,8 +69,12 @@ pub(super) fn summarise(table: &mut Table, group: &Group, cases: &[usize], serie
             let times = |times: f64| Entry::number(times, 0).bold(Some(times) == most);
             entries = column.map(|value| value.map_or(Entry::BLANK, times)).collect();
         }
+        let marked = |(entry, series): (Entry, &Option<&Series>)| match series.filter(covers) {
+            Some(series) => entry.marked_for(&Excess::of(series.on(cases))),
+            None => entry,
+        };
         let start = [Entry::keyword(key, words), Entry::maybe(references.get(place).copied())];
-        start.into_iter().chain(entries).collect()
+        start.into_iter().chain(entries.into_iter().zip(series).map(marked)).collect()
     };
     for places in [0..3, 3..6, 6..7] {
         table.section("", places.map(row).collect());
@@ -80,10 +85,7 @@ pub(super) fn summarise(table: &mut Table, group: &Group, cases: &[usize], serie
 pub fn costs(study: &Study, comparison: &Comparison) -> Option<Table> {
     let (group, featured) = (comparison.group, comparison.featured(8));
     let mut columns = vec![Column::new("row", "Instance"), Column::new("reference", "Reference")];
-    columns.extend(featured.iter().map(|series| {
-        let (name, remark) = series.label.rsplit_once(" (").unwrap_or((&series.label, ")"));
-        Column::new(&series.label, name).remark(remark.strip_suffix(')').unwrap_or(remark))
-    }));
+    columns.extend(featured.iter().map(|series| heading(&series.label)));
     let title = format!("Costs: {}", comparison.name);
     let mut table = Table::new(format!("costs-{}", comparison.slug()), title, columns);
     let series: Vec<_> = featured.iter().copied().map(Some).collect();
@@ -105,7 +107,7 @@ pub fn costs(study: &Study, comparison: &Comparison) -> Option<Table> {
 /// Every cell of the study, one a line.
 pub fn cells(study: &Study) -> Result<String> {
     let header = "group,instance,fingerprint,number,method,origin,label,runs,cost,lowest_cost,highest_cost,\
-                  reference,gap,lower_bound,best_plan";
+                  reference,gap,lower_bound,best_plan,status_quo,overspent_runs,overrun_runs";
     let all = study.groups.iter().flat_map(|group| group.series.iter().map(move |series| (group, series)));
     let rows = all.flat_map(|(group, series)| {
         series.cells.iter().map(move |(&place, cell)| {
@@ -116,6 +118,11 @@ pub fn cells(study: &Study) -> Result<String> {
             row.extend([Entry::count(cell.runs.len()), Entry::figure(cell.cost)]);
             row.extend(Entry::ends(extent(cell.runs.iter().map(|run| run.cost))));
             row.extend([Some(case.reference), cell.gap, case.bound, case.record].map(Entry::maybe));
+            row.push(Entry::maybe(case.status_quo.iter().copied().reduce(|a, b| a + b)));
+            row.extend(
+                Excess::ALL
+                    .map(|excess| Entry::count(cell.runs.iter().filter(|run| excess.applies(run)).count())),
+            );
             row
         })
     });

@@ -3,31 +3,29 @@
 pub mod agents;
 pub mod appendix;
 pub mod bounds;
+pub mod firms;
+pub mod holdout;
 pub mod instances;
 pub mod methods;
+pub mod overview;
 pub mod paper;
+pub mod programs;
 pub mod replication;
 pub mod runs;
 pub mod statistics;
 
-use crate::comparison::Comparison;
-use crate::study::{Group, Series, Study};
-use crate::table::{Column, Entry, Table};
-use crate::words::PAPER;
+use std::collections::BTreeSet;
+
+use crate::layout::{Column, Entry, Table};
+use crate::stats::mean;
+use crate::study::{Excess, PAPER, Program, Series};
+use crate::words::count;
 
 /// Marks a figure that lacks some instances or runs.
 const PARTIAL: char = '†';
 
 /// Marks a published value that no plan can reach.
 const UNREACHABLE: char = '‡';
-
-/// The sentences that say what the gaps in these comparisons are.
-pub fn definitions<'a>(study: &Study, comparisons: impl IntoIterator<Item = &'a Comparison<'a>>) -> String {
-    let comparisons: Vec<&Comparison> = comparisons.into_iter().collect();
-    let basis = Group::basis(comparisons.iter().map(|comparison| comparison.group));
-    let cells = study.pick.describe(comparisons.iter().flat_map(|comparison| comparison.cells()));
-    format!("{basis} {cells}").trim().to_owned()
-}
 
 /// The columns that name a series in a comparison, before these.
 fn naming(columns: impl IntoIterator<Item = Column>) -> Vec<Column> {
@@ -37,32 +35,68 @@ fn naming(columns: impl IntoIterator<Item = Column>) -> Vec<Column> {
 
 /// A row for [`naming`] columns.
 fn named(group: &str, series: &Series, entries: impl IntoIterator<Item = Entry>) -> Vec<Entry> {
-    let names = [group, &series.variant.method, series.origin(), &series.label].map(Entry::text);
-    names.into_iter().chain(entries).collect()
+    let names = [group, &series.variant.method, series.origin()].map(Entry::text);
+    names.into_iter().chain([label(series)]).chain(entries).collect()
+}
+
+/// A series' label, marked for what any of its runs exceeded.
+fn label(series: &Series) -> Entry {
+    Entry::text(&series.label).marked_for(&series.excesses())
+}
+
+/// The column for a series or a group. What its name has in brackets goes on a line below.
+fn heading(name: &str) -> Column {
+    let parts = name.strip_suffix(')').and_then(|name| name.rsplit_once(" ("));
+    let (title, remark) = parts.unwrap_or((name, ""));
+    Column::new(name, title).remark(remark)
+}
+
+/// The mean of values that there may be none of.
+fn average(values: &[f64], decimals: u8) -> Entry {
+    if values.is_empty() { Entry::BLANK } else { Entry::number(mean(values), decimals) }
+}
+
+impl Entry {
+    fn marked_for(self, excesses: &[Excess]) -> Entry {
+        excesses.iter().fold(self, |entry, excess| entry.marked(excess.mark(), true))
+    }
 }
 
 impl Table {
-    /// Says what the labels of these series mean.
+    /// Says what the labels of these series mean, and the marks of an [`Excess`] in the rows so far.
     fn explain_labels<'a>(&mut self, series: impl IntoIterator<Item = &'a Series>) {
-        let variants: Vec<_> = series.into_iter().map(|series| &series.variant).collect();
+        Excess::ALL.into_iter().for_each(|excess| self.explain(excess.mark(), excess.meaning()));
+        let series: Vec<&Series> = series.into_iter().collect();
+        let any = |holds: fn(&Series) -> bool| series.iter().any(|series| holds(series));
+        self.note(any(|one| one.variant.published), format!("Published: from {PAPER}, not measured here."));
         self.note(
-            variants.iter().any(|variant| variant.published),
-            format!("Published: from {PAPER}, not measured here."),
-        );
-        self.note(
-            variants.iter().any(|variant| variant.is_reconstruction()),
+            any(|one| one.variant.is_reconstruction()),
             "Reconstruction: rebuilt from the method's description. It is not its authors' program.",
         );
         self.note(
-            variants.iter().any(|variant| variant.is_command()),
-            "Sees all costs: an outside solver that is given every agent's costs, and has no budget.",
+            any(|one| one.variant.program() == Some(Program::Solver)),
+            "Sees all costs: an outside solver that is given every agent's costs, and has no budget. It need not \
+             repeat its results.",
         );
+        self.note(
+            any(|one| one.variant.program() == Some(Program::Mediator)),
+            "Own mediator: an outside program that is told votes and no costs. The harness counts its budget.",
+        );
+        self.note(any(|one| one.overrules), "Overrules: it adopted plans although an agent had said no.");
+    }
+
+    /// Adds what these series' methods say about themselves.
+    fn explain_methods<'a>(&mut self, series: impl IntoIterator<Item = &'a Series>) {
+        let descriptions = series.into_iter().filter_map(|series| series.variant.description());
+        let mut seen = BTreeSet::new();
+        let notes = descriptions.flat_map(|description| description.notes).filter(|note| seen.insert(*note));
+        self.notes.extend(notes.map(|note| note.to_string()));
     }
 
     /// Says so if runs of these series failed.
     fn mention_failures<'a>(&mut self, series: impl IntoIterator<Item = &'a Series>) {
         let failed: usize = series.into_iter().map(|series| series.failed).sum();
-        self.note(failed > 0, format!("Left out: {}.", crate::words::count(failed, "failed run")));
+        self.note(failed > 0, format!("Left out: {}.", count(failed, "failed run")));
     }
 
     /// The entries of one column in these rows.

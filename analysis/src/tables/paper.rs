@@ -1,13 +1,13 @@
 //! The paper's Tables 4 to 6: mean gaps by group.
 
 use cacm_results::published;
-use dmlulsp::Class;
+use dmlulsp::{Class, Split};
 
-use super::{PARTIAL, definitions};
-use crate::comparison::Comparison;
-use crate::study::{PUBLISHED_METHODS, Source, Split, Study, method_name, printed_gap};
-use crate::table::{Column, Entry, Table, bold_lowest};
-use crate::words::{PAPER, list};
+use super::PARTIAL;
+use crate::comparison::{Comparison, definitions};
+use crate::layout::{Column, Entry, Table, bold_lowest};
+use crate::study::{LATER_WORK, PAPER, PUBLISHED_METHODS, Source, Study, method_name, printed_gap};
+use crate::words::list;
 
 const BALLOTS: [u32; 4] = [1, 10, 20, 100];
 const RULES: [&str; 2] = ["borda", "rawls"];
@@ -16,7 +16,7 @@ const RULES: [&str; 2] = ["borda", "rawls"];
 type Wanted<'a> = (&'a str, Vec<(&'a str, &'a str)>);
 
 /// Collects a table's measured figures, and what its reader must know of them.
-struct Figures<'a> {
+struct MeanGaps<'a> {
     study: &'a Study,
     comparisons: Vec<Comparison<'a>>,
     lacks_some: bool,
@@ -29,9 +29,9 @@ struct Block {
     is_whole: bool,
 }
 
-impl<'a> Figures<'a> {
+impl<'a> MeanGaps<'a> {
     fn new(study: &'a Study) -> Self {
-        Figures { study, comparisons: Vec::new(), lacks_some: false }
+        MeanGaps { study, comparisons: Vec::new(), lacks_some: false }
     }
 
     fn block(&mut self, class: Class, agents: u32, wanted: &[Wanted], printed: Vec<Option<f64>>) -> Block {
@@ -56,7 +56,9 @@ impl<'a> Figures<'a> {
         };
         let (cases, is_whole) = (&comparison.cases, comparison.group.is_whole(&comparison.cases));
         let gaps = found.into_iter().map(|series| match series.filter(|series| comparison.holds(series)) {
-            Some(series) => Entry::figure(series.mean_gap(cases)).marked(PARTIAL, !is_whole),
+            Some(series) => Entry::figure(series.mean_gap(cases))
+                .marked(PARTIAL, !is_whole)
+                .marked_for(&series.excesses()),
             None => Entry::MISSING,
         });
         let block = Block { gaps: gaps.collect(), instances: Entry::count(cases.len()), is_whole };
@@ -99,7 +101,7 @@ pub fn voting(study: &Study) -> Option<Table> {
         Column::data("instances"),
     ];
     let (mut table, mut figures) =
-        (Table::new("table4", "Table 4: voting rules", columns), Figures::new(study));
+        (Table::new("table4", "Table 4: voting rules", columns), MeanGaps::new(study));
     let sizes = BALLOTS.map(|ballot| ballot.to_string());
     let wanted =
         sizes.iter().flat_map(|size| RULES.map(|rule| ("cacm", vec![("voting", rule), ("ballot", size)])));
@@ -127,7 +129,7 @@ pub fn local_search(study: &Study) -> Option<Table> {
     const METHODS: [&str; 3] = ["cls", "cacm-ex", "cacm"];
     let mut columns = vec![Column::new("method", "Method")];
     let mut rows = METHODS.map(|method| vec![Entry::text(method_name(method))]);
-    let (mut figures, mut counts) = (Figures::new(study), Vec::new());
+    let (mut figures, mut counts) = (MeanGaps::new(study), Vec::new());
     for agents in [1, 2, 5] {
         let group = format!("s{agents}");
         let printed = METHODS.map(|method| printed_gap(&group, method)).into();
@@ -166,7 +168,7 @@ pub fn rivals(study: &Study) -> Option<Table> {
         }
         columns.push(Column::data(format!("{class}_instances")));
     }
-    let (mut figures, mut rows) = (Figures::new(study), Vec::new());
+    let (mut figures, mut rows) = (MeanGaps::new(study), Vec::new());
     let ran = |method: &str| study.groups.iter().any(|group| group.find(method, &[]).is_some());
     let measured: Vec<&str> =
         PUBLISHED_METHODS.into_iter().filter(|&m| m == "cacm" || builtin && ran(m)).collect();
@@ -193,5 +195,6 @@ pub fn rivals(study: &Study) -> Option<Table> {
         !builtin && !study.is_published(),
         format!("publ.: as published by {PAPER}, over all instances. meas.: measured in this study."),
     );
+    table.note(!builtin, LATER_WORK);
     figures.finish(table, "Mean gap in percent by class and number of agents; the lowest of each in bold.")
 }

@@ -1,30 +1,45 @@
 //! Each measured figure beside the published one.
 
 use cacm_results::published::{self, MeanGap};
+use dmlulsp::Split;
 
 use super::PARTIAL;
 use super::appendix::erratum;
 use super::instances::{SUMMARIES, summaries};
-use crate::pick::seeds;
+use crate::layout::{Column, Entry, Table};
 use crate::stats::extent;
-use crate::study::{APPENDIX, Group, PUBLISHED_METHODS, Series, Source, Split, Study};
-use crate::table::{Column, Entry, Table};
-use crate::words::{PAPER, ranges};
+use crate::study::{APPENDIX, Group, PAPER, PUBLISHED_METHODS, Series, Source, Study, seeds};
+use crate::words::ranges;
 
 /// A way to read what the paper's text leaves open.
 pub struct Reading {
     key: &'static str,
-    pub name: &'static str,
+    name: &'static str,
+    /// How a sentence about it begins.
+    pub phrase: &'static str,
     split: Split,
     settings: &'static [(&'static str, &'static str)],
 }
 
 pub const READINGS: [Reading; 3] = [
-    Reading { key: "default", name: "Default reading", split: Split::Equal, settings: &[] },
-    Reading { key: "file_split", name: "The files' splits", split: Split::File, settings: &[] },
+    Reading {
+        key: "default",
+        name: "Default reading",
+        phrase: "In the default reading",
+        split: Split::Equal,
+        settings: &[],
+    },
+    Reading {
+        key: "file_split",
+        name: "The files' splits",
+        phrase: "With the files' splits",
+        split: Split::File,
+        settings: &[],
+    },
     Reading {
         key: "as_printed",
         name: "As printed (files' splits, sweep=period, update=per-ballot)",
+        phrase: "As printed",
         split: Split::File,
         settings: &[("sweep", "period"), ("update", "per-ballot")],
     },
@@ -128,7 +143,9 @@ fn gap_row(figure: &MeanGap, reading: &Reading, replica: Option<&Replica>) -> Ve
     match replica {
         Some(replica) => {
             row.push(
-                Entry::figure(replica.measured).marked(PARTIAL, !replica.group.is_whole(&replica.cases)),
+                Entry::figure(replica.measured)
+                    .marked(PARTIAL, !replica.group.is_whole(&replica.cases))
+                    .marked_for(&replica.series.excesses()),
             );
             row.push(Entry::maybe(published.map(|published| replica.measured - published)));
             row.extend(Entry::ends(replica.range()).into_iter().chain(replica.extent()));

@@ -1,9 +1,9 @@
 //! The paired tests and Friedman's ranks.
 
-use super::{named, naming};
+use super::{label, named, naming};
+use crate::layout::{Column, Entry, Table, bold_lowest};
 use crate::significance::{LEVEL, MOST_FOR_ALL_PAIRS, Pair, Tests};
 use crate::study::Series;
-use crate::table::{Column, Entry, Table, bold_lowest};
 use crate::words::count;
 
 fn title(tests: &Tests) -> String {
@@ -37,9 +37,7 @@ pub fn pairs(all: &[Tests], definitions: &str) -> Option<Table> {
                 let wins = |series: &Series| pair.winner().is_some_and(|winner| std::ptr::eq(winner, series));
                 let (difference, interval) = pair.difference();
                 let mut row = vec![Entry::text(&tests.name), Entry::text(family)];
-                row.extend(
-                    [pair.first, pair.second].map(|series| Entry::text(&series.label).bold(wins(series))),
-                );
+                row.extend([pair.first, pair.second].map(|series| label(series).bold(wins(series))));
                 row.extend([Entry::count(tests.instances), Entry::figure(difference)]);
                 row.extend(Entry::ends(interval).into_iter().chain(pair.record().map(Entry::count)));
                 row.extend([Entry::figure(pair.test.statistic), Entry::probability(pair.test.p)]);

@@ -1,10 +1,13 @@
 //! Tables in LaTeX. A file compiles alone, and can be `\input` where booktabs is loaded.
 
-use super::{Entry, Table, View};
+use super::{Column, Entry, Table, View};
 use crate::words::line;
 
 /// A longer table continues in further floats. A rule counts as a line.
 const LINES_A_PAGE: usize = 52;
+
+/// A column of sentences is about so many characters wide.
+const PROSE: (&str, usize) = ("p{24em}", 45);
 
 /// `\@nodocument` is `\relax` once a document has begun.
 const OPENING: &str = r"% Compile this file alone, or \input it after \usepackage{booktabs,graphicx}.
@@ -22,7 +25,12 @@ const FIT: &str = r"\ifdefined\resizebox\ifdim\wd0>\linewidth\sbox0{\resizebox{\
 pub fn render(table: &Table) -> String {
     let view = table.view();
     let pages = pages(&view);
-    let alignment: String = view.is_text.iter().map(|&text| if text { 'l' } else { 'r' }).collect();
+    let align = |(column, is_text): (&&Column, &bool)| match is_text {
+        _ if column.is_prose => PROSE.0,
+        true => "l",
+        false => "r",
+    };
+    let alignment: String = view.columns.iter().zip(&view.is_text).map(align).collect();
     let size = if table.rows().count() > 30 { "scriptsize" } else { "footnotesize" };
     let mut tex = String::from(OPENING);
     for (page, body) in pages.iter().enumerate() {
@@ -83,27 +91,47 @@ fn pages(view: &View) -> Vec<String> {
                 escape(title)
             );
         }
-        let (above, mut rows) = (opening.lines().count(), &rows[..]);
-        while !rows.is_empty() {
-            let together = if above + rows.len() <= LINES_A_PAGE { rows.len() } else { 5 };
-            if above + together > room {
+        let above = opening.lines().count();
+        let heights: Vec<usize> = rows.iter().map(|entries| height(view, entries)).collect();
+        let whole: usize = heights.iter().sum();
+        let together = if above + whole <= LINES_A_PAGE { whole } else { heights[0].max(5) };
+        for (place, (entries, &height)) in rows.iter().zip(&heights).enumerate() {
+            let is_full = if place == 0 { above + together > room } else { height > room };
+            if is_full {
                 pages.push(std::mem::take(&mut page));
                 room = LINES_A_PAGE;
             }
-            let (now, later) = rows.split_at(rows.len().min(room - above));
-            page += &opening;
-            page.extend(now.iter().map(|entries| row(entries.iter().map(|entry| cell(entry)))));
-            (room, rows) = (room - above - now.len(), later);
+            if is_full || place == 0 {
+                page += &opening;
+                room -= above;
+            }
+            page += &row(entries.iter().zip(&view.columns).map(|(entry, column)| cell(entry, column)));
+            room -= height;
         }
     }
     pages.push(page);
     pages
 }
 
-fn cell(entry: &Entry) -> String {
-    let text = escape(&line(&entry.shown(), 90));
+/// The lines that a row takes.
+fn height(view: &View, entries: &[&Entry]) -> usize {
+    let prose = entries.iter().zip(&view.columns).filter(|(_, column)| column.is_prose);
+    prose.map(|(entry, column)| shown(entry, column).chars().count().div_ceil(PROSE.1)).fold(1, usize::max)
+}
+
+fn shown(entry: &Entry, column: &Column) -> String {
+    line(&entry.shown(), if column.is_prose { 600 } else { 90 })
+}
+
+fn cell(entry: &Entry, column: &Column) -> String {
+    let text = escape(&shown(entry, column));
     let text = if entry.bold { format!("\\textbf{{{text}}}") } else { text };
-    entry.mark.map_or(text.clone(), |mark| format!("{text}\\rlap{{{}}}", escape(&mark.to_string())))
+    let text = if column.is_prose {
+        format!("\\parbox[t]{{\\linewidth}}{{\\raggedright {text}\\strut}}")
+    } else {
+        text
+    };
+    if entry.marks.is_empty() { text } else { format!("{text}\\rlap{{{}}}", escape(&entry.marks)) }
 }
 
 /// Text that pdflatex sets as it reads, with its default fonts.
@@ -125,6 +153,8 @@ fn escape(text: &str) -> String {
             '…' => tex += "\\dots{}",
             '†' => tex += "$^\\dagger$",
             '‡' => tex += "$^\\ddagger$",
+            '§' => tex += "$^\\S$",
+            '¶' => tex += "$^\\P$",
             'χ' => tex += "$\\chi$",
             '²' => tex += "$^2$",
             _ if c.is_ascii() || is_latin(c) => tex.push(c),

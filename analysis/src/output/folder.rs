@@ -3,22 +3,28 @@
 use std::collections::BTreeSet;
 use std::fs;
 use std::io::ErrorKind;
-use std::path::{Component, Path};
+use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use cacm_cli::{protect_inputs, write_whole};
 
 /// Lists the files that the report in a folder consists of.
 const LIST: &str = "report-files.txt";
 
 /// Puts these files, by name and content, in the place of the folder's earlier report.
-pub fn replace(folder: &Path, files: &[(String, String)]) -> Result<()> {
+pub fn replace(folder: &Path, files: &[(String, String)], inputs: &[PathBuf]) -> Result<()> {
     let listed = fs::read_to_string(folder.join(LIST)).unwrap_or_default();
     let inside = |name: &&str| Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
     let earlier: BTreeSet<&str> = listed.lines().filter(|name| !name.is_empty()).filter(inside).collect();
     let names: BTreeSet<&str> = files.iter().map(|(name, _)| name.as_str()).collect();
-    for path in names.difference(&earlier).map(|name| folder.join(name)) {
+    let touched: BTreeSet<&str> = names.union(&earlier).copied().chain([LIST]).collect();
+    protect_inputs(touched.iter().map(|name| folder.join(name)), inputs)?;
+
+    // The list is always ours, unless it is a link that leads to somebody else's file.
+    let linked_list = Some(&LIST).filter(|_| folder.join(LIST).is_symlink());
+    for path in names.difference(&earlier).chain(linked_list).map(|name| folder.join(name)) {
         ensure!(
-            !path.exists(),
+            path.symlink_metadata().is_err(),
             "{}: this file is not from an earlier report. Move it, or name another folder with --out",
             path.display()
         );
@@ -28,12 +34,9 @@ pub fn replace(folder: &Path, files: &[(String, String)]) -> Result<()> {
         let removed = removed.or_else(|e| if e.kind() == ErrorKind::NotFound { Ok(()) } else { Err(e) });
         removed.with_context(|| format!("{}: cannot be replaced", path.display()))?;
     }
+    let write =
+        |name: &str, text: &str| write_whole(&folder.join(name), |out| Ok(out.write_all(text.as_bytes())?));
     // The list comes first, so that it also covers a report that was cut short.
-    write(&folder.join(LIST), &names.iter().flat_map(|name| [name, "\n"]).collect::<String>())?;
-    files.iter().try_for_each(|(name, content)| write(&folder.join(name), content))
-}
-
-fn write(path: &Path, content: &str) -> Result<()> {
-    let written = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(path, content));
-    written.with_context(|| format!("{}: cannot be written", path.display()))
+    write(LIST, &names.iter().flat_map(|name| [name, "\n"]).collect::<String>())?;
+    files.iter().try_for_each(|(name, content)| write(name, content))
 }

@@ -1,11 +1,11 @@
-//! A table, apart from the formats that it is written in.
+//! The layout of a table, and the four formats that it is written in. `tables` says what each one holds.
 
 pub mod csv;
 pub mod html;
 pub mod latex;
 pub mod markdown;
 
-use crate::words::{count, fixed, round};
+use crate::words::{count, fixed, round, significant};
 
 /// Formats for reading show this many rows. CSV has them all.
 const MOST_ROWS_SHOWN: usize = 1000;
@@ -29,6 +29,8 @@ pub struct Column {
     span: String,
     title: String,
     remark: String,
+    /// Whether it holds sentences, which are wrapped.
+    is_prose: bool,
 }
 
 /// Rows that belong together, under a title that may be empty.
@@ -39,14 +41,14 @@ pub struct Section {
 
 #[derive(Clone, Default)]
 pub struct Entry {
-    value: Value,
+    content: Content,
     bold: bool,
-    /// Points to a note.
-    mark: Option<char>,
+    /// Each character points to a note.
+    marks: String,
 }
 
 #[derive(Clone, Default)]
-enum Value {
+enum Content {
     /// Does not apply. Readers are spared a column that has nothing else.
     #[default]
     Blank,
@@ -55,7 +57,10 @@ enum Value {
     Text(String),
     /// A word for programs and one for readers.
     Keyword(&'static str, &'static str),
+    /// With the decimals that readers see.
     Number(f64, u8),
+    /// A number of any size, of which readers see four digits or all the whole ones.
+    AnySize(f64),
     Probability(f64),
 }
 
@@ -80,7 +85,7 @@ impl Table {
 
     /// Explains a mark, if an entry has it.
     pub fn explain(&mut self, mark: char, meaning: &str) {
-        let used = self.rows().flatten().any(|entry| entry.mark == Some(mark));
+        let used = self.rows().flatten().any(|entry| entry.marks.contains(mark));
         self.note(used, format!("{mark} {meaning}"));
     }
 
@@ -95,13 +100,13 @@ impl Table {
     }
 
     fn view(&self) -> View<'_> {
-        let filled = |&place: &usize| self.rows().any(|row| !matches!(row[place].value, Value::Blank));
+        let filled = |&place: &usize| self.rows().any(|row| !matches!(row[place].content, Content::Blank));
         let shown: Vec<usize> = (0..self.columns.len())
             .filter(|&place| !self.columns[place].title.is_empty())
             .filter(filled)
             .collect();
         let is_text = |&place: &usize| {
-            self.rows().any(|row| matches!(row[place].value, Value::Text(_) | Value::Keyword(..)))
+            self.rows().any(|row| matches!(row[place].content, Content::Text(_) | Content::Keyword(..)))
         };
         let mut view = View {
             columns: shown.iter().map(|&place| &self.columns[place]).collect(),
@@ -159,6 +164,10 @@ impl Column {
         Column { remark: remark.into(), ..self }
     }
 
+    pub fn prose(self) -> Column {
+        Column { is_prose: true, ..self }
+    }
+
     /// A list of settings is stacked, to keep the column narrow.
     fn remark_lines(&self) -> Vec<&str> {
         if self.remark.contains('=') { self.remark.split(", ").collect() } else { vec![&self.remark] }
@@ -166,23 +175,23 @@ impl Column {
 }
 
 impl Entry {
-    pub const BLANK: Entry = Entry::of(Value::Blank);
-    pub const MISSING: Entry = Entry::of(Value::Missing);
+    pub const BLANK: Entry = Entry::of(Content::Blank);
+    pub const MISSING: Entry = Entry::of(Content::Missing);
 
-    const fn of(value: Value) -> Entry {
-        Entry { value, bold: false, mark: None }
+    const fn of(content: Content) -> Entry {
+        Entry { content, bold: false, marks: String::new() }
     }
 
     pub fn text(text: impl Into<String>) -> Entry {
-        Entry::of(Value::Text(text.into()))
+        Entry::of(Content::Text(text.into()))
     }
 
     pub fn keyword(key: &'static str, words: &'static str) -> Entry {
-        Entry::of(Value::Keyword(key, words))
+        Entry::of(Content::Keyword(key, words))
     }
 
     pub fn number(value: f64, decimals: u8) -> Entry {
-        Entry::of(Value::Number(value, decimals))
+        Entry::of(Content::Number(value, decimals))
     }
 
     /// A cost or a gap.
@@ -199,8 +208,12 @@ impl Entry {
         Entry::number(count as f64, 0)
     }
 
+    pub fn any_size(value: f64) -> Entry {
+        if value.is_finite() { Entry::of(Content::AnySize(value)) } else { Entry::MISSING }
+    }
+
     pub fn probability(p: f64) -> Entry {
-        Entry::of(Value::Probability(p))
+        Entry::of(Content::Probability(p))
     }
 
     /// The two ends of an interval or range.
@@ -212,27 +225,29 @@ impl Entry {
         Entry { bold, ..self }
     }
 
-    pub fn marked(self, mark: char, applies: bool) -> Entry {
-        Entry { mark: applies.then_some(mark).or(self.mark), ..self }
+    pub fn marked(mut self, mark: char, applies: bool) -> Entry {
+        self.marks.extend(applies.then_some(mark));
+        self
     }
 
     pub fn shown(&self) -> String {
-        match &self.value {
-            Value::Blank => String::new(),
-            Value::Missing => "–".into(),
-            Value::Text(text) => text.clone(),
-            Value::Keyword(_, words) => words.to_string(),
-            Value::Number(value, decimals) => fixed(*value, *decimals),
-            Value::Probability(p) if *p < 0.0001 => "<0.0001".into(),
-            Value::Probability(p) => fixed(*p, 4),
+        match &self.content {
+            Content::Blank => String::new(),
+            Content::Missing => "–".into(),
+            Content::Text(text) => text.clone(),
+            Content::Keyword(_, words) => words.to_string(),
+            Content::Number(value, decimals) => fixed(*value, *decimals),
+            Content::AnySize(value) => significant(*value),
+            Content::Probability(p) if *p < 0.0001 => "<0.0001".into(),
+            Content::Probability(p) => fixed(*p, 4),
         }
     }
 }
 
 /// Sets the lowest of two or more numbers in bold, with all that print the same.
 pub fn bold_lowest<'a>(entries: impl IntoIterator<Item = &'a mut Entry>) {
-    let printed = |entry: &'a mut Entry| match entry.value {
-        Value::Number(value, decimals) => Some((round(value, decimals), entry)),
+    let printed = |entry: &'a mut Entry| match entry.content {
+        Content::Number(value, decimals) => Some((round(value, decimals), entry)),
         _ => None,
     };
     let numbers: Vec<_> = entries.into_iter().filter_map(printed).collect();

@@ -35,9 +35,8 @@ fn heading(column: &Column) -> String {
 
 fn cell(entry: &Entry) -> String {
     let text = escape(&line(&entry.shown(), 400));
-    let mut text = if entry.bold { format!("**{text}**") } else { text };
-    text.extend(entry.mark);
-    text
+    let text = if entry.bold { format!("**{text}**") } else { text };
+    text + &entry.marks
 }
 
 pub fn escape(text: &str) -> String {

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use cacm_text::spreadsheet_text;
 
-use super::{Entry, Table, Value};
+use super::{Content, Entry, Table};
 use crate::words::round;
 
 pub fn render(table: &Table) -> Result<String> {
@@ -23,13 +23,14 @@ pub fn sheet<'a>(
 }
 
 fn field(entry: &Entry) -> String {
-    match &entry.value {
-        Value::Blank | Value::Missing => String::new(),
-        Value::Text(text) => spreadsheet_text(text),
-        Value::Keyword(key, _) => key.to_string(),
-        Value::Number(value, _) if value.abs() < 1e4 => round(*value, 9).to_string(),
-        Value::Number(value, _) if value.abs() < 1e8 => round(*value, 6).to_string(),
-        Value::Number(value, _) => value.to_string(),
-        Value::Probability(p) => format!("{p:.6e}"),
+    match &entry.content {
+        Content::Blank | Content::Missing => String::new(),
+        Content::Text(text) => spreadsheet_text(text),
+        Content::Keyword(key, _) => key.to_string(),
+        Content::Number(value, _) if value.abs() < 1e4 => round(*value, 9).to_string(),
+        Content::Number(value, _) if value.abs() < 1e8 => round(*value, 6).to_string(),
+        Content::Number(value, _) => value.to_string(),
+        Content::AnySize(value) => format!("{value:?}"),
+        Content::Probability(p) => format!("{p:.6e}"),
     }
 }

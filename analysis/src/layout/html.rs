@@ -1,6 +1,6 @@
 //! Tables for the report's page.
 
-use super::{Entry, Table};
+use super::{Column, Entry, Table};
 use crate::words::line;
 
 /// A table with more rows than this scrolls in a frame of its own.
@@ -39,8 +39,10 @@ pub fn render(table: &Table) -> String {
             html += &format!("<tr><th colspan=\"{width}\" class=\"text\">{}</th></tr>\n", escape(title));
         }
         for row in rows {
-            let cells =
-                row.iter().enumerate().map(|(place, e)| format!("<td{}>{}</td>", class(place), cell(e)));
+            let cells = row
+                .iter()
+                .enumerate()
+                .map(|(place, e)| format!("<td{}>{}</td>", class(place), cell(e, view.columns[place])));
             html += &format!("<tr>{}</tr>\n", cells.collect::<String>());
         }
         html += "</tbody>\n";
@@ -50,12 +52,26 @@ pub fn render(table: &Table) -> String {
     html + "</article>\n"
 }
 
-fn cell(entry: &Entry) -> String {
+fn cell(entry: &Entry, column: &Column) -> String {
     let shown = line(&entry.shown(), 600);
     let text = escape(&shown);
-    let text = if shown.chars().count() > 60 { format!("<div class=\"long\">{text}</div>") } else { text };
+    let text = match shown.chars().count() {
+        _ if column.is_prose => format!("<div class=\"prose\">{text}</div>"),
+        61.. => format!("<div class=\"long\">{text}</div>"),
+        _ => text,
+    };
     let text = if entry.bold { format!("<b>{text}</b>") } else { text };
-    entry.mark.map_or(text.clone(), |mark| format!("{text}<sup>{mark}</sup>"))
+    if entry.marks.is_empty() { text } else { format!("{text}<sup>{}</sup>", entry.marks) }
+}
+
+/// Terms, each with its lines. A term without any is left out.
+pub fn definitions(terms: impl IntoIterator<Item = (&'static str, Vec<String>)>) -> String {
+    let mut html = String::from("<dl>\n");
+    for (term, lines) in terms.into_iter().filter(|(_, lines)| lines.iter().any(|line| !line.is_empty())) {
+        let lines: String = lines.iter().map(|line| format!("<p>{}</p>", escape(line))).collect();
+        html += &format!("<dt>{term}</dt><dd>{lines}</dd>\n");
+    }
+    html + "</dl>\n"
 }
 
 pub fn escape(text: &str) -> String {

@@ -1,0 +1,114 @@
+//! A manager's questions, and their answers.
+
+use super::{Finding, headed};
+use crate::firms::{CheatEffect, Pool, Savings, Tradeoff};
+use crate::stats::mean;
+use crate::study::Study;
+use crate::words::{count, fixed, list, percent, round};
+
+pub fn for_managers(study: &Study, pool: Option<&Pool>, cheats: &[CheatEffect]) -> Vec<Finding> {
+    let methods = pool.map(|pool| by_saving(study, pool)).unwrap_or_default();
+    headed([
+        ("What does coordination save?", saving(&methods)),
+        ("Does any firm lose?", losers(&methods)),
+        ("What does privacy cost?", Vec::from_iter(pool.and_then(privacy))),
+        ("Does cheating pay?", cheating(cheats)),
+    ])
+}
+
+/// The labels and savings of the pool's methods, the greatest saving first.
+fn by_saving<'a>(study: &Study, pool: &Pool<'a>) -> Vec<(&'a str, Savings)> {
+    let methods = pool.methods().iter().enumerate().filter(|(_, series)| !series.variant.is_status_quo());
+    let mut methods: Vec<_> = methods
+        .filter_map(|(place, series)| Some((series.label.as_str(), pool.savings(study.pick, place)?)))
+        .collect();
+    methods.sort_by(|a, b| mean(&b.1.saving).total_cmp(&mean(&a.1.saving)));
+    methods
+}
+
+fn saving(methods: &[(&str, Savings)]) -> Vec<String> {
+    let change = |savings: &Savings| match mean(&savings.saving) {
+        saving if round(saving, 2) < 0.0 => format!("costs the chain {} more", percent(-saving)),
+        saving => format!("saves the chain {}", percent(saving)),
+    };
+    let Some(((best, savings), rest)) = methods.split_first() else { return Vec::new() };
+    let mut sentences = vec![format!(
+        "Against planning alone, {best} {}, as a mean over {}.",
+        change(savings),
+        count(savings.saving.len(), "instance")
+    )];
+    let worst = rest.last().filter(|(_, worst)| change(worst) != change(savings));
+    sentences
+        .extend(worst.map(|(worst, savings)| format!("The weakest method, {worst}, {}.", change(savings))));
+    sentences
+}
+
+/// A sentence for the best method without payments, and one for the best with them.
+fn losers(methods: &[(&str, Savings)]) -> Vec<String> {
+    let share = |shares: &[f64]| match mean(shares) {
+        0.0 => "none".to_owned(),
+        100.0 => "all".to_owned(),
+        // More decimals near the ends, so that a few never read as none or as all.
+        share => format!("{}%", fixed(share, if (1.0..=99.0).contains(&share) { 0 } else { 2 })),
+    };
+    let sentence = |pays: bool| {
+        let is_wanted =
+            |savings: &Savings| savings.has_payments() == pays && !savings.before_payments.firms.is_empty();
+        let (label, savings) = methods.iter().find(|(_, savings)| is_wanted(savings))?;
+        let (before, after) = (&savings.before_payments, &savings.after_payments);
+        let start = format!("Under {label}, {} of the firms pay more than alone", share(&before.firms));
+        Some(match pays {
+            true => format!("{start} before payments, and {} after them.", share(&after.firms)),
+            false if mean(&before.firms) == 0.0 => format!("{start}."),
+            false => {
+                format!("{start} and get no payment; {} of the runs have such a firm.", share(&before.runs))
+            }
+        })
+    };
+    [false, true].into_iter().filter_map(sentence).collect()
+}
+
+/// Each step of disclosure that lowers the mean gap, with the best method at that step.
+fn privacy(pool: &Pool) -> Option<String> {
+    let levels = pool.tradeoffs.chunk_by(|a, b| a.disclosed == b.disclosed);
+    let bests: Vec<&Tradeoff> = levels.filter_map(|level| level.last()).collect();
+    let mut steps = bests.clone();
+    steps.dedup_by(|next, kept| round(next.mean_gap(), 2) >= round(kept.mean_gap(), 2));
+    let step = |one: &&Tradeoff| format!("{} if they disclose {}", percent(one.mean_gap()), one.disclosed);
+    let is_end = steps.last()?.disclosed == bests.last()?.disclosed;
+    let sentence = format!(
+        "The best that firms reach is a mean gap of {}{}.",
+        list(steps.iter().map(step)),
+        if is_end { "" } else { "; no method that is told more does better" }
+    );
+    (bests.len() > 1).then_some(sentence)
+}
+
+/// The cheat with the greatest gain, and the one that costs the chain most.
+fn cheating(effects: &[CheatEffect]) -> Vec<String> {
+    let most = |figure: fn(&CheatEffect) -> f64| {
+        (0..effects.len()).max_by(|&a, &b| figure(&effects[a]).total_cmp(&figure(&effects[b])))
+    };
+    let (gainful, costly) = (most(|one| mean(&one.gain)), most(|one| mean(&one.chain_loss)));
+    let sentence = |opening: &str, effect: &CheatEffect| {
+        let change = |amount: f64| {
+            format!("{} {}", if round(amount, 2) < 0.0 { "loses" } else { "gains" }, percent(amount.abs()))
+        };
+        let chain = match mean(&effect.chain_loss) {
+            loss if round(loss, 2) == 0.0 => "the chain's cost stays the same".to_owned(),
+            loss => format!("the chain {}", change(-loss)),
+        };
+        format!(
+            "{opening}: firm {} {} under {} on {}, and {} of its cost alone, while {chain}.",
+            effect.cheat.agent + 1,
+            effect.cheat.how,
+            effect.honest.label,
+            effect.group.name,
+            change(mean(&effect.gain)),
+        )
+    };
+    let gainful = gainful.map(|place| (place, "The best cheat tried"));
+    let costly = costly.filter(|&place| gainful.is_some_and(|(other, _)| other != place));
+    let costly = costly.map(|place| (place, "The worst for the chain"));
+    gainful.into_iter().chain(costly).map(|(place, opening)| sentence(opening, &effects[place])).collect()
+}

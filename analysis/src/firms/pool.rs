@@ -1,0 +1,139 @@
+//! One figure for each method over many groups, beside what it discloses.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, HashMap};
+
+use cacm::Disclosed;
+
+use super::Savings;
+use crate::comparison::Comparison;
+use crate::stats::mean;
+use crate::study::{Case, Cell, Excess, Openness, Pick, Series, Study, Variant};
+use crate::words::{count, list};
+
+/// Groups with several agents, and the methods that ran in every one of them.
+pub struct Pool<'a> {
+    /// Each has the same variants, in the same order.
+    pub comparisons: Vec<Comparison<'a>>,
+    /// From the least disclosure to the most, and then from the highest mean gap to the lowest.
+    pub tradeoffs: Vec<Tradeoff>,
+}
+
+/// A way to plan: what it discloses, and its gaps.
+pub struct Tradeoff {
+    pub label: String,
+    pub disclosed: Openness,
+    /// For each group, the gap on each instance.
+    pub gaps: Vec<Vec<f64>>,
+    pub excesses: Vec<Excess>,
+}
+
+impl<'a> Pool<'a> {
+    /// The largest block of groups and methods that has no hole, such as 6 groups by 7 methods
+    /// rather than 2 by 9 or 12 by 2. Groups of another source than the first have other references,
+    /// and stay out.
+    pub fn of(study: &'a Study) -> Option<Pool<'a>> {
+        let mut all: Vec<Comparison> = study
+            .groups
+            .iter()
+            .filter(|group| group.key.agents > 1)
+            .filter_map(Comparison::headline)
+            .collect();
+        all.iter_mut().for_each(|one| one.series.retain(|series| series.is_measured()));
+        all.retain(|one| !one.series.is_empty());
+        let source = all.first()?.group.key.source;
+        all.retain(|one| one.group.key.source == source);
+
+        let variants =
+            |one: &Comparison<'a>| one.series.iter().map(|&series| &series.variant).collect::<Vec<_>>();
+        let covers =
+            |one: &Comparison<'a>, wanted: &[&Variant]| wanted.iter().all(|v| variants(one).contains(v));
+        let size =
+            |wanted: &Vec<&Variant>| wanted.len() * all.iter().filter(|one| covers(one, wanted)).count();
+        let chosen = all.iter().map(variants).min_by_key(|wanted| Reverse((size(wanted), wanted.len())))?;
+        all.retain(|one| covers(one, &chosen));
+        all.iter_mut().for_each(|one| one.series.retain(|series| chosen.contains(&&series.variant)));
+
+        let mut pool = Pool { comparisons: all, tradeoffs: Vec::new() };
+        let mut tradeoffs: Vec<Tradeoff> = (0..chosen.len()).filter_map(|place| pool.method(place)).collect();
+        tradeoffs.extend(pool.alone().filter(|_| !chosen.iter().any(|variant| variant.is_status_quo())));
+        tradeoffs.extend(pool.central(study));
+        tradeoffs.sort_by(|a, b| b.mean_gap().total_cmp(&a.mean_gap()));
+        tradeoffs.sort_by_key(|one| one.disclosed);
+        pool.tradeoffs = tradeoffs;
+        Some(pool)
+    }
+
+    /// Each method, by its series in the first group.
+    pub fn methods(&self) -> &[&'a Series] {
+        &self.comparisons[0].series
+    }
+
+    /// The savings of one of the [`Pool::methods`].
+    pub fn savings(&self, pick: Pick, method: usize) -> Option<Savings> {
+        Savings::of(pick, self.comparisons.iter().map(|one| (one, one.series[method])))
+    }
+
+    /// `176 instances of s5, m5 and l5`.
+    pub fn extent(&self) -> String {
+        let cases = self.comparisons.iter().map(|one| one.cases.len()).sum();
+        format!("{} of {}", count(cases, "instance"), list(self.comparisons.iter().map(|one| &one.name)))
+    }
+
+    /// None for a method that does not say what it discloses.
+    fn method(&self, place: usize) -> Option<Tradeoff> {
+        let series = self.methods()[place];
+        Some(Tradeoff {
+            label: series.label.clone(),
+            disclosed: series.disclosed()?,
+            gaps: self.comparisons.iter().map(|one| one.series[place].gaps(&one.cases)).collect(),
+            excesses: Excess::of(self.comparisons.iter().flat_map(|one| one.series[place].on(&one.cases))),
+        })
+    }
+
+    /// The status quo, which the rows hold even if it did not run as a method.
+    fn alone(&self) -> Option<Tradeoff> {
+        let gaps = self.gaps(|case| case.gap(case.status_quo.iter().copied().reduce(|a, b| a + b)?))?;
+        let disclosed = Openness::Answers(Disclosed::Nothing);
+        Some(Tradeoff { label: "planning alone".into(), disclosed, gaps, excesses: Vec::new() })
+    }
+
+    /// The best of the methods that also ran with one agent on all these instances.
+    fn central(&self, study: &Study) -> Option<Tradeoff> {
+        let mut runs = BTreeMap::<&str, HashMap<&str, &Cell>>::new();
+        for one in study.groups.iter().filter(|group| group.key.agents == 1).filter_map(Comparison::headline)
+        {
+            for series in one.measured().filter(|series| !series.variant.is_status_quo()) {
+                let cells = series
+                    .cells
+                    .iter()
+                    .map(|(&case, cell)| (one.group.cases[case].fingerprint.as_str(), cell));
+                runs.entry(&series.label).or_default().extend(cells);
+            }
+        }
+        let tradeoff = |(label, cells): (&str, HashMap<&str, &Cell>)| {
+            let gaps = self.gaps(|case| case.gap(cells.get(case.fingerprint.as_str())?.cost))?;
+            let excesses = Excess::of(cells.into_values());
+            Some(Tradeoff {
+                label: format!("{label} with one agent"),
+                disclosed: Openness::Everything,
+                gaps,
+                excesses,
+            })
+        };
+        runs.into_iter().filter_map(tradeoff).min_by(|a, b| a.mean_gap().total_cmp(&b.mean_gap()))
+    }
+
+    /// A gap for every instance of every group, or none at all.
+    fn gaps(&self, gap: impl Fn(&Case) -> Option<f64>) -> Option<Vec<Vec<f64>>> {
+        let of_group = |one: &Comparison| one.cases.iter().map(|&case| gap(&one.group.cases[case])).collect();
+        self.comparisons.iter().map(of_group).collect()
+    }
+}
+
+impl Tradeoff {
+    /// Each instance has the same weight.
+    pub fn mean_gap(&self) -> f64 {
+        mean(&self.gaps.concat())
+    }
+}

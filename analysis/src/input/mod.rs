@@ -1,0 +1,197 @@
+//! The results files, joined into one sequence of rows in which each job comes once.
+//!
+//! The files are read twice. The first reading keeps a few numbers of each row, from which
+//! [`survey`] decides which rows count. The second hands the rows on, so they are never all in memory.
+
+mod owners;
+mod survey;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use cacm_results::{Metadata, Missing, ResultsFile, Row};
+
+use survey::{Survey, Verdict};
+
+/// What is known of the results files, apart from their rows.
+#[derive(Default)]
+pub struct Inputs {
+    pub files: Vec<InputFile>,
+    /// How many rows only repeat another.
+    pub repeats: usize,
+    pub conflicts: Vec<Conflict>,
+    /// Names of instances that are taken for one, though nothing proves that their owners agree.
+    pub presumed_alike: Vec<Vec<String>>,
+}
+
+pub struct InputFile {
+    pub path: PathBuf,
+    pub metadata: Metadata,
+    /// Whether another tool has saved it again, so that it may have other rows than its metadata says.
+    pub is_edited: bool,
+    pub rows: usize,
+    /// The jobs that it lacks; none where another input of the same study is more complete.
+    pub missing: Vec<Missing>,
+}
+
+/// A row that is left out because an earlier row has another result for its job.
+pub struct Conflict {
+    pub instance: String,
+    pub agents: u32,
+    pub config: String,
+    pub method: String,
+    pub seed: u64,
+    pub key: String,
+    /// The first column in which the two differ.
+    pub column: &'static str,
+    pub counted: Reported,
+    pub left_out: Reported,
+}
+
+/// Where a row stands, and the cost that it has unless its job failed.
+#[derive(Clone, Copy)]
+pub struct Reported {
+    /// The place in [`Inputs::files`].
+    pub file: usize,
+    /// From 1.
+    pub row: usize,
+    pub cost: Option<f64>,
+}
+
+/// The Parquet file that an argument names: itself, or the one in a results folder.
+pub fn results_file(path: &Path) -> Result<PathBuf> {
+    let file = if path.is_dir() { path.join("results.parquet") } else { path.to_owned() };
+    ensure!(
+        file.is_file(),
+        "{}: there is no such file. Name the folder that cacm-harness wrote its results to",
+        file.display()
+    );
+    Ok(file)
+}
+
+impl Inputs {
+    /// Hands each row to `take`, with whether it is the one that counts for its job.
+    ///
+    /// Such a row has an `ownership` whatever its format, and the splits of all the job's rows.
+    pub fn join(paths: &[PathBuf], mut take: impl FnMut(&Row, bool) -> Result<()>) -> Result<Inputs> {
+        let files: Vec<ResultsFile> =
+            paths.iter().map(|path| ResultsFile::open(path)).collect::<Result<_>>()?;
+        let mut survey = Survey::default();
+        for (place, file) in files.iter().enumerate() {
+            each_row(file, |row, number| {
+                survey.enter(&row, reported(place, number, &row));
+                Ok(())
+            })?;
+        }
+        let jobs = survey.finish();
+
+        let mut inputs = Inputs { presumed_alike: jobs.presumed_alike(), ..Inputs::default() };
+        let mut index = 0;
+        for (place, (file, path)) in files.iter().zip(paths).enumerate() {
+            let rows = each_row(file, |mut row, number| {
+                let verdict = jobs.judge(index, &mut row);
+                index += 1;
+                match verdict {
+                    Verdict::Counts => {}
+                    Verdict::Repeats => inputs.repeats += 1,
+                    Verdict::Contradicts(counted, column) => inputs.conflicts.push(Conflict::of(
+                        &row,
+                        column,
+                        counted,
+                        reported(place, number, &row),
+                    )),
+                }
+                take(&row, matches!(verdict, Verdict::Counts))
+                    .with_context(|| format!("{}: row {number}", path.display()))
+            })?;
+            let (path, metadata) = (path.clone(), file.metadata.clone());
+            inputs.files.push(InputFile {
+                path,
+                metadata,
+                is_edited: file.is_edited(),
+                rows,
+                missing: Vec::new(),
+            });
+        }
+        inputs.find_missing(|parts| jobs.count_in(parts));
+        Ok(inputs)
+    }
+
+    /// Several inputs may be parts of one study, which lacks nothing if they have all its jobs
+    /// between them. Otherwise it lacks at most what its most complete part does.
+    fn find_missing(&mut self, jobs_in: impl Fn(&[usize]) -> usize) {
+        for parts in self.studies() {
+            let metadata = |place: usize| &self.files[place].metadata;
+            let lacks =
+                |&place: &usize| metadata(place).missing.iter().map(|m| u128::from(m.jobs)).sum::<u128>();
+            let fullest = parts.iter().copied().min_by_key(lacks).unwrap_or(parts[0]);
+            if parts.len() == 1 || (jobs_in(&parts) as u64) < metadata(fullest).jobs {
+                self.files[fullest].missing = metadata(fullest).missing.clone();
+            }
+        }
+    }
+
+    /// The places of the files, gathered by the study that they come from.
+    pub fn studies(&self) -> Vec<Vec<usize>> {
+        let study = |place: usize| {
+            let about = &self.files[place].metadata;
+            (&about.name, &about.study, about.jobs, &about.resolved)
+        };
+        let mut studies: Vec<Vec<usize>> = Vec::new();
+        for place in 0..self.files.len() {
+            match studies.iter_mut().find(|parts| study(parts[0]) == study(place)) {
+                Some(parts) => parts.push(place),
+                None => studies.push(vec![place]),
+            }
+        }
+        studies
+    }
+
+    pub fn missing(&self) -> impl Iterator<Item = &Missing> {
+        self.files.iter().flat_map(|file| &file.missing)
+    }
+}
+
+impl InputFile {
+    /// Its study's name or, if the metadata is lost, the name of the file or its folder.
+    pub fn name(&self) -> String {
+        if !self.metadata.name.is_empty() {
+            return self.metadata.name.clone();
+        }
+        let path = std::path::absolute(&self.path).unwrap_or_default();
+        let folder = path.parent().filter(|_| path.ends_with("results.parquet")).and_then(Path::file_name);
+        folder.or(path.file_stem()).unwrap_or_default().to_string_lossy().into_owned()
+    }
+}
+
+impl Conflict {
+    fn of(row: &Row, column: &'static str, counted: Reported, left_out: Reported) -> Conflict {
+        Conflict {
+            instance: row.instance.clone(),
+            agents: row.agents,
+            config: row.config.clone(),
+            method: row.method.clone(),
+            seed: row.seed,
+            key: row.key.clone(),
+            column,
+            counted,
+            left_out,
+        }
+    }
+}
+
+fn reported(file: usize, number: usize, row: &Row) -> Reported {
+    Reported { file, row: number, cost: row.cost.filter(|_| row.is_ok()) }
+}
+
+/// Visits each row with its number from 1, and says how many there are.
+fn each_row(file: &ResultsFile, mut visit: impl FnMut(Row, usize) -> Result<()>) -> Result<usize> {
+    let mut number = 0;
+    for batch in file.batches() {
+        for row in batch? {
+            number += 1;
+            visit(row, number)?;
+        }
+    }
+    Ok(number)
+}

@@ -1,0 +1,91 @@
+//! index.html: the whole report in one file, which needs no script and no network.
+
+use std::collections::HashSet;
+
+use super::provenance;
+use crate::figures::Figure;
+use crate::layout::html::{self, escape};
+use crate::report::{Chapter, Part, Report};
+use crate::study::{PAPER, Study};
+use crate::words::count;
+
+/// Of more galleries in a chapter than this, only the first is open.
+const MOST_OPEN: usize = 4;
+
+pub fn render(report: &Report) -> String {
+    let mut sections: Vec<_> = report.chapters.iter().map(|one| (one.title, chapter(one))).collect();
+    let warnings = report.warnings.iter().map(|text| format!("<p class=\"warning\">{}</p>\n", escape(text)));
+    sections[0].1.insert_str(0, &warnings.collect::<String>());
+    sections.push(("Provenance", provenance::render(report.study)));
+    let (mut contents, mut body) = (String::new(), String::new());
+    for (title, content) in sections {
+        let anchor = format!("on-{}", title.replace('\'', "").replace(' ', "-").to_lowercase());
+        contents += &format!("<a href=\"#{anchor}\">{title}</a>\n");
+        body += &format!("<section id=\"{anchor}\">\n<h2>{title}</h2>\n{content}</section>\n");
+    }
+    format!(
+        r#"<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>{title}</title>
+<style>
+{style}</style>
+</head>
+<body>
+<header>
+<h1>{title}</h1>
+<p>{summary}</p>
+</header>
+<nav>
+{contents}</nav>
+<main>
+{body}</main>
+</body>
+</html>
+"#,
+        title = escape(&report.title()),
+        style = include_str!("page.css"),
+        summary = summary(report.study),
+    )
+}
+
+fn summary(study: &Study) -> String {
+    if study.is_published() {
+        return format!(
+            "Distributed multi-level lot-sizing, as published by {PAPER}. Nothing here is measured."
+        );
+    }
+    let cases = study.groups.iter().flat_map(|group| &group.cases);
+    let instances: HashSet<&str> = cases.map(|case| case.fingerprint.as_str()).collect();
+    let (runs, instances) =
+        (count(study.jobs.total(|counts| counts.done), "run"), count(instances.len(), "instance"));
+    format!("Distributed multi-level lot-sizing: {runs} with a checked plan, on {instances}.")
+}
+
+fn chapter(chapter: &Chapter) -> String {
+    let galleries = chapter.parts.iter().filter(|part| matches!(part, Part::Gallery(..))).count();
+    let mut is_first = true;
+    let render = |part: &Part| match part {
+        Part::Findings(findings) => {
+            html::definitions(findings.iter().map(|one| (one.heading, one.sentences.clone())))
+        }
+        Part::Table(table) => html::render(table),
+        Part::Figure(one) => figure(one),
+        Part::Gallery(name, figures) => {
+            let open = if std::mem::take(&mut is_first) || galleries <= MOST_OPEN { " open" } else { "" };
+            let (name, figures) = (escape(name), figures.iter().map(figure).collect::<String>());
+            format!(
+                "<details{open}><summary>{name}</summary><div class=\"gallery\">\n{figures}</div></details>\n"
+            )
+        }
+    };
+    chapter.parts.iter().map(render).collect()
+}
+
+fn figure(Figure { file, caption, svg }: &Figure) -> String {
+    let link = format!("<span class=\"files\"><a href=\"{file}\">.svg</a></span>");
+    format!("<figure>\n{svg}<figcaption>{} {link}</figcaption></figure>\n", escape(caption))
+}

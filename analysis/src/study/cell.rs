@@ -1,0 +1,148 @@
+//! Cells: the runs of one variant on one instance, and how they become one figure.
+
+use std::collections::BTreeSet;
+use std::str::FromStr;
+
+use crate::words::{count, ranges};
+
+/// One variant on one case.
+#[derive(Default)]
+pub struct Cell {
+    /// Cheapest first. A published cell has none.
+    pub runs: Vec<SeedResult>,
+    pub cost: f64,
+    /// There is no gap from a reference of 0.
+    pub gap: Option<f64>,
+}
+
+/// What one seed gave. A list is empty where the file lacks its column.
+#[derive(Clone)]
+pub struct SeedResult {
+    pub seed: u64,
+    pub cost: f64,
+    pub seconds: Option<f64>,
+    /// The solutions generated, as a multiple of the budget.
+    pub budget_used: Option<f64>,
+    /// Whether an outside program went past its time limit.
+    pub overran: bool,
+    /// How many plans were adopted over an agent's no.
+    pub overruled: u64,
+    pub agent_costs: Box<[f64]>,
+    /// What each agent receives; empty for a method without money.
+    pub agent_payments: Box<[f64]>,
+    /// Solutions generated and cost, precise enough to draw.
+    pub trace: Box<[(f32, f32)]>,
+}
+
+impl SeedResult {
+    /// The agent's cost less what it receives.
+    pub fn net_cost(&self, agent: usize) -> f64 {
+        self.agent_costs[agent] - self.agent_payments.get(agent).unwrap_or(&0.0)
+    }
+}
+
+/// An advantage that a run had over others. Its result counts, and the figures that rest on it are marked.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Excess {
+    Budget,
+    Time,
+}
+
+impl Excess {
+    pub const ALL: [Excess; 2] = [Excess::Budget, Excess::Time];
+
+    /// A run ends with the step that reaches its budget, so a few percent more are usual.
+    pub fn applies(self, run: &SeedResult) -> bool {
+        match self {
+            Excess::Budget => run.budget_used.is_some_and(|used| used > 1.1),
+            Excess::Time => run.overran,
+        }
+    }
+
+    /// Those that apply to any run of these cells.
+    pub fn of<'a>(cells: impl IntoIterator<Item = &'a Cell>) -> Vec<Excess> {
+        let runs: Vec<&SeedResult> = cells.into_iter().flat_map(|cell| &cell.runs).collect();
+        Excess::ALL.into_iter().filter(|excess| runs.iter().any(|run| excess.applies(run))).collect()
+    }
+
+    pub fn mark(self) -> char {
+        match self {
+            Excess::Budget => '§',
+            Excess::Time => '¶',
+        }
+    }
+
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Excess::Budget => "Includes runs that overspent their budget of solutions by more than a tenth.",
+            Excess::Time => "Includes runs that went past their time limit.",
+        }
+    }
+}
+
+/// Which of a cell's runs give its cost.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Pick {
+    #[default]
+    Mean,
+    Median,
+    Best,
+    Seed(u64),
+}
+
+impl Pick {
+    /// Whether a run with this seed has a part in any cell.
+    pub fn admits(self, seed: u64) -> bool {
+        !matches!(self, Pick::Seed(wanted) if wanted != seed)
+    }
+
+    /// Of admitted runs, cheapest first, those whose mean is the cell.
+    pub fn among(self, runs: &[SeedResult]) -> &[SeedResult] {
+        match self {
+            Pick::Mean | Pick::Seed(_) => runs,
+            Pick::Median => &runs[(runs.len() - 1) / 2..=runs.len() / 2],
+            Pick::Best => &runs[..1],
+        }
+    }
+
+    /// The sentence that tells a table's reader what these cells are. Published cells need none.
+    pub fn describe<'a>(self, cells: impl IntoIterator<Item = &'a Cell>) -> String {
+        let (seeds, fewest) = seeds(cells);
+        let how = match self {
+            _ if seeds.is_empty() => return String::new(),
+            _ if seeds.len() == 1 => "that of the run with seed",
+            Pick::Mean | Pick::Seed(_) => "the mean over seeds",
+            Pick::Median => "the median over seeds",
+            Pick::Best => "the best of seeds",
+        };
+        let uneven = format!(" (in places as few as {})", count(fewest, "seed"));
+        let uneven = if fewest < seeds.len() { &uneven } else { "" };
+        format!("A measured cost is {how} {}{uneven}.", ranges(&seeds))
+    }
+}
+
+/// The seeds that these cells have between them, and the fewest that a measured one has.
+pub fn seeds<'a>(cells: impl IntoIterator<Item = &'a Cell>) -> (BTreeSet<u64>, usize) {
+    let (mut seeds, mut fewest) = (BTreeSet::new(), usize::MAX);
+    for cell in cells.into_iter().filter(|cell| !cell.runs.is_empty()) {
+        seeds.extend(cell.runs.iter().map(|run| run.seed));
+        fewest = fewest.min(cell.runs.len());
+    }
+    (seeds, fewest)
+}
+
+impl FromStr for Pick {
+    type Err = &'static str;
+
+    fn from_str(word: &str) -> Result<Pick, Self::Err> {
+        match word {
+            "mean" => Ok(Pick::Mean),
+            "median" => Ok(Pick::Median),
+            "best" => Ok(Pick::Best),
+            _ => {
+                let seed = word.strip_prefix("seed=").and_then(|seed| seed.parse().ok());
+                seed.map(Pick::Seed).ok_or("it is mean, median, best, or seed=K with a whole number K")
+            }
+        }
+    }
+}
