@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashSet};
 
-use crate::study::{Cell, Group, Series, Study};
+use crate::study::{Cell, Group, Series, Study, Variant};
 
 /// More lines or columns than this cannot be told apart.
 const MOST_METHODS: usize = 11;
@@ -37,7 +37,28 @@ impl<'a> Overview<'a> {
             Overview { is_papers: true, comparisons: papers },
             Overview { is_papers: false, comparisons: others },
         ];
-        both.into_iter().filter(|overview| !overview.comparisons.is_empty()).collect()
+        both.into_iter()
+            .filter(|overview| !overview.comparisons.is_empty())
+            .map(Overview::without_asides)
+            .collect()
+    }
+
+    /// Leaves out a setting that ran in fewer than half as many groups as its method's defaults.
+    fn without_asides(self) -> Overview<'a> {
+        let mut groups = BTreeMap::<&Variant, usize>::new();
+        self.comparisons
+            .iter()
+            .flat_map(|one| &one.series)
+            .for_each(|s| *groups.entry(&s.variant).or_default() += 1);
+        let is_aside = |series: &Series| {
+            let defaults = Variant { settings: Default::default(), ..series.variant.clone() };
+            groups.get(&defaults).is_some_and(|&usual| 2 * groups[&series.variant] < usual)
+        };
+        let thinned = |one: &Comparison<'a>| {
+            Comparison::of(one.group, one.series.iter().copied().filter(|s| !is_aside(s)))
+        };
+        let comparisons: Vec<Comparison> = self.comparisons.iter().filter_map(thinned).collect();
+        Overview { comparisons, ..self }
     }
 }
 

@@ -34,7 +34,7 @@ impl Axis {
         // A reference's rounding can put a gap just below 0, where the inset has room for it.
         let low = if -low < (0.01 * high).min(0.03) { 0.0 } else { low };
         if high - low <= 20.0 {
-            return Axis::linear(title, low, high);
+            return Axis::linear(title, low, high).trimmed(low);
         }
         let steps: &[f64] = if high > 2000.0 { &[1.0] } else { &[1.0, 2.0, 5.0] };
         let reach = |end: f64| {
@@ -43,7 +43,16 @@ impl Axis {
         };
         let mut ticks: Vec<f64> = reach(-low).map(|tick| -tick).chain([0.0]).chain(reach(high)).collect();
         ticks.sort_by(f64::total_cmp);
-        Axis::through(&format!("{title} (asinh scale)"), libm::asinh, ticks, 0)
+        Axis::through(&format!("{title} (asinh scale)"), libm::asinh, ticks, 0).trimmed(low)
+    }
+
+    /// A value a little below 0 needs no whole step of the axis, so the axis then starts at that value.
+    fn trimmed(mut self, low: f64) -> Axis {
+        if low < 0.0 && self.ticks[1].0 == 0.0 && low > self.low / 2.0 {
+            self.ticks.remove(0);
+            self.low = low;
+        }
+        self
     }
 
     /// For counts from 1 up.

@@ -22,7 +22,7 @@ pub fn draw(title: &str, bars: &[Bar]) -> Result<String> {
         .with_room_for_values();
     let names = Axis::names(bars.iter().map(|bar| line(&bar.pen.label, 70)).collect()).without_grid();
     let (left, right) = (x.low, x.high);
-    canvas::draw(title, (x, names), 190 + 58 * bars.len() as u32, &[], |chart| {
+    canvas::draw(title, (x, names), (canvas::WIDE, 190 + 58 * bars.len() as u32), &[], |chart| {
         for (bar, place) in bars.iter().zip(0..) {
             let y = -f64::from(place);
             if bar.block % 2 == 1 {

@@ -20,10 +20,16 @@ pub(super) fn figure(study: &Study, comparison: &Comparison) -> Result<Figure> {
     let names = Axis::names(pens.iter().map(|pen| line(&pen.label, 80)).collect());
     let axes = (Axis::gaps("Gap, %", samples.iter().flatten().copied()), names);
     let height = 200 + series.len() as u32 * if series.len() > 6 { 50 } else { 80 };
-    let svg = canvas::draw(&title(comparison, comparison.cases.len()), axes, height, &[], |chart| {
-        let mut boxes = pens.iter().zip(&samples).zip(0..);
-        boxes.try_for_each(|((pen, gaps), place)| draw_box(chart, pen, gaps, -f64::from(place)))
-    })?;
+    let svg = canvas::draw(
+        &title(comparison, comparison.cases.len()),
+        axes,
+        (canvas::NARROW, height),
+        &[],
+        |chart| {
+            let mut boxes = pens.iter().zip(&samples).zip(0..);
+            boxes.try_for_each(|((pen, gaps), place)| draw_box(chart, pen, gaps, -f64::from(place)))
+        },
+    )?;
     let caption = format!(
         "Gaps over the instances of {}. A box spans the quartiles, with a line at the median and a \
          cross at the mean; whiskers reach the last instance within 1.5 box lengths. {}{}",

@@ -15,11 +15,12 @@ use crate::words::line;
 
 /// Plotters places everything on whole units, so a unit is half a pixel.
 const WIDTH: u32 = 1200;
-/// What is left for the plot beside the longest names.
-const NARROWEST: u32 = 620;
 const TYPE: f64 = 33.0;
 const LINE: u32 = 38;
 pub const HEIGHT: u32 = 720;
+/// What is left for the plot beside the longest names: in a gallery, and in a figure that stands alone.
+pub const NARROW: u32 = 620;
+pub const WIDE: u32 = 1050;
 
 /// Okabe and Ito's colours for readers with any colour vision, and four more.
 const COLOURS: [u32; 11] = [
@@ -173,7 +174,7 @@ fn breadth<'a>(texts: impl IntoIterator<Item = &'a String>) -> u32 {
 pub fn draw(
     title: &str,
     (x, y): (Axis, Axis),
-    height: u32,
+    (plot_width, height): (u32, u32),
     legend: &[Pen],
     plot: impl FnOnce(&mut Chart) -> Result<()>,
 ) -> Result<String> {
@@ -181,8 +182,8 @@ pub fn draw(
     let labels: Vec<String> = legend.iter().map(|pen| line(&pen.label, 100)).collect();
     let slot = 90 + breadth(&labels);
     let left = 30 + breadth(y.labels()) + if y.title.is_empty() { 0 } else { 50 };
-    let width = WIDTH.max(100 + slot).max(left + NARROWEST).max(breadth([&title])).next_multiple_of(2);
-    let across = (width - 100) / slot;
+    let width = WIDTH.max(100 + slot).max(left + plot_width).max(breadth([&title])).next_multiple_of(2);
+    let across = (width - 60) / slot;
     let total = height + LINE * (legend.len() as u32).div_ceil(across) + 20;
     let mut svg = String::new();
     {
@@ -210,7 +211,7 @@ pub fn draw(
             .draw()?;
         plot(&mut chart)?;
         for (place, (pen, label)) in (0..).zip(legend.iter().zip(&labels)) {
-            let (x, y) = ((100 + place % across * slot) as i32, (height + 34 + place / across * LINE) as i32);
+            let (x, y) = ((60 + place % across * slot) as i32, (height + 34 + place / across * LINE) as i32);
             pen.sample(&root, (x, y))?;
             root.draw_text(label, &centred(HPos::Left), (x + 62, y))?;
         }

@@ -92,13 +92,14 @@ pub(super) fn figure(file: String, comparison: &Comparison, series: &[&Series]) 
     };
     let gaps = curves.iter().flat_map(|curve| curve.seeds.values().flatten().chain(&curve.mean)).copied();
     let axes = (Axis::logarithmic("Generated solutions", start, end), Axis::gaps("Mean gap, %", gaps));
-    let svg = canvas::draw(&title(comparison, cases.len()), axes, HEIGHT, &pens, |chart| {
-        let bands = curves.iter().map(Curve::band).zip(&pens).filter(|(band, _)| !band.is_empty());
-        chart.draw_series(bands.map(|(band, pen)| Polygon::new(band, pen.colour.mix(0.22))))?;
-        curves.iter().zip(&pens).try_for_each(|(curve, pen)| {
-            pen.line(chart, curve.solutions.iter().copied().zip(curve.mean.iter().copied()).collect())
-        })
-    })?;
+    let svg =
+        canvas::draw(&title(comparison, cases.len()), axes, (canvas::NARROW, HEIGHT), &pens, |chart| {
+            let bands = curves.iter().map(Curve::band).zip(&pens).filter(|(band, _)| !band.is_empty());
+            chart.draw_series(bands.map(|(band, pen)| Polygon::new(band, pen.colour.mix(0.22))))?;
+            curves.iter().zip(&pens).try_for_each(|(curve, pen)| {
+                pen.line(chart, curve.solutions.iter().copied().zip(curve.mean.iter().copied()).collect())
+            })
+        })?;
     let seeds = series.iter().flat_map(|series| cases.iter().flat_map(|&case| traced(series, case)));
     let banded = curves.iter().any(|curve| curve.seeds.len() > 1);
     let caption = format!(

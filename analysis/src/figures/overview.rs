@@ -82,7 +82,7 @@ fn dots(groups: &[&Comparison], mut pens: Vec<Pen>, gaps: &[Vec<Option<f64>>]) -
     let axes = (Axis::gaps("Mean gap, %", gaps.iter().flatten().flatten().copied()), names);
     let (left, right) = (axes.0.low, axes.0.high);
     let height = 170 + groups.len() as u32 * if groups.len() > 4 { 72 } else { 110 };
-    canvas::draw("Mean gap by group and method", axes, height, &pens, |chart| {
+    canvas::draw("Mean gap by group and method", axes, (canvas::WIDE + 400, height), &pens, |chart| {
         for (gaps, band) in gaps.iter().zip(0..) {
             let middle = -f64::from(band);
             if band % 2 == 0 {

@@ -25,11 +25,12 @@ pub(super) fn figure(study: &Study, comparison: &Comparison) -> Result<Option<Fi
     let x = Axis::gaps("Cost above the lowest shown, %", excesses.iter().flatten().copied());
     let (end, pens) = (x.high, Pen::for_all(&series));
     let axes = (x, Axis::linear("Instances within it, %", 0.0, 100.0));
-    let svg = canvas::draw(&title(comparison, cases.len()), axes, HEIGHT, &pens, |chart| {
-        pens.iter()
-            .zip(&excesses)
-            .try_for_each(|(pen, excesses)| pen.line(chart, steps(excesses, cases.len(), end)))
-    })?;
+    let svg =
+        canvas::draw(&title(comparison, cases.len()), axes, (canvas::NARROW, HEIGHT), &pens, |chart| {
+            pens.iter()
+                .zip(&excesses)
+                .try_for_each(|(pen, excesses)| pen.line(chart, steps(excesses, cases.len(), end)))
+        })?;
     let caption = format!(
         "Performance profile on {}: the share of instances on which a method is within so many percent of the \
          lowest cost of those shown. Higher is better. {}{}",

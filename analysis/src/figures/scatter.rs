@@ -28,7 +28,7 @@ pub fn scatter(study: &Study, group: &Group) -> Result<Option<Figure>> {
     );
     let diagonal = [axes.0.low, axes.0.high].map(|end| (end, end));
     let colour = Pen::for_all(&[measured])[0].colour;
-    let svg = canvas::draw(&title(&comparison, points.len()), axes, 900, &[], |chart| {
+    let svg = canvas::draw(&title(&comparison, points.len()), axes, (canvas::NARROW, 900), &[], |chart| {
         chart.draw_series([PathElement::new(diagonal, INK.mix(0.6).stroke_width(2))])?;
         let bar = colour.mix(0.45).stroke_width(3);
         chart.draw_series(

@@ -9,7 +9,7 @@ use crate::words::{count, fixed, list, percent, round};
 pub fn for_managers(study: &Study, pool: Option<&Pool>, cheats: &[CheatEffect]) -> Vec<Finding> {
     let methods = pool.map(|pool| by_saving(study, pool)).unwrap_or_default();
     headed([
-        ("What does coordination save?", saving(&methods)),
+        ("What does coordination save?", pool.map(|pool| saving(pool, &methods)).unwrap_or_default()),
         ("Does any firm lose?", losers(&methods)),
         ("What does privacy cost?", Vec::from_iter(pool.and_then(privacy))),
         ("Does cheating pay?", cheating(cheats)),
@@ -26,17 +26,18 @@ fn by_saving<'a>(study: &Study, pool: &Pool<'a>) -> Vec<(&'a str, Savings)> {
     methods
 }
 
-fn saving(methods: &[(&str, Savings)]) -> Vec<String> {
+fn saving(pool: &Pool, methods: &[(&str, Savings)]) -> Vec<String> {
     let change = |savings: &Savings| match mean(&savings.saving) {
         saving if round(saving, 2) < 0.0 => format!("costs the chain {} more", percent(-saving)),
         saving => format!("saves the chain {}", percent(saving)),
     };
     let Some(((best, savings), rest)) = methods.split_first() else { return Vec::new() };
-    let mut sentences = vec![format!(
-        "Against planning alone, {best} {}, as a mean over {}.",
-        change(savings),
-        count(savings.saving.len(), "instance")
-    )];
+    let groups = match pool.names()[..] {
+        [only] => only.to_owned(),
+        ref several => format!("the instances of {}", count(several.len(), "group")),
+    };
+    let mut sentences =
+        vec![format!("Against planning alone, {best} {}, as a mean over {groups}.", change(savings))];
     let worst = rest.last().filter(|(_, worst)| change(worst) != change(savings));
     sentences
         .extend(worst.map(|(worst, savings)| format!("The weakest method, {worst}, {}.", change(savings))));

@@ -9,7 +9,7 @@ use super::Savings;
 use crate::comparison::Comparison;
 use crate::stats::mean;
 use crate::study::{Case, Cell, Excess, Openness, Pick, Series, Study, Variant};
-use crate::words::{count, list};
+use crate::words::list;
 
 /// Groups with several agents, and the methods that ran in every one of them.
 pub struct Pool<'a> {
@@ -74,10 +74,13 @@ impl<'a> Pool<'a> {
         Savings::of(pick, self.comparisons.iter().map(|one| (one, one.series[method])))
     }
 
-    /// `176 instances of s5, m5 and l5`.
+    /// `the instances of s5, m5 and l5`.
     pub fn extent(&self) -> String {
-        let cases = self.comparisons.iter().map(|one| one.cases.len()).sum();
-        format!("{} of {}", count(cases, "instance"), list(self.comparisons.iter().map(|one| &one.name)))
+        format!("the instances of {}", list(self.names()))
+    }
+
+    pub fn names(&self) -> Vec<&str> {
+        self.comparisons.iter().map(|one| one.name.as_str()).collect()
     }
 
     /// None for a method that does not say what it discloses.

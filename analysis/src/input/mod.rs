@@ -153,14 +153,12 @@ impl Inputs {
 }
 
 impl InputFile {
-    /// Its study's name or, if the metadata is lost, the name of the file or its folder.
+    /// Its study's name or, if the metadata is lost, its own.
     pub fn name(&self) -> String {
-        if !self.metadata.name.is_empty() {
-            return self.metadata.name.clone();
+        match self.metadata.name.as_str() {
+            "" => self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            name => name.to_owned(),
         }
-        let path = std::path::absolute(&self.path).unwrap_or_default();
-        let folder = path.parent().filter(|_| path.ends_with("results.parquet")).and_then(Path::file_name);
-        folder.or(path.file_stem()).unwrap_or_default().to_string_lossy().into_owned()
     }
 }
 

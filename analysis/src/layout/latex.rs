@@ -6,8 +6,10 @@ use crate::words::line;
 /// A longer table continues in further floats. A rule counts as a line.
 const LINES_A_PAGE: usize = 52;
 
-/// A column of sentences is about so many characters wide.
-const PROSE: (&str, usize) = ("p{24em}", 45);
+/// A column of sentences: its width, the characters that surely fit on a line, and the most that it shows.
+const PROSE_WIDTH: &str = "24em";
+const PROSE_LINE: usize = 40;
+const LONGEST_PROSE: usize = 400;
 
 /// `\@nodocument` is `\relax` once a document has begun.
 const OPENING: &str = r"% Compile this file alone, or \input it after \usepackage{booktabs,graphicx}.
@@ -25,12 +27,7 @@ const FIT: &str = r"\ifdefined\resizebox\ifdim\wd0>\linewidth\sbox0{\resizebox{\
 pub fn render(table: &Table) -> String {
     let view = table.view();
     let pages = pages(&view);
-    let align = |(column, is_text): (&&Column, &bool)| match is_text {
-        _ if column.is_prose => PROSE.0,
-        true => "l",
-        false => "r",
-    };
-    let alignment: String = view.columns.iter().zip(&view.is_text).map(align).collect();
+    let alignment: String = view.is_text.iter().map(|&text| if text { 'l' } else { 'r' }).collect();
     let size = if table.rows().count() > 30 { "scriptsize" } else { "footnotesize" };
     let mut tex = String::from(OPENING);
     for (page, body) in pages.iter().enumerate() {
@@ -97,41 +94,45 @@ fn pages(view: &View) -> Vec<String> {
         let together = if above + whole <= LINES_A_PAGE { whole } else { heights[0].max(5) };
         for (place, (entries, &height)) in rows.iter().zip(&heights).enumerate() {
             let is_full = if place == 0 { above + together > room } else { height > room };
-            if is_full {
+            if is_full && !page.is_empty() {
                 pages.push(std::mem::take(&mut page));
                 room = LINES_A_PAGE;
             }
             if is_full || place == 0 {
                 page += &opening;
-                room -= above;
+                room = room.saturating_sub(above);
             }
             page += &row(entries.iter().zip(&view.columns).map(|(entry, column)| cell(entry, column)));
-            room -= height;
+            room = room.saturating_sub(height);
         }
     }
     pages.push(page);
     pages
 }
 
-/// The lines that a row takes.
+/// The lines that a row takes. A character that is shown as its code takes the room of ten.
 fn height(view: &View, entries: &[&Entry]) -> usize {
+    let width = |c: char| if c.is_ascii() || is_latin(c) { 1 } else { 10 };
     let prose = entries.iter().zip(&view.columns).filter(|(_, column)| column.is_prose);
-    prose.map(|(entry, column)| shown(entry, column).chars().count().div_ceil(PROSE.1)).fold(1, usize::max)
-}
-
-fn shown(entry: &Entry, column: &Column) -> String {
-    line(&entry.shown(), if column.is_prose { 600 } else { 90 })
+    let lengths =
+        prose.map(|(entry, _)| line(&entry.shown(), LONGEST_PROSE).chars().map(width).sum::<usize>());
+    lengths.map(|length| length.div_ceil(PROSE_LINE)).fold(1, usize::max)
 }
 
 fn cell(entry: &Entry, column: &Column) -> String {
-    let text = escape(&shown(entry, column));
+    let text = if column.is_prose { paragraph(&entry.shown()) } else { escape(&line(&entry.shown(), 90)) };
     let text = if entry.bold { format!("\\textbf{{{text}}}") } else { text };
-    let text = if column.is_prose {
-        format!("\\parbox[t]{{\\linewidth}}{{\\raggedright {text}\\strut}}")
-    } else {
-        text
-    };
     if entry.marks.is_empty() { text } else { format!("{text}\\rlap{{{}}}", escape(&entry.marks)) }
+}
+
+/// Wrapped text. A word that might not fit on a line, such as a path, may break anywhere.
+fn paragraph(text: &str) -> String {
+    let word = |word: &str| match word.len() {
+        0..20 => escape(word),
+        _ => word.chars().map(|c| escape(&c.to_string()) + "\\allowbreak{}").collect(),
+    };
+    let words: Vec<String> = line(text, LONGEST_PROSE).split(' ').map(word).collect();
+    format!("\\parbox[t]{{{PROSE_WIDTH}}}{{\\raggedright {}\\strut}}", words.join(" "))
 }
 
 /// Text that pdflatex sets as it reads, with its default fonts.

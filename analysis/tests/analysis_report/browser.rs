@@ -31,6 +31,7 @@ const measure = frame => {
     loaders: all("script, link, [src], [href*=':']").length,
     links: all("a").map(link => link.getAttribute("href")).filter(to => to[0] != '#' || !page.querySelector(to)),
     title: page.querySelector("h1").textContent,
+    opening: all("main figure, main table, main dl").slice(0, 4).map(element => element.localName),
     first: page.querySelector("h2").textContent,
   };
 };
@@ -77,6 +78,7 @@ fn the_page_works_offline_on_a_desktop_and_a_phone() {
         assert_eq!((&facts["requests"], &facts["loaders"]), (&0.into(), &0.into()));
         assert_eq!(facts["title"], format!("Study: {}", names::MARKUP));
         assert_eq!(facts["first"], "Findings");
+        assert_eq!(facts["opening"], serde_json::json!(["figure", "table", "table", "dl"]));
         for link in facts["links"].as_array().unwrap() {
             assert!(study.has(link.as_str().unwrap()), "{link}");
         }

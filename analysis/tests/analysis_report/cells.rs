@@ -36,7 +36,7 @@ fn unlike_runs_never_share_a_cell() {
         own("plant", Method("cacm", &[("rho", "0.5")]), 100.0),
         file_split(base()),
         Row { agent_lot_for_lot: vec![50.0, 150.0], ..file_split(base()) },
-        Row { agents: 3, ..base() },
+        Row { agents: 3, agent_costs: vec![], ..base() },
         Row { lead_time: Some(1), fingerprint: "later".into(), ..base() },
         Row { fingerprint: "a namesake".into(), ..base() },
         Row { parameters: slow.parameters.replace("20", "5"), ..slow.clone() },

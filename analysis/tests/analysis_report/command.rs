@@ -1,6 +1,8 @@
 //! Arguments, exit status and the report's folder.
 
 use std::fs;
+use std::os::unix::fs::symlink;
+use std::path::Path;
 
 use cacm_results::Row;
 
@@ -39,7 +41,14 @@ fn bad_input_is_refused_with_its_file_and_cause() {
     assert_refused(&study, &[".", "--pick", "seed=7"], "no run has seed 7");
     assert_refused(&study, &["--published"], "--out");
     assert_refused(&study, &[".", "--out", "cut.parquet"], "cannot be written");
-    assert_refused(&Study::of(vec![own("plant", CACM, f64::NAN)]), &["."], "results.parquet: row 1");
+    assert_refused(&Study::of(vec![own("plant", CACM, f64::NAN)]), &["."], "row 1");
+    let ragged = Row { agent_status_quo: vec![1.0], ..own("plant", CACM, 1.0) };
+    assert_refused(
+        &Study::of(vec![ragged]),
+        &["."],
+        "results.parquet: row 1: it has 2 agents, but 1 amounts",
+    );
+    assert_refused(&study, &[".", "results.parquet"], "Name one with --out");
     let garbled = Row { parameters: "rho".into(), ..own("plant", CACM, 1.0) };
     assert_refused(&Study::of(vec![garbled]), &["."], "not a JSON object");
 }
@@ -55,4 +64,41 @@ fn an_earlier_report_goes_and_other_files_stay() {
     fs::write(study.path("methods.tex"), "a chapter of a paper").unwrap();
     assert_refused(&study, &[".", "--out", "."], "methods.tex: this file is not from an earlier report");
     assert_eq!(fs::read_to_string(study.path("methods.tex")).unwrap(), "a chapter of a paper");
+}
+
+#[test]
+fn no_file_of_the_report_replaces_an_input() {
+    // Each case is a file of the report, how it comes to be the input, and whether an earlier report lists it.
+    type Link = fn(&Path, &Path) -> std::io::Result<()>;
+    let links: [Link; 2] = [|from, to| symlink(from, to), |from, to| fs::hard_link(from, to)];
+    for (name, link) in
+        ["methods.csv", "report-files.txt", "stale.csv"].into_iter().flat_map(|n| links.map(|l| (n, l)))
+    {
+        let study = small();
+        let (input, whole) =
+            (study.path("results.parquet"), fs::read(study.path("results.parquet")).unwrap());
+        fs::create_dir(study.path("report")).unwrap();
+        link(&input, &study.path("report").join(name)).unwrap();
+        if name != "report-files.txt" {
+            fs::write(study.path("report/report-files.txt"), name).unwrap();
+        }
+        assert_refused(&study, &["."], "would replace the input");
+        assert_eq!(fs::read(input).unwrap(), whole, "{name}");
+    }
+
+    let study = small().reported();
+    fs::rename(study.path("results.parquet"), study.path("report/runs.csv")).unwrap();
+    assert_refused(&study, &["report/runs.csv", "--out", "report"], "would replace the input");
+    assert!(study.run(&["report/runs.csv", "--out", "elsewhere"]).status.success());
+}
+
+#[test]
+fn nothing_is_written_through_a_stranger_s_link() {
+    for name in ["index.html", "report-files.txt"] {
+        let study = small();
+        fs::create_dir(study.path("report")).unwrap();
+        symlink("../paper.tex", study.path("report").join(name)).unwrap();
+        assert_refused(&study, &["."], "not from an earlier report");
+        assert!(!study.path("paper.tex").exists());
+    }
 }

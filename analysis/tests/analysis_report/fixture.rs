@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 use cacm_results::{Metadata, Row, published};
-use dmlulsp::{Class, benchmark};
+use dmlulsp::{Class, Split, benchmark};
 use tempfile::TempDir;
 
 pub type Record = HashMap<String, String>;
@@ -38,6 +38,7 @@ pub fn class(class: Class, agents: u32, method: Method, gap: impl Fn(u32) -> f64
             lead_time: Some((class == Class::Large).into()),
             reference: Some(reference),
             agent_lot_for_lot: vec![reference; agents as usize],
+            agent_status_quo: vec![1.1 * reference / f64::from(agents); agents as usize],
             ..template.clone()
         };
         priced(row, reference * (1.0 + gap(entry.number) / 100.0))
@@ -47,6 +48,7 @@ pub fn class(class: Class, agents: u32, method: Method, gap: impl Fn(u32) -> f64
 
 fn run(items: u32, agents: u32, Method(method, settings): Method, cost: f64) -> Row {
     let instance = dmlulsp::generate(items as usize, 12, 1).unwrap();
+    let instance = instance.with_agents(agents as usize, Split::Equal).unwrap();
     let settings: Vec<_> = settings.iter().map(|&(key, value)| (key.into(), value.into())).collect();
     let config = cacm::Config::new(method, &settings, instance.structure());
     let row = Row {
@@ -58,7 +60,7 @@ fn run(items: u32, agents: u32, Method(method, settings): Method, cost: f64) -> 
         method: method.into(),
         split: "equal".into(),
         splits: vec!["equal".into()],
-        parameters: config.map_or("{}".into(), |config| config.parameters()),
+        parameters: config.unwrap().parameters(),
         seed: 1,
         budget: cacm::default_budget(instance.structure()),
         status: "ok".into(),
@@ -82,6 +84,12 @@ pub fn solver(config: &str, row: Row) -> Row {
     let parameters = serde_json::json!({"command": [config], "files": "0a1b", "time_limit": 20}).to_string();
     let (config, method) = (config.into(), "command".into());
     Row { config, method, parameters, budget: 0, trace_solutions: vec![], trace_cost: vec![], ..row }
+}
+
+/// The same run by a user's own mediator, with one value of its own.
+pub fn mediator(config: &str, follow: f64, row: Row) -> Row {
+    let parameters = serde_json::json!({"command": [config], "set": {"follow": follow}}).to_string();
+    Row { config: config.into(), method: "mediator".into(), parameters, ..row }
 }
 
 pub fn failed(error: &str, row: Row) -> Row {
@@ -120,8 +128,20 @@ impl Study {
 
     pub fn described(metadata: &Metadata, rows: Vec<Row>) -> Study {
         let study = Study(TempDir::new().unwrap());
-        cacm_results::write(&study.path("results.parquet"), metadata, rows.into_iter().map(Ok)).unwrap();
-        study
+        study.with_file("results.parquet", metadata, rows)
+    }
+
+    /// Adds a results file to the folder.
+    pub fn with_file(self, name: &str, metadata: &Metadata, rows: Vec<Row>) -> Study {
+        cacm_results::write(&self.path(name), metadata, rows.into_iter().map(Ok)).unwrap();
+        self
+    }
+
+    /// The report of two files, `results.parquet` and `other.parquet`.
+    #[track_caller]
+    pub fn joined(first: Vec<Row>, second: Vec<Row>) -> Study {
+        let study = Study::of(first).with_file("other.parquet", &Metadata::default(), second);
+        study.reported_with(&[".", "other.parquet", "--out", "report"])
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

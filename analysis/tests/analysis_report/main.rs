@@ -3,7 +3,10 @@
 mod browser;
 mod cells;
 mod command;
+mod firms;
 mod fixture;
+mod joins;
+mod marks;
 mod names;
 mod paper;
 mod studies;

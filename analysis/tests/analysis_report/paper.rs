@@ -152,3 +152,29 @@ fn accord_is_reported_on_each_half() {
     study.assert_number("holdout", &[("label", "accord")], "odd_mean_gap", 1.0);
     study.assert_number("holdout", &[("label", "accord")], "even_mean_gap", 2.0);
 }
+
+#[test]
+fn a_claim_against_the_paper_says_where_it_stops() {
+    let study = Study::of(class(Medium, 2, CACM, |_| 1.0)).reported();
+    study.assert_says("findings.md", "CACM is 0.84 points below the best method of the 2012 preprint on m2");
+    for doi in ["10.1080/00207543.2013.802822", "10.1007/978-3-642-40776-5_16", "10.1016/j.ejor.2013.10.025"]
+    {
+        study.assert_says("index.html", doi);
+    }
+}
+
+#[test]
+fn a_finding_is_one_short_sentence_however_many_groups_there_are() {
+    let groups = [Small, Medium, Large].into_iter().flat_map(|size| [2, 5].map(|agents| (size, agents)));
+    let both = |(size, agents)| {
+        [
+            class(size, agents, CACM, |_| 9.0),
+            class(size, agents, Method("accord", &[]), |_| f64::from(agents) / 10.0),
+        ]
+    };
+    let study = Study::of(groups.flat_map(both).flatten().collect()).reported();
+    study.assert_says("findings.md", "accord has the lowest mean gap: 0.20% to 0.50% in all 6 groups.");
+    for finding in study.text("findings.md").lines().filter(|line| line.starts_with("- ")) {
+        assert!(!finding.contains(". ") && finding.matches('%').count() <= 2, "{finding}");
+    }
+}

@@ -25,7 +25,7 @@ fn instances_are_the_unit_of_a_test_and_holm_counts_the_pairs() {
 #[test]
 fn own_instances_with_different_agents_are_also_tested_together() {
     let pair = |agents: u32| {
-        let row = |cost| Row { agents, ..own(&format!("plant{agents}"), CACM, cost) };
+        let row = |cost| Row { agents, agent_costs: vec![], ..own(&format!("plant{agents}"), CACM, cost) };
         [row(f64::from(100 + agents)), solver("mine", row(100.0))]
     };
     let study = Study::of((1..=5).flat_map(pair).collect()).reported();
