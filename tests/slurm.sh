@@ -72,6 +72,16 @@ types() {
   printf '%s\n' "${@:2}" exit | timeout 300 script -qec "$1" /dev/null >>terminal.out
 }
 
+# ran_once LOG:WORKERS...: each log shows one harness, which finished the quick study on so many workers.
+ran_once() {
+  local run
+  for run in "$@"; do
+    [ "$(grep -c "to run on" "${run%:*}.out")" = 1 ]
+    grep -q "65 to run on ${run#*:} workers" "${run%:*}.out"
+    grep -q "^done" "${run%:*}.out"
+  done
+}
+
 # bare PARTITION NODES WORKERS WORKERS_BESIDE_SALLOC
 bare() {
   export {SBATCH,SALLOC}_PARTITION="$1"
@@ -109,12 +119,7 @@ case_interactive_shell() {
     '"$script" quick.toml --out called >called.out 2>&1 </dev/null' \
     'sbatch --wait -n 4 -o batch.out "$script" quick.toml --out batch' \
     'sbatch --wait -o alone.out --wrap "cacm-harness quick.toml --out alone"'
-  local run
-  for run in typed:1 step:2 called:2 batch:3 alone:1; do
-    [ "$(grep -c "to run on" "${run%:*}.out")" = 1 ]
-    grep -q "65 to run on ${run#*:} workers" "${run%:*}.out"
-    grep -q "^done" "${run%:*}.out"
-  done
+  ran_once typed:1 step:2 called:2 batch:3 alone:1
   types "salloc -n 2" 'SLURM_MPI_TYPE=none sbatch --wait -n 2 "$script" quick.toml --out none'
   has_report none
 }
@@ -215,7 +220,18 @@ case_interrupted_launcher() {
   [ "$status" = 75 ]
 }
 
-# Only a build with MPICH starts under PMI-2, so tests/installs.sh asks for this case by name.
+# The remaining cases need other builds, so tests/installs.sh asks for them by name.
+
+no_mpi_case_one_node() { runs 3 "NumNodes=1" -p 3x3; }
+
+mpich_case_interactive_shell() {
+  types "srun -n 3 --pty bash --norc" \
+    'cacm-harness quick.toml --out typed --threads 1 2>typed.out' \
+    'srun --overlap -n 2 cacm-harness quick.toml --out step 2>step.out </dev/null' \
+    'mpirun -launcher fork -hosts localhost -n 3 cacm-harness quick.toml --out forked 2>forked.out </dev/null'
+  ran_once typed:1 step:1 forked:2
+}
+
 mpich_case_dead_rank_0() {
   local job
   job=$(submit -n 4 --wrap "srun --mpi=pmi2 sh -c 'echo \$\$ >rank\$SLURM_PROCID; exec cacm-harness gated.toml'")
