@@ -22,6 +22,9 @@ start_slurm() {
   ip link set lo up
   # Slurm resolves names only on a machine that has a second address.
   ip address add 127.0.0.9/8 dev lo
+  # The daemons of Open MPI 5 refuse loopback, so they get a link that leads nowhere. No other test needs it.
+  { ip link add near type veth peer name far && ip address add 192.0.2.1/24 dev near &&
+    ip link set near up && ip link set far up; } 2>/dev/null || true
   mungekey -c -k "$work/munge.key"
   munged -f -S "$work/munge.socket" --key-file "$work/munge.key" --log-file "$work/munge.log" \
     --pid-file "$work/munge.pid" --seed-file "$work/munge.seed"
@@ -53,7 +56,7 @@ start_slurm() {
   within 60 all_nodes_idle $count
 
   # Ranks of different nodes would meet in the same shared memory, since the nodes have one host name.
-  export OMPI_MCA_btl=self,tcp OMPI_MCA_{btl,oob}_tcp_if_include=lo PRTE_MCA_prte_if_include=lo
+  export OMPI_MCA_btl=self,tcp OMPI_MCA_{btl,oob}_tcp_if_include=lo
   # The CPUs are not real, so a waiting rank must give way.
   export OMPI_MCA_mpi_yield_when_idle=1
 }

@@ -115,11 +115,11 @@ case_nodes_as_given() {
 case_interactive_shell() {
   types "srun -n 3 --pty bash --norc" \
     'cacm-harness quick.toml --out typed --threads 1 2>typed.out' \
-    'srun --overlap --mpi=pmix cacm-harness quick.toml --out step 2>step.out </dev/null' \
+    'srun --overlap -n 2 --mpi=pmix cacm-harness quick.toml --out step 2>step.out </dev/null' \
     '"$script" quick.toml --out called >called.out 2>&1 </dev/null' \
     'sbatch --wait -n 4 -o batch.out "$script" quick.toml --out batch' \
     'sbatch --wait -o alone.out --wrap "cacm-harness quick.toml --out alone"'
-  ran_once typed:1 step:2 called:2 batch:3 alone:1
+  ran_once typed:1 step:1 called:2 batch:3 alone:1
   types "salloc -n 2" 'SLURM_MPI_TYPE=none sbatch --wait -n 2 "$script" quick.toml --out none'
   has_report none
 }
@@ -256,7 +256,7 @@ try() {
   if [ $status = 0 ]; then
     echo "${1#*case_}: passed after $SECONDS s"
   else
-    echo "${1#*case_}: FAILED"$'\n'"$(grep -v '^+* \(sleep\|local\|\W\[\W\)' trace | uniq | tail -n 15; tail -n 25 -- *.out)" >&2
+    { echo "${1#*case_}: FAILED" && uniq trace | tail -n 30 && tail -n 25 -- *.out; } >&2
   fi
   return $status
 }
