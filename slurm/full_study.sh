@@ -112,9 +112,9 @@ cpus_to_ask() {
 accepted() {
   local size=$1 term value terms=()
   for term in Partition:partition Account:account QOS:qos Reservation:reservation Features:constraint \
-    ExcNodeList:exclude TimeLimit:time; do
+    ExcNodeList:exclude TimeLimit:time MinMemoryCPU:mem-per-cpu MinMemoryNode:mem; do
     value=$(field "${term%:*}")
-    [ -z "$value" ] || terms+=("--${term#*:}=$value")
+    [ "${value:-0}" = 0 ] || terms+=("--${term#*:}=$value")
   done
   while [ "$size" -gt "$cpus" ] &&
     ! sbatch --test-only "${terms[@]}" "${@:2}" --ntasks="$size" --wrap=true 2>/dev/null; do
@@ -127,7 +127,7 @@ accepted() {
 grow() {
   local most=${CACM_MAX_CPUS:-128} here anywhere=0 shape
   [[ $most =~ ^[1-9][0-9]*$ ]] || fail "CACM_MAX_CPUS is $most, which is not a number of CPUs"
-  [ "$to_run" -gt 1 ] || return 0
+  [ "$to_run" -gt 1 ] && [ "$most" -gt "$cpus" ] || return 0
   [ "$most" -le "$to_run" ] || most=$((to_run + 1))
   # A job that holds whole nodes of some size has enough.
   [ $((4 * cpus)) -lt "$most" ] || [ "$(field OverSubscribe)" != NO ] || return 0
@@ -137,7 +137,7 @@ grow() {
   if [ "$nodes" = 1 ]; then
     # On one node threads do better than ranks, since none of them only schedules.
     [ -n "${CACM_LAUNCHER:-}" ] || shape=(NumTasks=1 CPUsPerTask="$here")
-    [ "$(json mpi "$summary")" = false ] || anywhere=$(accepted "$(cpus_to_ask "$most")")
+    [ "$(json mpi "$summary")" = false ] || anywhere=$(accepted "$(cpus_to_ask "$most")" --nodes="2-$most")
   fi
   [ "$here" -gt "$cpus" ] || [ "$anywhere" -gt "$cpus" ] || return 0
 
@@ -226,6 +226,10 @@ requeue() {
 
 # ---- The job ----
 
+if [[ ${1:-} =~ ^(-h|--help)$ ]]; then
+  sed -n '2,/^#SBATCH/s/^#\( \|$\)//p' "$script"
+  exit
+fi
 warned='' cancelled=''
 trap 'warned=yes' USR1
 read_job
@@ -245,7 +249,7 @@ if [ -n "$record" ]; then
   if is_submitted && [ "$(field Restarts)" = 0 ] && ! is_size_given; then grow; fi
   clean_environment
   "$harness" "$@" --dry-run 2>/dev/null
-  echo "allocation: nodes $nodes, tasks $tasks, CPUs $cpus"
+  echo "allocation: nodes $nodes, tasks $tasks, CPUs $cpus; -n asks for another number of tasks"
   [ "$tasks" = 1 ] || [ "$(field CPUs/Task)" = 1 ] ||
     echo "warning: each task is one worker, and only a solver of your own can use its other CPUs" >&2
 fi
