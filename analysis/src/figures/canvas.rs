@@ -73,14 +73,15 @@ impl Symbol {
 }
 
 impl Pen {
-    /// A method has its own colour in every figure; further settings take those left over.
+    /// A method has its own colour in every figure, for its defaults or else its first setting. Further
+    /// settings take the colours left over.
     pub fn for_all(series: &[&Series]) -> Vec<Pen> {
-        let own = |series: &Series| {
-            series
-                .variant
-                .place()
-                .filter(|&place| place < COLOURS.len() && series.variant.settings.is_empty())
+        let is_first = |one: &Series| {
+            let mut namesakes = series.iter().filter(|other| other.variant.method == one.variant.method);
+            one.variant.settings.is_empty()
+                || namesakes.next().is_some_and(|first| first.variant == one.variant)
         };
+        let own = |one: &Series| one.variant.place().filter(|&place| place < COLOURS.len() && is_first(one));
         let taken: Vec<usize> = series.iter().filter_map(|series| own(series)).collect();
         let mut spare = SPARE.into_iter().filter(|colour| !taken.contains(colour)).cycle();
         let pen = |series: &&Series| Pen {

@@ -32,9 +32,9 @@ fn saving(pool: &Pool, methods: &[(&str, Savings)]) -> Vec<String> {
         saving => format!("saves the chain {}", percent(saving)),
     };
     let Some(((best, savings), rest)) = methods.split_first() else { return Vec::new() };
-    let groups = match pool.names()[..] {
-        [only] => only.to_owned(),
-        ref several => format!("the instances of {}", count(several.len(), "group")),
+    let groups = match &pool.comparisons[..] {
+        [only] => only.name.clone(),
+        several => format!("the instances of {}", count(several.len(), "group")),
     };
     let mut sentences =
         vec![format!("Against planning alone, {best} {}, as a mean over {groups}.", change(savings))];
@@ -61,9 +61,7 @@ fn losers(methods: &[(&str, Savings)]) -> Vec<String> {
         Some(match pays {
             true => format!("{start} before payments, and {} after them.", share(&after.firms)),
             false if mean(&before.firms) == 0.0 => format!("{start}."),
-            false => {
-                format!("{start} and get no payment; {} of the runs have such a firm.", share(&before.runs))
-            }
+            false => format!("{start}, and {} of the runs have such a firm.", share(&before.runs)),
         })
     };
     [false, true].into_iter().filter_map(sentence).collect()
@@ -75,10 +73,10 @@ fn privacy(pool: &Pool) -> Option<String> {
     let bests: Vec<&Tradeoff> = levels.filter_map(|level| level.last()).collect();
     let mut steps = bests.clone();
     steps.dedup_by(|next, kept| round(next.mean_gap(), 2) >= round(kept.mean_gap(), 2));
-    let step = |one: &&Tradeoff| format!("{} if they disclose {}", percent(one.mean_gap()), one.disclosed);
+    let step = |one: &&Tradeoff| format!("{} ({})", percent(one.mean_gap()), one.disclosed);
     let is_end = steps.last()?.disclosed == bests.last()?.disclosed;
     let sentence = format!(
-        "The best that firms reach is a mean gap of {}{}.",
+        "By what the firms disclose, the lowest mean gaps are {}{}.",
         list(steps.iter().map(step)),
         if is_end { "" } else { "; no method that is told more does better" }
     );
@@ -100,12 +98,12 @@ fn cheating(effects: &[CheatEffect]) -> Vec<String> {
             loss => format!("the chain {}", change(-loss)),
         };
         format!(
-            "{opening}: firm {} {} under {} on {}, and {} of its cost alone, while {chain}.",
+            "{opening}: firm {} {} under {}, and {} of its cost alone, while {chain} (mean over {}).",
             effect.cheat.agent + 1,
             effect.cheat.how,
             effect.honest.label,
-            effect.group.name,
             change(mean(&effect.gain)),
+            count(effect.gain.len(), "instance"),
         )
     };
     let gainful = gainful.map(|place| (place, "The best cheat tried"));

@@ -39,10 +39,12 @@ fn headed(all: impl IntoIterator<Item = (&'static str, Vec<String>)>) -> Vec<Fin
     all.map(|(heading, sentences)| Finding { heading, sentences }).collect()
 }
 
-/// `on s2 and m2`, `in 7 of 9 groups` or `in all 9 groups`.
+/// `on s2 and m2` where the names are few and short, and else `in 7 of 9 groups` or `in all 9 groups`.
 fn in_groups(names: &[impl ToString], all: usize) -> String {
+    let named = list(names.iter().map(ToString::to_string));
     match names.len() {
-        few if few <= MOST_NAMED => format!("on {}", list(names.iter().map(ToString::to_string))),
+        few if few == 1 || few <= MOST_NAMED && named.len() <= 50 => format!("on {named}"),
+        2 if all == 2 => "in both groups".into(),
         many if many == all => format!("in all {}", count(all, "group")),
         many => format!("in {many} of {}", count(all, "group")),
     }

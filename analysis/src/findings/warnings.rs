@@ -1,6 +1,6 @@
 //! What the reader must know before trusting a figure. These sentences also go to stderr.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::MOST_NAMED;
 use crate::firms::CheatEffect;
@@ -9,7 +9,13 @@ use crate::words::{count, fixed, line, list};
 
 /// `unwritten` names the paper's tables and figures that the study cannot give.
 pub fn warnings(study: &Study, unwritten: &[String]) -> Vec<String> {
-    let all = [about_jobs(study), about_inputs(study), about_methods(study), about_instances(study)];
+    let all = [
+        about_jobs(study),
+        about_inputs(study),
+        about_methods(study),
+        about_ignored_data(study),
+        about_instances(study),
+    ];
     let unwritten = when(
         !unwritten.is_empty(),
         format!("Not written, for want of runs with the paper's settings: {}.", list(unwritten)),
@@ -81,7 +87,9 @@ fn about_inputs(study: &Study) -> Vec<Option<String>> {
         !disputed.is_empty(),
         format!("The rows have several references for {}; the lowest counts.", some_of(disputed)),
     );
-    vec![conflict, presumed, disputed]
+    let lost = "An input has lost the column `agent_payments`, so its firms' losses are before any payment, and \
+                cheating is not measured.";
+    vec![conflict, presumed, disputed, when(inputs.have_lost_payments(), lost)]
 }
 
 fn about_methods(study: &Study) -> Vec<Option<String>> {
@@ -91,7 +99,7 @@ fn about_methods(study: &Study) -> Vec<Option<String>> {
         Excess::ALL.map(|excess| whose(&|series| series.runs().any(|run| excess.applies(run))));
     let most_used =
         study.series().flat_map(Series::runs).filter_map(|run| run.budget_used).fold(0.0, f64::max);
-    let longest = study.series().flat_map(|series| &series.usage.overruns).copied().fold(0.0, f64::max);
+    let longest = study.series().flat_map(Series::runs).map(|run| run.overrun).fold(0.0, f64::max);
     let overruling = whose(&|series| series.overrules);
     let unmatched = study.groups.iter().flat_map(|group| {
         let cheats = group.series.iter().filter(|series| series.cheat.is_some() && !series.cells.is_empty());
@@ -127,24 +135,28 @@ fn about_methods(study: &Study) -> Vec<Option<String>> {
     ]
 }
 
+/// The first few of the instances' own warnings, and the number of the rest.
+fn about_ignored_data(study: &Study) -> Vec<Option<String>> {
+    let mut instances = BTreeMap::<&str, Vec<&String>>::new();
+    for (instance, warnings) in &study.instance_warnings {
+        warnings.iter().for_each(|warning| instances.entry(warning).or_default().push(instance));
+    }
+    let rest = instances.len().saturating_sub(MOST_NAMED);
+    let first = instances.into_iter().take(MOST_NAMED).map(|(warning, instances)| {
+        Some(format!("{}: {}.", some_of(instances), line(warning.trim_end_matches('.'), 300)))
+    });
+    first
+        .chain([when(
+            rest > 0,
+            format!("The table of warnings about the instances has {}.", count(rest, "more warning")),
+        )])
+        .collect()
+}
+
 fn about_instances(study: &Study) -> Vec<Option<String>> {
     let cells = study.series().flat_map(|series| series.cells.values());
     let gapless = cells.filter(|cell| cell.gap.is_none()).count();
-    let ignored: BTreeSet<&String> = study.instance_warnings.values().flatten().collect();
-    let ignored = ignored.first().map(|first| {
-        format!(
-            "The model ignores some data of {}: {}.{}",
-            some_of(study.instance_warnings.keys()),
-            line(first.trim_end_matches('.'), 300),
-            if ignored.len() > 1 {
-                format!(" The last table has all {} warnings.", ignored.len())
-            } else {
-                String::new()
-            },
-        )
-    });
     vec![
-        ignored,
         when(
             study.groups.iter().any(|group| group.key.source == Source::Builtin),
             "Built-in instances are generated, not the benchmark. Their figures do not compare with the paper's.",

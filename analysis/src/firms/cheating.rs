@@ -20,10 +20,11 @@ pub struct CheatEffect<'a> {
 }
 
 impl<'a> CheatEffect<'a> {
+    /// None where payments may be unknown, since a gain is after them.
     pub fn all(study: &'a Study) -> Vec<CheatEffect<'a>> {
         let of_group =
             |group: &'a Group| group.series.iter().filter_map(move |series| Self::of(group, series));
-        study.groups.iter().flat_map(of_group).collect()
+        study.groups.iter().filter(|_| !study.inputs.have_lost_payments()).flat_map(of_group).collect()
     }
 
     /// None if the series is honest, or has no honest run to be set against.

@@ -30,8 +30,8 @@ pub struct Tradeoff {
 
 impl<'a> Pool<'a> {
     /// The largest block of groups and methods that has no hole, such as 6 groups by 7 methods
-    /// rather than 2 by 9 or 12 by 2. Groups of another source than the first have other references,
-    /// and stay out.
+    /// rather than 2 by 9 or 12 by 2. Sources have different references, so it is of one source: the
+    /// first whose rows have a status quo.
     pub fn of(study: &'a Study) -> Option<Pool<'a>> {
         let mut all: Vec<Comparison> = study
             .groups
@@ -41,7 +41,9 @@ impl<'a> Pool<'a> {
             .collect();
         all.iter_mut().for_each(|one| one.series.retain(|series| series.is_measured()));
         all.retain(|one| !one.series.is_empty());
-        let source = all.first()?.group.key.source;
+        let knows_status_quo =
+            |one: &Comparison| one.group.cases.iter().any(|case| !case.status_quo.is_empty());
+        let source = all.iter().find(|one| knows_status_quo(one)).or(all.first())?.group.key.source;
         all.retain(|one| one.group.key.source == source);
 
         let variants =
@@ -74,13 +76,9 @@ impl<'a> Pool<'a> {
         Savings::of(pick, self.comparisons.iter().map(|one| (one, one.series[method])))
     }
 
-    /// `the instances of s5, m5 and l5`.
+    /// The groups: `s5, m5 and l5`.
     pub fn extent(&self) -> String {
-        format!("the instances of {}", list(self.names()))
-    }
-
-    pub fn names(&self) -> Vec<&str> {
-        self.comparisons.iter().map(|one| one.name.as_str()).collect()
+        list(self.comparisons.iter().map(|one| &one.name))
     }
 
     /// None for a method that does not say what it discloses.

@@ -30,6 +30,8 @@ pub struct InputFile {
     /// Whether another tool has saved it again, so that it may have other rows than its metadata says.
     pub is_edited: bool,
     pub rows: usize,
+    /// Whether it is of a format with payments, and has lost that column.
+    pub has_lost_payments: bool,
     /// The jobs that it lacks; none where another input of the same study is more complete.
     pub missing: Vec<Missing>,
 }
@@ -109,6 +111,7 @@ impl Inputs {
                 path,
                 metadata,
                 is_edited: file.is_edited(),
+                has_lost_payments: file.has_column("agent_status_quo") && !file.has_column("agent_payments"),
                 rows,
                 missing: Vec::new(),
             });
@@ -145,6 +148,11 @@ impl Inputs {
             }
         }
         studies
+    }
+
+    /// Whether a row without payments may be of a method that makes them.
+    pub fn have_lost_payments(&self) -> bool {
+        self.files.iter().any(|file| file.has_lost_payments)
     }
 
     pub fn missing(&self) -> impl Iterator<Item = &Missing> {

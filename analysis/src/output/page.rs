@@ -1,6 +1,6 @@
 //! index.html: the whole report in one file, which needs no script and no network.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use super::provenance;
 use crate::figures::Figure;
@@ -58,10 +58,17 @@ fn summary(study: &Study) -> String {
             "Distributed multi-level lot-sizing, as published by {PAPER}. Nothing here is measured."
         );
     }
-    let cases = study.groups.iter().flat_map(|group| &group.cases);
-    let instances: HashSet<&str> = cases.map(|case| case.fingerprint.as_str()).collect();
+    // An instance with other agents is the same one. Two cases of one group are two, even with the same data.
+    let mut instances = HashMap::<&str, usize>::new();
+    for group in &study.groups {
+        let mut here = HashMap::<&str, usize>::new();
+        group.cases.iter().for_each(|case| *here.entry(&case.fingerprint).or_default() += 1);
+        for (fingerprint, cases) in here {
+            instances.entry(fingerprint).and_modify(|most| *most = cases.max(*most)).or_insert(cases);
+        }
+    }
     let (runs, instances) =
-        (count(study.jobs.total(|counts| counts.done), "run"), count(instances.len(), "instance"));
+        (count(study.jobs.total(|counts| counts.done), "run"), count(instances.values().sum(), "instance"));
     format!("Distributed multi-level lot-sizing: {runs} with a checked plan, on {instances}.")
 }
 
@@ -87,5 +94,5 @@ fn chapter(chapter: &Chapter) -> String {
 
 fn figure(Figure { file, caption, svg }: &Figure) -> String {
     let link = format!("<span class=\"files\"><a href=\"{file}\">.svg</a></span>");
-    format!("<figure>\n{svg}<figcaption>{} {link}</figcaption></figure>\n", escape(caption))
+    format!("<figure>\n<div>{svg}</div><figcaption>{} {link}</figcaption></figure>\n", escape(caption))
 }

@@ -4,17 +4,14 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail};
 use cacm_results::Row;
-use dmlulsp::{Class, benchmark};
 
+use super::row::{Size, case, check, group_keys, identity, seed_result, size};
 use super::variant::Defaults;
 use super::{Case, Cell, Group, GroupKey, Pick, SeedResult, Series, Source, Study, Variant};
 use crate::input::Inputs;
 use crate::words::{list, ranges};
-
-/// Items, periods and agents.
-type Size = (u32, u32, u32);
 
 #[derive(Default)]
 struct StudyBuilder {
@@ -218,87 +215,6 @@ impl GroupBuilder {
         }
         Ok(place)
     }
-}
-
-fn size(row: &Row) -> Size {
-    (row.items, row.periods, row.agents)
-}
-
-fn identity(row: &Row) -> (String, String) {
-    (row.fingerprint.clone(), row.ownership.clone().unwrap_or_default())
-}
-
-/// Refuses a row that the harness cannot have written, and that would spoil a figure.
-fn check(row: &Row) -> Result<()> {
-    ensure!(row.cost.is_some() || !row.is_ok(), "its status is `ok`, but it has no cost");
-    let by_agent = [
-        ("agent_costs", &row.agent_costs),
-        ("agent_status_quo", &row.agent_status_quo),
-        ("agent_payments", &row.agent_payments),
-    ];
-    for (column, amounts) in by_agent {
-        let fits = amounts.is_empty() || amounts.len() == row.agents as usize;
-        ensure!(fits, "it has {} agents, but {} amounts in `{column}`", row.agents, amounts.len());
-    }
-    let lists = [&row.agent_costs, &row.agent_lot_for_lot, &row.agent_status_quo, &row.trace_cost];
-    let singles = [row.cost, Some(row.seconds), row.reference, row.lower_bound];
-    let payments = row.agent_payments.iter().map(|payment| payment.abs());
-    let mut amounts =
-        lists.into_iter().flatten().copied().chain(singles.into_iter().flatten()).chain(payments);
-    ensure!(amounts.all(|amount| (0.0..1e30).contains(&amount)), "a cost or time is negative or no number");
-    Ok(())
-}
-
-/// A time or a count of 0 means that the file has lost the column.
-fn seed_result(row: &Row, cost: f64) -> SeedResult {
-    let trace = row.trace_solutions.iter().zip(&row.trace_cost);
-    SeedResult {
-        seed: row.seed,
-        cost,
-        seconds: (row.seconds > 0.0).then_some(row.seconds),
-        budget_used: (row.budget > 0 && row.solutions > 0).then(|| row.solutions as f64 / row.budget as f64),
-        overran: row.overrun_seconds.is_some_and(|seconds| seconds > 0.0),
-        overruled: row.overruled.unwrap_or(0),
-        agent_costs: row.agent_costs.as_slice().into(),
-        agent_payments: row.agent_payments.as_slice().into(),
-        trace: trace.map(|(&solutions, &cost)| (solutions as f32, cost as f32)).collect(),
-    }
-}
-
-/// A row belongs to the group of each split that named it.
-fn group_keys(row: &Row) -> Result<BTreeSet<GroupKey>> {
-    let class = || -> Result<Class> { Ok(row.class.as_deref().context("it has no class")?.parse()?) };
-    let (source, class) = match row.source.as_str() {
-        "benchmark" => (Source::Benchmark, class()?),
-        "builtin" => (Source::Builtin, class()?),
-        "user" => (Source::User, Class::of_size(row.items as usize)),
-        other => bail!("its source is {other:?}, not benchmark, builtin or user"),
-    };
-    let key = |split: &String| {
-        let key = GroupKey::standard(source, class, row.agents, split.parse()?);
-        let lead_time = match source {
-            Source::Benchmark => key.lead_time,
-            // Built-in items all have one lead time, so a row without any has lost the column.
-            Source::Builtin => row.lead_time.or(key.lead_time),
-            Source::User => row.lead_time,
-        };
-        Ok(GroupKey { lead_time, ..key })
-    };
-    row.splits.iter().chain([&row.split]).map(key).collect()
-}
-
-fn case(row: &Row, key: &GroupKey) -> Result<Case> {
-    let known = if key.source == Source::Benchmark {
-        let entry = benchmark().iter().find(|entry| entry.fingerprint == row.fingerprint);
-        Case::of(entry.context("the benchmark has no instance with its fingerprint")?)
-    } else {
-        // The name of a built-in instance ends in its number.
-        let in_name = || row.instance.rsplit(|c: char| !c.is_ascii_digit()).next()?.parse().ok();
-        let number = row.number.or_else(|| in_name().filter(|_| key.source == Source::Builtin));
-        Case { name: row.instance.clone(), number, ..Case::default() }
-    };
-    let (fingerprint, ownership) = identity(row);
-    Ok(Case { fingerprint, ownership, items: row.items, periods: row.periods, ..known })
 }
 
 /// The cases by number and name, namesakes numbered; and the new place of each.

@@ -23,8 +23,8 @@ pub struct SeedResult {
     pub seconds: Option<f64>,
     /// The solutions generated, as a multiple of the budget.
     pub budget_used: Option<f64>,
-    /// Whether an outside program went past its time limit.
-    pub overran: bool,
+    /// The seconds by which an outside program went past its time limit, or 0.
+    pub overrun: f64,
     /// How many plans were adopted over an agent's no.
     pub overruled: u64,
     pub agent_costs: Box<[f64]>,
@@ -55,7 +55,7 @@ impl Excess {
     pub fn applies(self, run: &SeedResult) -> bool {
         match self {
             Excess::Budget => run.budget_used.is_some_and(|used| used > 1.1),
-            Excess::Time => run.overran,
+            Excess::Time => run.overrun > 0.0,
         }
     }
 

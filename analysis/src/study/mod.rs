@@ -10,6 +10,7 @@ mod group;
 mod jobs;
 mod paper;
 mod programs;
+mod row;
 mod variant;
 
 use std::collections::{BTreeMap, BTreeSet};

@@ -17,7 +17,7 @@ fn tuned(group: &Group) -> impl Iterator<Item = (&Series, &'static str)> {
         .filter_map(|(caveat, method)| Some((group.find(method, &[])?, caveat)))
 }
 
-/// `accord's`, or `a's and b's`.
+/// The tuned methods' names as possessives: `a's and b's`.
 fn whose<'a>(groups: impl IntoIterator<Item = &'a Group>) -> String {
     let methods = groups.into_iter().flat_map(tuned).map(|(series, _)| method_name(&series.variant.method));
     list(methods.collect::<BTreeSet<_>>().into_iter().map(|name| format!("{name}'s")))

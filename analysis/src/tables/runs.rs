@@ -111,12 +111,14 @@ pub fn conflicts(study: &Study) -> Option<Table> {
 
 pub fn instance_warnings(study: &Study) -> Option<Table> {
     let columns = vec![Column::new("instance", "Instance"), Column::new("warning", "Warning").prose()];
-    let mut table = Table::new("instance_warnings", "What the model ignores", columns);
+    let mut table = Table::new("instance_warnings", "Warnings about the instances", columns);
     let mut instances: Vec<_> = study.instance_warnings.iter().collect();
     instances.sort_by_cached_key(|(name, _)| natural(name));
     let rows = instances.into_iter().flat_map(|(name, warnings)| {
         warnings.iter().map(move |warning| vec![Entry::text(name), Entry::text(warning)])
     });
     table.section("", rows.collect());
-    table.captioned(&["What the instances' files hold that has no part in any plan or cost here."])
+    table.captioned(&[
+        "What the instances' files hold that the model ignores, and where their reading was in doubt.",
+    ])
 }

@@ -68,7 +68,7 @@ fn an_earlier_report_goes_and_other_files_stay() {
 
 #[test]
 fn no_file_of_the_report_replaces_an_input() {
-    // Each case is a file of the report, how it comes to be the input, and whether an earlier report lists it.
+    // A file of this report, the list, and a file of an earlier one are each made a link to the input.
     type Link = fn(&Path, &Path) -> std::io::Result<()>;
     let links: [Link; 2] = [|from, to| symlink(from, to), |from, to| fs::hard_link(from, to)];
     for (name, link) in
@@ -93,7 +93,7 @@ fn no_file_of_the_report_replaces_an_input() {
 }
 
 #[test]
-fn nothing_is_written_through_a_stranger_s_link() {
+fn nothing_is_written_through_a_link_that_the_report_did_not_make() {
     for name in ["index.html", "report-files.txt"] {
         let study = small();
         fs::create_dir(study.path("report")).unwrap();

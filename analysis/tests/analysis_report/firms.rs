@@ -52,7 +52,7 @@ fn savings_and_losers_are_counted_before_and_after_payments() {
     let answers = [
         "Against planning alone, settle (disclose=bids) saves the chain 20.00%",
         "The weakest method, CACM, costs the chain 5.00% more.",
-        "Under accord, 25% of the firms pay more than alone and get no payment; 50% of the runs have such a firm.",
+        "Under accord, 25% of the firms pay more than alone, and 50% of the runs have such a firm.",
         "25% of the firms pay more than alone before payments, and none after them.",
     ];
     answers.into_iter().for_each(|answer| study.assert_says("findings.md", answer));
@@ -84,10 +84,7 @@ fn gaps_stand_in_the_order_of_disclosure_from_planning_alone_to_one_planner() {
     ];
     assert_eq!(study.records("privacy").into_iter().map(point).collect::<Vec<_>>(), expected);
     study.assert_says("figures/privacy.svg", "a price and votes: settle");
-    study.assert_says(
-        "findings.md",
-        "3.13% if they disclose a price and votes and 0.00% if they disclose costs; no method",
-    );
+    study.assert_says("findings.md", "3.13% (a price and votes) and 0.00% (costs); no method");
 }
 
 #[test]

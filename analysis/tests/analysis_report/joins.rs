@@ -101,6 +101,7 @@ fn instances_that_differ_only_in_their_owners_stay_apart() {
         let rows = vec![owned("north", "xxy", CACM, 100.0), owned("south", "xyx", CACM, 120.0)];
         let study = Study::of(changed(rows, form)).reported();
         assert_eq!(cells(&study), ["north cacm 1 100", "south cacm 1 120"]);
+        study.assert_says("index.html", "on 2 instances");
     }
     for form in &forms[..2] {
         let namesakes = vec![owned("plant", "xxy", CACM, 100.0), owned("plant", "xyx", CACM, 120.0)];

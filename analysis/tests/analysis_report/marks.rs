@@ -50,7 +50,7 @@ fn the_mark_reaches_the_papers_tables() {
 }
 
 #[test]
-fn a_solver_s_time_memory_measures_and_notes_are_shown() {
+fn the_time_memory_measures_and_notes_of_a_solver_are_shown() {
     let run = |seed, cpu, mib: u64, overrun, measures: &str| Row {
         seed,
         cpu_seconds: Some(cpu),
@@ -109,10 +109,7 @@ fn what_the_model_ignores_is_said_at_the_top_and_listed_once() {
     let run =
         |seed| Row { seed, instance_warnings: warnings.map(Into::into).into(), ..own("plant", CACM, 1.0) };
     let study = Study::of(vec![run(1), run(2), own("clean", CACM, 1.0)]).reported();
-    study.assert_says(
-        "index.html",
-        "<p class=\"warning\">The model ignores some data of plant: items.csv: `capacity`",
-    );
+    study.assert_says("index.html", "<p class=\"warning\">plant: items.csv: `capacity`");
     let listed: Vec<String> =
         study.records("instance_warnings").iter().map(|row| row["warning"].clone()).collect();
     assert_eq!(listed, warnings);
