@@ -17,6 +17,7 @@ PATH=$tools/bin:$PATH
 # Flags for this machine, such as target-cpu=native, must not reach a wheel for others.
 unset CARGO_ENCODED_RUSTFLAGS CFLAGS
 export RUSTFLAGS=
+export MATURIN_NO_MISSING_BUILD_BACKEND_WARNING=1
 cp Cargo.lock wheel/Cargo.lock
 built=$CARGO_TARGET_DIR/built
 rm -rf "$built"

@@ -112,3 +112,28 @@ pub fn from_single_items(problem: &Problem, lot_for_lot: &Plan, deadline: Deadli
 pub fn whole(bound: f64) -> Cost {
     Cost::from_units(bound.max(0.0).ceil() as i64)
 }
+
+#[cfg(test)]
+mod tests {
+    use dmlulsp::Builder;
+
+    use super::*;
+    use crate::network::Network;
+
+    #[test]
+    fn the_prices_of_the_worked_example_lead_to_its_optimum() {
+        let mut builder = Builder::new(2);
+        let item = builder.item("only", 10.0, 1.0);
+        let instance = builder.demand(item, &[4, 6]).build().unwrap();
+        let problem = Problem::new(&instance);
+        let network = Network::new(&problem, 0, 10).unwrap();
+        let mut relaxation = Relaxation::new(&problem, &network).unwrap();
+        let mut step = |_| {
+            relaxation.step(0.0);
+            instance.amount(from_prices(&relaxation))
+        };
+        let bounds: Vec<f64> = (0..50).map(&mut step).collect();
+        assert!(bounds.iter().all(|&bound| bound <= 16.0), "{bounds:?}");
+        assert_eq!((bounds[0], bounds[49]), (0.0, 16.0));
+    }
+}

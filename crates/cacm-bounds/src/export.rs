@@ -31,7 +31,7 @@ pub fn export(instance: &Instance, path: &Path) -> Result<()> {
         bail!("{}: the instance has no demand, so its model is empty", path.display());
     }
     let export = Export { instance, model };
-    write_whole(path, |out| format(&export, out))
+    write_whole(path, |out| Ok(format(&export, out)?))
 }
 
 struct Export<'a> {

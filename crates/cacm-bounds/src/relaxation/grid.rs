@@ -78,7 +78,7 @@ impl Grid {
         let row = |figure: &dyn Fn(f64) -> f64| {
             let lanes =
                 |chunk: &[i64]| from_fn(|lane| chunk.get(lane).map_or(0.0, |&d| figure(d as f64) as f32));
-            demand[first..].chunks(LANES).map(lanes).map(f32x8::new).collect()
+            demand[first..].chunks(LANES).map(lanes).map(f32x8::from_array).collect()
         };
         Grid {
             first,
@@ -208,11 +208,11 @@ impl Grid {
 
 /// The values, eight at a time.
 fn vectors(values: &[f32]) -> impl Iterator<Item = f32x8> {
-    values.as_chunks().0.iter().map(|&chunk| f32x8::new(chunk))
+    values.as_chunks().0.iter().map(|&chunk| f32x8::from_array(chunk))
 }
 
 fn add_to(sums: &mut [f32; LANES], terms: f32x8) {
-    *sums = (terms + f32x8::new(*sums)).to_array();
+    *sums = (terms + f32x8::from_array(*sums)).to_array();
 }
 
 /// Each number, or 0 if it is negative.

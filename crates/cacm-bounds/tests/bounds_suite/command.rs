@@ -141,6 +141,31 @@ fn no_output_replaces_an_input() {
 }
 
 #[test]
+fn plans_and_models_have_the_instance_s_own_units_and_periods() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    std::fs::create_dir(path("shelf")).unwrap();
+    for (name, text) in [
+        ("items", "item,setup_cost,holding_cost\nShelf,100,2\nGlue,30,0.4\n"),
+        ("bom", "parent,component,quantity\nShelf,Glue,0.25\n"),
+        ("demand", "item,period,quantity\nShelf,2026-12,21\nShelf,2027-02,50\n"),
+    ] {
+        std::fs::write(path(&format!("shelf/{name}.csv")), text).unwrap();
+    }
+    // Two lots of shelves cost 200. One lot of glue costs 30, and 10 for holding 12.5 kg for two months.
+    // A plan beside the instance's files is no input, so a second run may write it again.
+    for _ in 0..2 {
+        let line = &lines(&run(folder.path(), "shelf --json --plans shelf --export shelf.lp"))[0];
+        assert_eq!((&line["lower_bound"], &line["cost"]), (&240.0.into(), &240.0.into()));
+    }
+    let plan = std::fs::read_to_string(path("shelf/shelf.csv")).unwrap();
+    let lots: Vec<&str> = plan.lines().skip(1).collect();
+    assert_eq!(lots, ["Shelf,2026-12,21", "Shelf,2027-02,50", "Glue,2026-12,17.75"]);
+    assert!(std::fs::read_to_string(path("shelf.lp")).unwrap().contains("period 2: \"2027-01\""));
+    assert!((optimum_of_file(&path("shelf.lp")) - 240.0).abs() < 1e-6);
+}
+
+#[test]
 fn a_plan_that_cannot_be_saved_fails_the_run_but_not_the_others() {
     let folder = folder();
     std::fs::create_dir_all(folder.path().join("out/a.csv")).unwrap();
