@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -111,6 +112,5 @@ def failure(name: str, status: int, stderr: str) -> Error:
 
 def pass_on_warnings(stderr: str) -> None:
     """Raises a Python warning for each that a binary printed."""
-    for line in stderr.splitlines():
-        if line.lower().startswith("warning: "):
-            warnings.warn(line[len("warning: ") :], stacklevel=4)
+    for text in re.findall(r"^warning: (.*?)(?=^warning: |^error: |\Z)", stderr, re.I | re.M | re.S):
+        warnings.warn(text.strip(), stacklevel=4)

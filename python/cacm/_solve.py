@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ._binaries import HARNESS, Error, StrPath, call, duration, flags, path_argument
+from ._binaries import HARNESS, Error, StrPath, call, duration, flags, optional_path, path_argument
 from ._json import to_json
 
 
@@ -65,26 +65,29 @@ def solve(
     command: Sequence[StrPath] = (),
     policy: str | Sequence[str | Mapping[str, Sequence[StrPath]]] | Mapping[str, Sequence[StrPath]] = (),
     time_limit: float | str | None = None,
+    keep_logs: StrPath | None = None,
     **parameters: object,
 ) -> Result:
     """Runs one method on one instance: a file, a folder of CSV files, or a dict in the JSON format.
 
     The named arguments mean what the keys of a study's run do, and any other is a parameter of the
-    method. Raises `Error` if the input is refused or the job fails.
+    method. Only `keep_logs` differs: it is the folder for a mediator's logs. Raises `Error` if the input
+    is refused or the job fails.
     """
     if isinstance(command, (str, os.PathLike)):
         raise TypeError('no shell is involved, so `command` is a list: ["python3", "mediator.py"]')
     arguments = flags(method=method, agents=agents, seed=seed, budget=budget, split=split)
-    arguments += flags(lead_time=lead_time, time_limit=duration(time_limit))
+    arguments += flags(
+        lead_time=lead_time, time_limit=duration(time_limit), keep_logs=optional_path(keep_logs)
+    )
     arguments += [f"--set={key}={_setting(value)}" for key, value in parameters.items()]
     for one in [policy] if isinstance(policy, (str, Mapping)) else policy:
         arguments += flags(policy=one if isinstance(one, str) else to_json(one["command"]))
     if command:
         arguments += ["--", *map(str, command)]
     with tempfile.TemporaryDirectory(prefix="cacm-") as folder:
-        row = json.loads(
-            call(HARNESS, ["solve", _instance_file(instance, folder), "--json", "--lots", *arguments])
-        )
+        printed = call(HARNESS, ["solve", _instance_file(instance, folder), "--json", "--lots", *arguments])
+    row = json.loads(printed)
     if row["error"] is not None:
         raise Error(row["error"])
     plan = [Lot(**lot) for lot in row.pop("lots")]

@@ -54,7 +54,7 @@ def run_study(
 
     The arguments are the harness's flags. `progress` shows a line on stderr, or is a function that is
     called whenever the counts change. Jobs that failed or remain give a warning. After an interrupt,
-    the same call resumes.
+    the same call resumes, and `stop_after=0` only writes the results that there are.
     """
     out, instances = optional_path(out), optional_path(instances)
     arguments = [path_argument(study), *flags(out=out, seeds=seeds, instances=instances)]

@@ -54,7 +54,7 @@ def test_a_mediator_is_told_the_structure_and_its_settings():
     assert result.plan[0] == ("City bike", 3, 95)
 
 
-def test_batches_ballots_and_terms_reach_the_referee():
+def test_batches_ballots_and_terms_reach_the_referee(recwarn):
     result = mediate(
         """
         import numpy
@@ -70,7 +70,9 @@ def test_batches_ballots_and_terms_reach_the_referee():
         policy=["allowance", "no-loss", "no-loss"],
     )
     assert (result.row["solutions"], result.row["overruled"]) == (7, 1)
-    assert "ballot" in result.row["notes"][0]
+    overruled, adopted = (str(warning.message) for warning in recwarn.list if warning.category is UserWarning)
+    assert overruled == "1 of the mediator's commits went against an agent's no"
+    assert "ballots" in adopted and result.row["notes"] == [adopted]
 
 
 def test_a_mediator_that_asks_past_its_budget_ends_in_order():
@@ -89,7 +91,9 @@ def test_printing_does_not_disturb_the_protocol(monkeypatch, unbuffered):
             n.propose([])
         """
     command = program("own.py", "Mediator", body)
-    assert cacm.solve("bicycle", "mediator", command=command).row["solutions"] == 1
+    assert cacm.solve("bicycle", "mediator", command=command, keep_logs="out").row["solutions"] == 1
+    (log,) = Path("out/logs/mediator").glob("*.stderr")
+    assert log.read_text().endswith("{'step': 1}\nfrom a compiled library")
 
 
 def test_an_exception_in_a_mediator_comes_back_with_its_traceback():

@@ -15,8 +15,8 @@ import cacm
 
 
 def test_solve_gives_what_the_command_gives():
-    result = cacm.solve("bicycle", method="cacm", seed=7, budget=2000, voting="borda", ballot=10)
-    words = "solve bicycle --json --seed 7 --budget 2000 --set voting=borda --set ballot=10 --plan plan.csv"
+    result = cacm.solve("bicycle", method="cacm", seed=7, budget=2340, voting="borda", ballot=10)
+    words = "solve bicycle --json --seed 7 --budget 2340 --set voting=borda --set ballot=10 --plan plan.csv"
     row = json.loads(subprocess.check_output([f"{os.environ['CACM_BIN']}/cacm-harness", *words.split()]))
     assert (result.row["key"], result.cost, result.agent_costs) == (
         row["key"],
@@ -80,7 +80,7 @@ def test_names_dates_and_fractions_come_back_as_they_are():
 @pytest.mark.parametrize("name", ["--json", "status", "-"])
 def test_no_file_name_is_taken_for_a_flag(name):
     shutil.copytree("bicycle", name)
-    assert cacm.solve(name, budget=10).row["items"] == 7
+    assert cacm.solve(name, "mrp").row["items"] == 7
 
 
 @pytest.mark.parametrize(
@@ -104,7 +104,7 @@ def test_the_harnesss_warnings_become_pythons_at_the_callers_line():
     items = pandas.read_csv("bicycle/items.csv").assign(capacity=100)
     items.to_csv("bicycle/items.csv", index=False)
     with pytest.warns(UserWarning, match="capacity") as caught:
-        cacm.solve("bicycle", budget=10)
+        cacm.solve("bicycle", "mrp")
     assert caught[0].filename == __file__
 
 
@@ -114,4 +114,4 @@ def test_the_binaries_are_sought_in_cacm_bin_and_else_on_the_path(monkeypatch):
     with pytest.raises(cacm.Error, match=r"cacm-harness was not found.*nowhere"):
         cacm.solve("bicycle")
     monkeypatch.delenv("CACM_BIN")
-    assert cacm.solve("bicycle", budget=10).cost > 0
+    assert cacm.solve("bicycle", "mrp").cost > 0

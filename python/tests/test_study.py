@@ -37,9 +37,9 @@ def test_an_interrupt_stops_the_harness_and_keeps_the_finished_jobs():
 
     with pytest.raises(KeyboardInterrupt):
         run(STUDY + ENDLESS, progress=interrupt)
-    assert len(cacm.read_results("results/study")) == 2
     with pytest.warns(UserWarning, match="1 of 3 jobs remain"):
-        run(STUDY + ENDLESS, stop_after=1)
+        folder = run(STUDY + ENDLESS, stop_after=0)
+    assert len(cacm.read_results(folder)) == 2
 
 
 def test_a_bad_study_is_an_error_and_a_failed_job_a_warning():
@@ -62,13 +62,20 @@ def test_decoded_plans_cost_what_their_rows_say(library):
 
 
 def test_only_the_rows_that_are_asked_for_are_decoded():
-    folder = run(STUDY.replace("'bicycle'", "'s'"))
+    with pytest.warns(UserWarning, match="BENCHMARK WAS NOT FOUND"):
+        folder = run(STUDY.replace("'bicycle'", "'s'"))
     rows = cacm.read_results(folder)
     some = cacm.read_results(folder, plans=rows.key[[3, 100]])
     assert list(some.key) == list(rows.key[[3, 100]])
     assert all({lot.item for lot in plan} == {"1", "2", "3", "4", "5"} for plan in some.plan)
     with pytest.raises(cacm.Error, match="no row has the key"):
         cacm.read_results(folder, plans=["abc"])
+
+
+def test_the_plans_of_instances_that_the_study_generated_are_decoded():
+    folder = run(STUDY.replace("'bicycle'", "{ items = 6, periods = 9, recipe = 'priced', firms = 2 }"))
+    plans = cacm.read_results(folder, plans=True).plan
+    assert [len({lot.item for lot in plan}) for plan in plans] == [6, 6]
 
 
 def test_moved_instances_and_a_file_saved_by_pandas_are_matched_by_content():

@@ -44,7 +44,7 @@ struct Options {
 pub fn run(args: &Args) -> Result<Exit> {
     let (path, options) = path_and_options(args);
     let job = Options::parse_from(flags_of_solve(options)?).job;
-    let (row, _) = without_warnings(|| run_job(&job.spec(whole_instance(&path))?, args.seed))?;
+    let (row, _) = without_warnings(|| run_job(&job.spec(whole_instance(&path))?, args.seed, None))?;
     let Some(cost) = row.cost else { return Ok(failed(&row)) };
     print(&format!("{cost}\n"));
     Ok(Exit::Done)

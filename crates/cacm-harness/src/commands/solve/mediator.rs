@@ -1,6 +1,6 @@
 //! The flags of `solve --method mediator`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
@@ -9,7 +9,7 @@ use clap::Arg;
 use clap::builder::PossibleValuesParser;
 
 use super::JobArgs;
-use crate::job::Method;
+use crate::job::{JobResult, Method};
 use crate::mediator::{DEFAULT_TIME_LIMIT, Mediator, NAME, Policy};
 use crate::process::Limits;
 use crate::solver::Solver;
@@ -26,6 +26,9 @@ pub struct MediatorArgs {
     /// The time for the whole negotiation [default: 1h]
     #[arg(long, value_name = "TIME", value_parser = parse_time_limit)]
     time_limit: Option<Duration>,
+    /// Keep the programs' stdout and stderr in DIR/logs
+    #[arg(long, value_name = "DIR")]
+    keep_logs: Option<PathBuf>,
     /// The mediator's program and its arguments
     #[arg(last = true)]
     command: Vec<String>,
@@ -36,6 +39,14 @@ pub fn allow(method: Arg) -> Arg {
     method.value_parser(PossibleValuesParser::new(cacm::methods().chain([NAME])))
 }
 
+/// What a report would say of this result: its notes, and whether an agent was overruled.
+pub fn warnings(result: &JobResult) -> impl Iterator<Item = String> {
+    let overruled = result.details.overruled.filter(|&count| count > 0);
+    let overruled =
+        overruled.map(|count| format!("{count} of the mediator's commits went against an agent's no"));
+    overruled.into_iter().chain(result.details.notes.iter().cloned())
+}
+
 impl MediatorArgs {
     /// Like [`JobArgs::spec`], but the method may be a mediator.
     pub fn spec(&self, job: &JobArgs, file: &Path) -> Result<JobSpec> {
@@ -44,10 +55,18 @@ impl MediatorArgs {
             return JobSpec::new(NAME.into(), job.ownership.read(file)?, method.into(), job.budget);
         }
         ensure!(
-            self.command.is_empty() && self.policy.is_empty() && self.time_limit.is_none(),
-            "--policy, --time-limit and a command after `--` go only with --method mediator"
+            self.command.is_empty()
+                && self.policy.is_empty()
+                && self.time_limit.is_none()
+                && self.keep_logs.is_none(),
+            "--policy, --time-limit, --keep-logs and a command after `--` go only with --method mediator"
         );
         job.spec(file)
+    }
+
+    /// Where the job's logs go, if they are kept.
+    pub fn log_stem(&self, spec: &JobSpec, seed: u64) -> Option<PathBuf> {
+        spec.log_stem(self.keep_logs.as_ref()?, seed)
     }
 
     /// The programs, which run in the current folder.
@@ -69,7 +88,12 @@ impl MediatorArgs {
         };
         let limits =
             Limits { time: self.time_limit.unwrap_or(DEFAULT_TIME_LIMIT), grace: None, memory: None };
-        let solver = Solver { program: program(&self.command)?, limits, seats: None, keep_logs: false };
+        let solver = Solver {
+            program: program(&self.command)?,
+            limits,
+            seats: None,
+            keep_logs: self.keep_logs.is_some(),
+        };
         Mediator::new(solver, self.policy.iter().map(policy).collect::<Result<_>>()?, settings.to_vec())
     }
 }

@@ -20,7 +20,7 @@ use self::accounts::Accounts;
 use self::mediator::MediatorArgs;
 use super::lots::{Lot, lots};
 use super::{InstanceArgs, write_file};
-use crate::job::{JobResult, Method, execute};
+use crate::job::{JobResult, Method, Runner};
 use crate::study::file::parse_budget;
 use crate::study::spec::JobSpec;
 
@@ -91,13 +91,14 @@ impl JobArgs {
     }
 }
 
-/// Runs a job, and returns its row and its instance.
-pub fn run_job(spec: &JobSpec, seed: u64) -> Result<(Row, Instance)> {
+/// Runs a job, and returns its row and its instance. A mediator's output is kept under `logs`.
+pub fn run_job(spec: &JobSpec, seed: u64, logs: Option<PathBuf>) -> Result<(Row, Instance)> {
     if let Some(warning) = spec.budget_warning() {
         note!("warning: {warning}");
     }
     let instance = spec.ownership.instance()?;
-    let result = execute(&instance, &spec.method, seed, spec.budget);
+    let result = Runner::new(instance.clone(), Method::clone(&spec.method), spec.budget).run(seed, logs);
+    mediator::warnings(&result).for_each(|warning| note!("warning: {warning}"));
     Ok((spec.row(seed, JobResult { host: crate::host(), ..result }), instance))
 }
 
@@ -127,7 +128,7 @@ pub fn run(args: &Args) -> Result<Exit> {
         );
     }
 
-    let (row, instance) = run_job(&spec, args.seed)?;
+    let (row, instance) = run_job(&spec, args.seed, args.mediator.log_stem(&spec, args.seed))?;
     let plan = row.plan.as_ref().map(|bytes| Plan::from_bytes(instance.structure(), bytes)).transpose()?;
     if args.json {
         let lots = args.lots.then(|| plan.iter().flat_map(|plan| lots(&instance, plan)).collect());
