@@ -76,6 +76,23 @@ fn pools<'c, 'a>(comparisons: &'c [Comparison<'a>]) -> Vec<(String, Vec<&'c Comp
 }
 
 impl<'a> Tests<'a> {
+    /// The first series that is significantly better than every series of another method or, where
+    /// all are settings of one method, than all the others.
+    pub fn winner(&self) -> Option<&'a Series> {
+        let is_one_method = self.methods.iter().all(|series| series.family() == self.methods[0].family());
+        self.methods.iter().copied().find(|&series| {
+            let is_rival = |other: &Series| {
+                !std::ptr::eq(other, series) && (is_one_method || other.family() != series.family())
+            };
+            let won = self
+                .among
+                .iter()
+                .filter(|pair| pair.winner().is_some_and(|winner| std::ptr::eq(winner, series)));
+            let beaten = won.filter(|pair| is_rival(pair.first) || is_rival(pair.second)).count();
+            beaten == self.methods.iter().filter(|other| is_rival(other)).count()
+        })
+    }
+
     fn of(name: String, parts: &[&Comparison<'a>]) -> Option<Tests<'a>> {
         let instances = parts.iter().map(|part| part.cases.len()).sum();
         let mut gaps: BTreeMap<_, Vec<f64>> = BTreeMap::new();

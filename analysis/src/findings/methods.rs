@@ -16,7 +16,8 @@ pub struct Leaders<'a> {
     comparison: &'a Comparison<'a>,
     series: Vec<&'a Series>,
     gap: f64,
-    have_rivals: bool,
+    /// How many series it was set against.
+    rivals: usize,
 }
 
 impl<'a> Leaders<'a> {
@@ -26,7 +27,7 @@ impl<'a> Leaders<'a> {
             own.map(|&series| (series, round(series.mean_gap(&comparison.cases), 2))).collect();
         let gap = gaps.iter().map(|(_, gap)| *gap).reduce(f64::min)?;
         let series = gaps.iter().filter(|(_, own)| *own == gap).map(|(series, _)| *series).collect();
-        Some(Leaders { comparison, series, gap, have_rivals: gaps.len() > 1 })
+        Some(Leaders { comparison, series, gap, rivals: gaps.len() - 1 })
     }
 
     /// The subject of a sentence, with its verb.
@@ -44,19 +45,21 @@ impl<'a> Leaders<'a> {
     }
 }
 
-/// A sentence for each of the few methods that lead most often.
+/// A sentence for each of the few methods that lead most often, counted by the rivals that they lead.
 pub fn lowest(all: &[Leaders]) -> Vec<String> {
     let mut by_subject: BTreeMap<(bool, String), Vec<&Leaders>> = BTreeMap::new();
-    all.iter().for_each(|one| by_subject.entry((!one.have_rivals, one.subject())).or_default().push(one));
+    all.iter().for_each(|one| by_subject.entry((one.rivals == 0, one.subject())).or_default().push(one));
     let mut by_subject: Vec<_> = by_subject.into_iter().collect();
-    by_subject.sort_by_key(|((is_alone, _), led)| (*is_alone, Reverse(led.len())));
+    by_subject.sort_by_key(|(_, led)| Reverse((led.iter().map(|one| one.rivals).sum::<usize>(), led.len())));
     let sentence = |((is_alone, subject), led): &((bool, String), Vec<&Leaders>)| {
         let places: Vec<String> = led.iter().map(|one| place(one.comparison)).collect();
         let (low, high) = extent(led.iter().map(|one| one.gap)).unwrap_or_default();
         let gaps = if low == high { percent(low) } else { format!("{} to {}", percent(low), percent(high)) };
         let groups = in_groups(&places, all.len());
+        let absent =
+            in_absence(by_subject[0].1[0].series[0], led.iter().flat_map(|one| &one.comparison.series));
         match is_alone {
-            false => format!("{subject} the lowest mean gap: {gaps} {groups}."),
+            false => format!("{absent}{subject} the lowest mean gap: {gaps} {groups}."),
             true => format!("With no other method run beside it, {subject} a mean gap of {gaps} {groups}."),
         }
     };
@@ -67,31 +70,37 @@ pub fn lowest(all: &[Leaders]) -> Vec<String> {
     sentences
 }
 
+/// The start of a sentence about groups that have these series, if the strongest method is not among them.
+fn in_absence<'a>(strongest: &Series, mut present: impl Iterator<Item = &'a &'a Series>) -> String {
+    match present.any(|series| series.origin() == strongest.origin() && series.family() == strongest.family())
+    {
+        true => String::new(),
+        false => format!("Where {} did not run, ", method_name(strongest.family())),
+    }
+}
+
 pub fn significance(all: &[Tests]) -> Vec<String> {
     let contested: Vec<&Tests> = all.iter().filter(|tests| tests.methods.len() > 1).collect();
-    let mut clear = BTreeMap::<&str, Vec<&str>>::new();
-    for tests in &contested {
-        let mut wins = BTreeMap::<&str, usize>::new();
-        for winner in tests.among.iter().filter_map(|pair| pair.winner()) {
-            *wins.entry(&winner.label).or_default() += 1;
-        }
-        if let Some((winner, _)) = wins.into_iter().find(|(_, wins)| wins + 1 == tests.methods.len()) {
-            clear.entry(winner).or_default().push(&tests.name);
-        }
+    let mut by_winner = BTreeMap::<&str, (&Series, Vec<&Tests>)>::new();
+    for (winner, tests) in contested.iter().filter_map(|tests| Some((tests.winner()?, *tests))) {
+        by_winner.entry(&winner.label).or_insert((winner, Vec::new())).1.push(tests);
     }
     let test = format!("Wilcoxon's test at {LEVEL}, with Holm's correction");
-    if clear.is_empty() && !contested.is_empty() {
+    if by_winner.is_empty() && !contested.is_empty() {
         return vec![format!("In no group does one method beat all the others significantly ({test}).")];
     }
-    let mut clear: Vec<_> = clear.into_iter().collect();
-    clear.sort_by_key(|(_, groups)| Reverse(groups.len()));
-    let sentence = |(winner, groups): (&str, Vec<&str>)| {
+    let mut winners: Vec<_> = by_winner.into_values().collect();
+    winners.sort_by_key(|(_, won)| Reverse(won.iter().map(|tests| tests.methods.len() - 1).sum::<usize>()));
+    let sentence = |(place, (winner, won)): (usize, &(&Series, Vec<&Tests>))| {
         format!(
-            "{winner} beats every other method significantly {} ({test}).",
-            in_groups(&groups, contested.len())
+            "{}{} beats every other method significantly {}{}.",
+            in_absence(winners[0].0, won.iter().flat_map(|tests| &tests.methods)),
+            winner.label,
+            in_groups(&Vec::from_iter(won.iter().map(|tests| &tests.name)), contested.len()),
+            if place == 0 { format!(" ({test})") } else { String::new() },
         )
     };
-    clear.into_iter().take(MOST_NAMED).map(sentence).collect()
+    winners.iter().enumerate().take(MOST_NAMED).map(sentence).collect()
 }
 
 /// For the method that leads most often: how often an agent's cost is higher than under the paper's method.

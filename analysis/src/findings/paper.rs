@@ -15,18 +15,20 @@ use crate::words::{count, fixed, percent, round};
 
 /// Only methods at their defaults count: the best of a grid would be chosen on the same instances.
 pub fn against_published(comparisons: &[Comparison]) -> Vec<String> {
-    let mut verdicts: BTreeMap<(bool, &str), Vec<(String, f64)>> = BTreeMap::new();
+    let mut verdicts: BTreeMap<bool, Vec<(&str, String, f64)>> = BTreeMap::new();
     for comparison in comparisons.iter().filter(|comparison| comparison.is_main) {
         let own = comparison.measured().filter(|series| series.variant.is_plain());
         let own = own.map(|series| (series.mean_gap(&comparison.cases), &series.label));
         let Some((gap, label)) = own.min_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
         let Some(published) = lowest_published(comparison) else { continue };
         let difference = round(gap, 2) - round(published, 2);
-        verdicts.entry((difference >= 0.0, label)).or_default().push((place(comparison), difference.abs()));
+        verdicts.entry(difference >= 0.0).or_default().push((label, place(comparison), difference.abs()));
     }
     let all = verdicts.values().map(Vec::len).sum();
-    let sentence = |((is_above, label), groups): ((bool, &str), Vec<(String, f64)>)| {
-        let (places, differences): (Vec<String>, Vec<f64>) = groups.into_iter().unzip();
+    let sentence = |(is_above, groups): (bool, Vec<(&str, String, f64)>)| {
+        let is_one = groups.iter().all(|group| group.0 == groups[0].0);
+        let label = if is_one { groups[0].0 } else { "The best method run here" };
+        let (places, differences): (Vec<String>, Vec<f64>) = groups.into_iter().map(|g| (g.1, g.2)).unzip();
         let (low, high) =
             extent(differences).map(|(low, high)| (fixed(low, 2), fixed(high, 2))).unwrap_or_default();
         format!(

@@ -1,8 +1,9 @@
 //! Studies of every shape, and the tests between their methods.
 
 use cacm_results::Row;
+use dmlulsp::Class;
 
-use crate::fixture::{CACM, Method, Study, own, rich, solver};
+use crate::fixture::{CACM, Method, Study, class, own, rich, solver};
 
 #[test]
 fn instances_are_the_unit_of_a_test_and_holm_counts_the_pairs() {
@@ -61,4 +62,26 @@ fn the_order_of_the_rows_does_not_change_the_report() {
     for file in one.files("") {
         assert!(one.text(&file) == other.text(&file), "{file}");
     }
+}
+
+#[test]
+fn a_lead_says_when_the_strongest_method_was_absent_and_a_method_is_no_rival_of_itself() {
+    let (accord, bids) = (Method("accord", &[]), Method("settle", &[("disclose", "bids")]));
+    let runs = [
+        (2, CACM, 9.0),
+        (2, accord, 1.0),
+        (5, CACM, 9.0),
+        (5, accord, 2.0),
+        (5, Method("settle", &[]), 0.5),
+        (5, bids, 0.5),
+    ];
+    let study =
+        Study::of(runs.map(|(agents, method, gap)| class(Class::Medium, agents, method, |_| gap)).concat())
+            .reported();
+    let findings = [
+        "Where settle did not run, accord has the lowest mean gap: 1.00% on m2.",
+        "- settle beats every other method significantly on m5",
+        "The best method run here is 0.84 to 7.24 points below the best method of the 2012 preprint on m2 and m5",
+    ];
+    findings.into_iter().for_each(|finding| study.assert_says("findings.md", finding));
 }
