@@ -126,7 +126,17 @@ impl Records {
 
 fn read_file<T: DeserializeOwned>(path: &Path, name: fn(&T) -> &String) -> Result<HashMap<String, T>> {
     let text = if path.exists() { read_text(path)? } else { String::new() };
-    read_rows(&text, name).with_context(|| path.display().to_string())
+    read_rows(&as_written(&text), name).with_context(|| path.display().to_string())
+}
+
+/// Undoes what a spreadsheet does to a file: capitals as in `TRUE`, other separators, and empty rows.
+/// No name or figure on record has a capital, a space or a separator in it.
+fn as_written(text: &str) -> String {
+    let text = text.to_lowercase().replace([';', '\t'], ",").replace(' ', "");
+    text.lines()
+        .map(|line| if line.trim_matches(',').is_empty() { "" } else { line })
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 fn read_rows<T: DeserializeOwned>(text: &str, name: fn(&T) -> &String) -> Result<HashMap<String, T>> {
@@ -169,6 +179,19 @@ mod tests {
         records.write(folder.path()).unwrap();
         let written = Records::files(folder.path()).map(|path| std::fs::read_to_string(path).unwrap());
         assert!(written == [include_str!("../data/bounds.csv"), include_str!("../data/plans.csv")]);
+    }
+
+    #[test]
+    fn a_table_that_a_spreadsheet_has_saved_reads_the_same_or_is_refused() {
+        let (folder, name) = (tempfile::tempdir().unwrap(), benchmark()[0].name);
+        let read = |row: &str| {
+            let text = format!("Instance; Lower_bound; Cost; Optimal\r\n;;;\r\n{name}; {row}\r\n");
+            std::fs::write(folder.path().join("bounds.csv"), text).unwrap();
+            Records::read(folder.path()).map(|records| records.bounds[name].clone())
+        };
+        let Bound { lower_bound, cost, optimal, .. } = read("2.5; 2.5; TRUE").unwrap();
+        assert_eq!((lower_bound, cost, optimal), (2.5, 2.5, true));
+        assert!(read("2,5; 3; FALSE").is_err());
     }
 
     #[test]
