@@ -1,18 +1,20 @@
-//! `generate`: seeded instances as `.req` files.
+//! `generate`: seeded instances as `.req` files, or with unlike firms as JSON.
 
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
-use cacm_cli::print;
-use dmlulsp::{Class, generate, generate_class};
+use anyhow::{Context, Result, bail};
+use cacm_cli::{Exit, print};
+use dmlulsp::{Class, Owners, Recipe};
 
 use super::{would_replace, write_file};
-use cacm_cli::Exit;
+use crate::study::generated::{FIRMS, Generated, Shape};
+use crate::study::instance::NamedInstance;
 
 const EXAMPLES: &str = "\
 Examples:
   cacm-harness generate instances --class m --seed 7
-  cacm-harness generate instances --items 2000 --periods 104";
+  cacm-harness generate instances --items 2000 --periods 104
+  cacm-harness generate instances --items 60 --periods 24 --recipe priced --firms 3 --owners interleaved";
 
 /// Write generated instances: all three classes, one class, or one instance of any size
 #[derive(clap::Args)]
@@ -29,29 +31,42 @@ pub struct Args {
     /// and so many periods
     #[arg(long, value_name = "N", requires = "items")]
     periods: Option<usize>,
+    /// Redraw the costs so that the firms differ: by one factor each, or item by item
+    #[arg(long, value_name = "scaled|priced")]
+    recipe: Option<Recipe>,
+    /// The number of unlike firms
+    #[arg(long, visible_alias = "agents", value_name = "A", requires = "recipe", default_value_t = FIRMS)]
+    firms: usize,
+    /// Whether a firm owns a block of consecutive items, or the firms take the items in turn
+    #[arg(long, value_name = "blocks|interleaved", requires = "recipe", default_value_t = Owners::Blocks)]
+    owners: Owners,
     /// The seed; 1 gives the built-in instances
     #[arg(long, value_name = "K", default_value_t = 1)]
     seed: u64,
 }
 
-pub fn run(args: &Args) -> Result<Exit> {
-    let seed = args.seed;
-    let instances = match args.items.zip(args.periods) {
-        Some((items, periods)) => vec![(format!("{items}x{periods}"), generate(items, periods, seed)?)],
-        None => {
-            let classes =
-                Class::ALL.into_iter().filter(|&class| args.class.is_none_or(|wanted| wanted == class));
-            let named = |class| {
-                generate_class(class, seed)
-                    .into_iter()
-                    .zip(1..)
-                    .map(move |(instance, k)| (format!("{class}{k:02}"), instance))
-            };
-            classes.flat_map(named).collect()
+impl Args {
+    fn instances(&self) -> Result<Vec<NamedInstance>> {
+        let firms = self.recipe.map(|recipe| (recipe, self.firms, self.owners));
+        let generate = |shape| Generated { shape, firms, seed: self.seed }.instances();
+        if let Some((items, periods)) = self.items.zip(self.periods) {
+            return generate(Shape::Size { items, periods });
         }
-    };
-    let file = |(name, instance): &(String, dmlulsp::Instance)| {
-        (args.dir.join(format!("{name}-seed{seed}.req")), instance.to_req())
+        let mut instances = Vec::new();
+        for class in self.class.map_or(Class::ALL.to_vec(), |class| vec![class]) {
+            let shape = Shape::Class { class, count: class.instances() as usize };
+            instances.extend(generate(shape).with_context(|| format!("class {class}"))?);
+        }
+        Ok(instances)
+    }
+}
+
+pub fn run(args: &Args) -> Result<Exit> {
+    let instances = args.instances()?;
+    // Only JSON can say which firm owns an item.
+    let file = |NamedInstance { name, instance, .. }: &NamedInstance| match args.recipe {
+        Some(_) => (args.dir.join(format!("{name}.json")), instance.to_json()),
+        None => (args.dir.join(format!("{name}.req")), instance.to_req()),
     };
     let files: Vec<(PathBuf, String)> = instances.iter().map(file).collect();
     if let Some((path, _)) = files.iter().find(|(path, text)| would_replace(path, text)) {
@@ -61,7 +76,7 @@ pub fn run(args: &Args) -> Result<Exit> {
         write_file(&path, text)?;
         print(&format!("{}\n", path.display()));
     }
-    if instances.iter().any(|(_, instance)| instance.structure().lead_time(0) > 0) {
+    if args.recipe.is_none() && instances.iter().any(|named| named.instance.structure().lead_time(0) > 0) {
         note!(
             ".req has no field for lead times: run class l with `--lead-time 1`, or `lead_time = 1` in a study"
         );

@@ -9,18 +9,20 @@ use super::instance::NamedInstance;
 const KEYS: [&str; 8] = ["class", "count", "items", "periods", "recipe", "firms", "owners", "seed"];
 /// A study holds all its instances in memory.
 const MAX_INSTANCES: usize = 10_000;
+/// How many unlike firms there are, unless the user says.
+pub const FIRMS: usize = 5;
 
 /// One point in the grid of such a table. It gives the instances that `cacm-harness generate` writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Generated {
-    shape: Shape,
+    pub shape: Shape,
     /// How the costs are redrawn, for how many firms, and who owns what.
-    firms: Option<(Recipe, usize, Owners)>,
-    seed: u64,
+    pub firms: Option<(Recipe, usize, Owners)>,
+    pub seed: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Shape {
+pub enum Shape {
     Class { class: Class, count: usize },
     Size { items: usize, periods: usize },
 }
@@ -92,7 +94,7 @@ fn read_firms(fields: &Fields) -> Result<Vec<Option<(Recipe, usize, Owners)>>> {
         return fields.refuse(&["firms", "owners"], "a `recipe`").map(|()| vec![None]);
     };
     let recipes: Vec<Recipe> = recipes.each(|recipe| recipe.parsed(str::parse))?;
-    let firms = fields.axis("firms", 5, |firms| Ok(firms.whole(1)? as usize))?;
+    let firms = fields.axis("firms", FIRMS, |firms| Ok(firms.whole(1)? as usize))?;
     let owners = fields.axis("owners", Owners::Blocks, |owners| owners.parsed(str::parse))?;
     let points = grid(fields, &grid(fields, &recipes, &firms)?, &owners)?;
     Ok(points.into_iter().map(|((recipe, firms), owners)| Some((recipe, firms, owners))).collect())
