@@ -113,6 +113,21 @@ fn unlike_firms_come_near_the_central_result_with_money_and_not_without() {
     assert!(price.max(bids) < 0.003 && accord > 0.003 && mrp > 0.01, "{price} {bids} {accord} {mrp}");
 }
 
+/// If one of these changes, the method's results have: raise its revision and pin the new ones.
+#[test]
+fn results_are_pinned() {
+    let instances = [unlike(1), generate(110, 30, 2).unwrap(), irregular(30, 150, 4)]
+        .map(|instance| instance.with_agents(4, Split::Equal).unwrap());
+    let costs = |(method, settings)| {
+        instances.each_ref().map(|instance| total(&run(instance, method, settings, 5000).agent_costs))
+    };
+    let found = [("mrp", ""), ("settle", ""), ("settle", "disclose=bids")].map(costs);
+    assert_eq!(
+        found,
+        [[109052999, 29165537, 7255400], [100232243, 26611723, 6275000], [100159498, 26568015, 5899525]]
+    );
+}
+
 #[test]
 fn an_overstated_claim_moves_money_to_the_cheater_and_leaves_the_plan() {
     let instance = unlike(2);

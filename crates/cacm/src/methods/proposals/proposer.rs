@@ -168,10 +168,11 @@ impl<'a> Proposer<'a> {
 /// The period after one to [`WIDTH`] steps. All are taken, which is faster than a loop of random length.
 #[inline(always)]
 fn some_steps(mut period: usize, rng: &mut Rng, step: impl Fn(usize) -> usize) -> usize {
-    let steps: [usize; WIDTH] = std::array::from_fn(|_| {
+    let mut steps = [0; WIDTH];
+    for reached in &mut steps {
         period = step(period);
-        period
-    });
+        *reached = period;
+    }
     steps[rng.below(WIDTH)]
 }
 

@@ -54,8 +54,9 @@ impl Method for Settle {
             ),
             Disclosure::new(
                 Disclosed::Costs,
-                "The same, and each firm's change of cost for every proposal.",
-                "Each firm's setup and holding costs exactly, by solving linear equations.",
+                "Each firm's lots when it plans alone, one price, its change of cost for every proposal, and its final \
+                 gain or loss; for proportional shares, also its status quo cost.",
+                "Each firm's setup and holding costs, as a rule exactly, by solving linear equations.",
             )
             .when("disclose", "bids"),
         ],
