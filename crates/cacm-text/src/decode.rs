@@ -31,6 +31,11 @@ pub fn read_text(path: &Path) -> Result<String, Error> {
 
 /// The same for a file whose names reach the user: it warns if their code page had to be guessed.
 pub fn read_names(path: &Path, warnings: &mut Vec<String>) -> Result<String, Error> {
+    decode_names(&read_bytes(path)?, path, warnings)
+}
+
+/// A file's bytes, unless they are past the limit of 64 MiB.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
     let unreadable = |error: std::io::Error| Error::new(path, format!("cannot be read: {error}"));
     let too_large =
         || Error::new(path, format!("the file is past the limit of {} MiB", MAX_FILE_BYTES >> 20));
@@ -43,8 +48,13 @@ pub fn read_names(path: &Path, warnings: &mut Vec<String>) -> Result<String, Err
     if file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > MAX_FILE_BYTES {
         return Err(too_large());
     }
-    let text = decode_text(&bytes, path)?;
-    if encoding(&bytes).0 == WINDOWS_1252 {
+    Ok(bytes)
+}
+
+/// Decodes like [`decode_text`], and warns if the code page had to be guessed.
+pub fn decode_names(bytes: &[u8], path: &Path, warnings: &mut Vec<String>) -> Result<String, Error> {
+    let text = decode_text(bytes, path)?;
+    if encoding(bytes).0 == WINDOWS_1252 {
         let (file, line) = (path.display(), line_at(&text, text.find(|c: char| !c.is_ascii()).unwrap_or(0)));
         warnings.push(format!(
             "{file}, line {line}: this is not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8"
@@ -60,9 +70,7 @@ pub fn decode_text(bytes: &[u8], origin: &Path) -> Result<String, Error> {
     let text = text.ok_or_else(|| {
         Error::new(origin, format!("the file is not valid {}; save it as UTF-8", encoding.name()))
     })?;
-    // DOS editors end a file with Ctrl-Z, and a text-mode copy of CRLF doubles the CR.
-    let text =
-        text.trim_end_matches('\x1a').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    let text = with_plain_line_ends(&text);
     match text.find('\0') {
         Some(offset) => {
             let (file, line) = (origin.display(), line_at(&text, offset));
@@ -72,6 +80,37 @@ pub fn decode_text(bytes: &[u8], origin: &Path) -> Result<String, Error> {
         }
         None => Ok(text),
     }
+}
+
+/// Decodes what a program printed. This never fails, and no line's bytes spoil another line:
+/// each is UTF-8 or else Windows-1252. NUL bytes and a terminal's colour codes are dropped.
+pub fn decode_log(bytes: &[u8]) -> String {
+    let (encoding, mark) = encoding(bytes);
+    let bytes = &bytes[mark..];
+    let text = if encoding == UTF_16LE || encoding == UTF_16BE {
+        encoding.decode_without_bom_handling(bytes).0
+    } else if let Ok(text) = str::from_utf8(bytes) {
+        text.into()
+    } else {
+        let lines = bytes.split_inclusive(|byte| b"\r\n".contains(byte));
+        let decode = |line| {
+            str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Into::into)
+        };
+        lines.map(decode).collect::<String>().into()
+    };
+    // A colour code is ESC, `[`, numbers and a letter.
+    let mut pieces = text.split('\x1b');
+    let start = pieces.next().unwrap_or_default().to_owned();
+    let text = pieces.fold(start, |text, piece| {
+        let rest = piece.strip_prefix('[').map(|code| code.trim_start_matches(|c| ('0'..='?').contains(&c)));
+        text + rest.and_then(|rest| rest.strip_prefix(|c: char| c.is_ascii_alphabetic())).unwrap_or(piece)
+    });
+    with_plain_line_ends(&text.replace(['\0', '\u{feff}'], ""))
+}
+
+/// DOS editors end a file with Ctrl-Z, and a text-mode copy of CRLF doubles the CR.
+fn with_plain_line_ends(text: &str) -> String {
+    text.trim_end_matches('\x1a').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
 }
 
 /// The line, counted from 1, of a byte of the text.

@@ -6,6 +6,8 @@ mod decode;
 mod spreadsheet;
 mod words;
 
-pub use decode::{Error, decode_text, has_extension, read_names, read_text};
+pub use decode::{
+    Error, decode_log, decode_names, decode_text, has_extension, read_bytes, read_names, read_text,
+};
 pub use spreadsheet::{needs_guard, spreadsheet_text};
 pub use words::{quoted, suggestion};

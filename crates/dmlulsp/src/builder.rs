@@ -3,11 +3,14 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap, HashSet};
 
+use cacm_text::quoted;
+
 use crate::error::Place;
+use crate::files::names::fold;
 use crate::files::number::Numbers;
 use crate::instance::{Ownership, equal_split};
-use crate::{Cost, Error, Instance, Link, Structure};
-use cacm_text::quoted;
+use crate::units::{ONE, Units};
+use crate::{Error, Instance, Link, Structure};
 
 pub(crate) const MAX_ITEMS: usize = 100_000;
 pub(crate) const MAX_PERIODS: usize = 10_000;
@@ -31,6 +34,14 @@ pub(crate) fn check_size(items: usize, periods: usize, place: &Place) -> Result<
     Err(place.error(cause))
 }
 
+/// Refuses another arc if there are as many as the limit allows.
+pub(crate) fn check_room_for_arc(arcs: usize, place: &Place) -> Result<(), Error> {
+    if arcs == MAX_ARCS {
+        return Err(place.error(format!("the bill of materials is past the limit of {MAX_ARCS} arcs")));
+    }
+    Ok(())
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct DraftItem {
     pub(crate) name: String,
@@ -38,7 +49,8 @@ pub(crate) struct DraftItem {
     pub(crate) setup: i128,
     pub(crate) holding: i128,
     pub(crate) lead_time: usize,
-    pub(crate) demand: Vec<i64>,
+    /// Quantities are in billionths until the item's unit is chosen.
+    pub(crate) demand: Vec<i128>,
     pub(crate) agent: Option<String>,
     pub(crate) place: Place,
 }
@@ -47,7 +59,8 @@ pub(crate) struct DraftItem {
 pub(crate) struct DraftArc {
     pub(crate) parent: usize,
     pub(crate) component: usize,
-    pub(crate) quantity: i64,
+    /// In billionths.
+    pub(crate) quantity: i128,
     pub(crate) place: Place,
 }
 
@@ -58,6 +71,8 @@ pub(crate) struct DraftArc {
 #[derive(Clone, Debug)]
 pub struct Builder {
     pub(crate) periods: usize,
+    /// Empty where the periods only have numbers.
+    pub(crate) period_labels: Vec<String>,
     pub(crate) items: Vec<DraftItem>,
     pub(crate) arcs: Vec<DraftArc>,
     /// Splits among agents that have no names: an owner for each item.
@@ -69,14 +84,21 @@ pub struct Builder {
 impl Builder {
     /// An instance of so many periods, without items yet.
     pub fn new(periods: usize) -> Builder {
-        let place = Place::default();
-        Builder { periods, items: Vec::new(), arcs: Vec::new(), splits: Vec::new(), place, mistake: None }
+        Builder {
+            periods,
+            period_labels: Vec::new(),
+            items: Vec::new(),
+            arcs: Vec::new(),
+            splits: Vec::new(),
+            place: Place::default(),
+            mistake: None,
+        }
     }
 
     /// Adds an item and returns its number in this builder. Costs are rounded to six decimals.
     pub fn item(&mut self, name: &str, setup_cost: f64, holding_cost: f64) -> usize {
         let mut millionths = |cost: f64, what: &str| {
-            let parsed = Numbers::plain().cost(&cost.to_string(), what, &self.place);
+            let parsed = Numbers::plain().cost(cost.to_string().as_str(), what, &self.place);
             parsed.unwrap_or_else(|error| {
                 self.mistake.get_or_insert(error);
                 0
@@ -90,7 +112,7 @@ impl Builder {
 
     /// Sets an item's demand from outside, one figure a period.
     pub fn demand(&mut self, item: usize, demand: &[i64]) -> &mut Builder {
-        self.items[item].demand = demand.to_vec();
+        self.items[item].demand = demand.iter().map(|&units| i128::from(units) * ONE).collect();
         self
     }
 
@@ -109,6 +131,7 @@ impl Builder {
     /// Says that `quantity` units of `component` go into each unit of `parent`.
     pub fn component(&mut self, parent: usize, component: usize, quantity: i64) -> &mut Builder {
         assert!(parent.max(component) < self.items.len(), "no such item in this builder");
+        let quantity = i128::from(quantity) * ONE;
         if let Err(error) = self.push_arc(DraftArc { parent, component, quantity, place: Place::default() }) {
             self.mistake.get_or_insert(error);
         }
@@ -125,39 +148,27 @@ impl Builder {
         self.check_arcs()?;
         let order = self.parents_first()?;
         let items: Vec<&DraftItem> = order.iter().map(|&given| &self.items[given]).collect();
-
-        // The largest unit in which every cost is whole.
-        let divides =
-            |unit: i128| items.iter().all(|item| item.setup % unit == 0 && item.holding % unit == 0);
-        let decimals = (0..6).find(|&decimals| divides(10i128.pow(6 - decimals))).unwrap_or(6);
-        let cost = |millionths: i128, item: &DraftItem| {
-            i64::try_from(millionths / 10i128.pow(6 - decimals)).map(Cost::from_units).map_err(|_| {
-                item.place
-                    .error(format!("a cost of item {} would overflow; use a larger unit", quoted(&item.name)))
-            })
-        };
+        let units = Units::choose(self, &order)?;
+        let costs = items.iter().zip(&order).map(|(item, &given)| units.costs(given, item));
+        let (setup, holding) = costs.collect::<Result<_, _>>()?;
         let mut instance = Instance {
-            structure: self.structure(&order),
+            structure: self.structure(&order, &units)?,
             item_names: items.iter().map(|item| item.name.clone()).collect(),
             agent_names: Vec::new(),
-            setup: items.iter().map(|item| cost(item.setup, item)).collect::<Result<_, _>>()?,
-            holding: items.iter().map(|item| cost(item.holding, item)).collect::<Result<_, _>>()?,
-            decimals,
+            setup,
+            holding,
+            decimals: units.decimals,
             file_splits: self.file_splits(&order)?,
-            scales: vec![1; items.len()],
-            period_labels: Vec::new(),
+            scales: order.iter().map(|&given| units.scales[given] as i64).collect(),
+            period_labels: self.period_labels.clone(),
         };
-        instance.deal(instance.named_split().cloned().unwrap_or_else(|| equal_split(items.len(), 1)));
+        instance.set_owners(instance.named_split().cloned().unwrap_or_else(|| equal_split(items.len(), 1)));
         instance.validate().map_err(|(item, cause)| items[item].place.error(cause))?;
         Ok(instance)
     }
 
     pub(crate) fn push_arc(&mut self, arc: DraftArc) -> Result<(), Error> {
-        if self.arcs.len() == MAX_ARCS {
-            return Err(arc
-                .place
-                .error(format!("the bill of materials is past the limit of {MAX_ARCS} arcs")));
-        }
+        check_room_for_arc(self.arcs.len(), &arc.place)?;
         self.arcs.push(arc);
         Ok(())
     }
@@ -194,7 +205,7 @@ impl Builder {
         let mut seen = HashSet::new();
         for arc in &self.arcs {
             let fault = if arc.quantity < 1 {
-                "needs a quantity of at least 1"
+                "needs a quantity above 0"
             } else if !seen.insert((arc.parent, arc.component)) {
                 "is listed twice"
             } else {
@@ -247,23 +258,23 @@ impl Builder {
         up[&item].place.error(format!("the bill of materials has a cycle: item {start} goes into {path}"))
     }
 
-    fn structure(&self, order: &[usize]) -> Structure {
+    fn structure(&self, order: &[usize], units: &Units) -> Result<Structure, Error> {
         let mut number = vec![0; order.len()];
         let mut demand = vec![0; order.len() * self.periods];
         for (item, &given) in order.iter().enumerate() {
             number[given] = item;
-            let row = &self.items[given].demand;
-            demand[item * self.periods..][..row.len()].copy_from_slice(row);
+            let row = units.demand(given, &self.items[given])?;
+            demand[item * self.periods..][..row.len()].copy_from_slice(&row);
         }
-        let mut arcs: Vec<_> =
-            self.arcs.iter().map(|arc| (number[arc.parent], number[arc.component], arc.quantity)).collect();
+        let renumber = |arc: &DraftArc| Ok((number[arc.parent], number[arc.component], units.quantity(arc)?));
+        let mut arcs: Vec<_> = self.arcs.iter().map(renumber).collect::<Result<_, Error>>()?;
         arcs.sort_unstable();
         let (mut components, mut parents) = (vec![Vec::new(); order.len()], vec![Vec::new(); order.len()]);
         for (parent, component, quantity) in arcs {
             components[parent].push(Link { item: component, quantity });
             parents[component].push(Link { item: parent, quantity });
         }
-        Structure {
+        Ok(Structure {
             periods: self.periods,
             lead_times: order.iter().map(|&given| self.items[given].lead_time).collect(),
             components,
@@ -273,7 +284,7 @@ impl Builder {
             agents: 0,
             owners: Vec::new(),
             digest: [0; 32],
-        }
+        })
     }
 
     fn file_splits(&self, order: &[usize]) -> Result<Vec<Ownership>, Error> {
@@ -302,7 +313,7 @@ impl Builder {
             let name = item.agent.as_ref().ok_or_else(|| {
                 item.place.error(format!("item {} has no agent, though other items have", quoted(&item.name)))
             })?;
-            owners.push(*numbers.entry(name.to_lowercase()).or_insert_with(|| {
+            owners.push(*numbers.entry(fold(name)).or_insert_with(|| {
                 names.push(name.clone());
                 names.len() - 1
             }));

@@ -10,8 +10,15 @@ pub struct Violation {
     pub item: usize,
     /// The period in which it shows.
     pub period: usize,
-    /// What is wrong, in the instance's names and with periods counted from 1.
+    /// What is wrong, in the names, period labels and units of the instance's file.
     pub message: String,
+}
+
+impl Violation {
+    pub(crate) fn new(instance: &Instance, item: usize, period: usize, fault: &str) -> Violation {
+        let (name, label) = (instance.item_name(item), instance.period_label(period));
+        Violation { item, period, message: format!("item {name}, period {label}: {fault}") }
+    }
 }
 
 /// What [`check`] found.
@@ -50,11 +57,8 @@ pub fn check(instance: &Instance, plan: &Plan) -> Verdict {
         } else {
             faults.push((structure.periods() - 1, "its stock is too large to price".to_owned()));
         }
-        verdict.violations.extend(faults.into_iter().map(|(period, fault)| Violation {
-            item,
-            period,
-            message: format!("item {}, period {}: {fault}", instance.item_name(item), period + 1),
-        }));
+        let violation = |(period, fault): (usize, String)| Violation::new(instance, item, period, &fault);
+        verdict.violations.extend(faults.into_iter().map(violation));
     }
     verdict
 }
@@ -69,25 +73,33 @@ fn balance(instance: &Instance, plan: &Plan, item: usize, faults: &mut Vec<(usiz
                 Some(due) => {
                     used[due] = used[due].saturating_add(i128::from(lot) * i128::from(parent.quantity))
                 }
-                None => {
-                    let parent = instance.item_name(parent.item);
-                    faults.push((period, format!("the lot of {parent} needs it before period 1")));
-                }
+                None => faults.push((period, too_early(instance, parent.item))),
             }
         }
     }
     let (mut stock, mut setups, mut held) = (0i128, 0, 0);
     for (period, (&lot, used)) in plan.lots(item).iter().zip(used).enumerate() {
         if lot < 0 {
-            faults.push((period, format!("the lot of {lot} is negative")));
+            faults.push((
+                period,
+                format!("the lot of {} is negative", instance.quantity_text(item, lot.into())),
+            ));
         }
         stock = (stock + i128::from(lot)).saturating_sub(used);
         if stock < 0 {
-            faults.push((period, format!("{} units are short", stock.unsigned_abs())));
+            faults.push((
+                period,
+                format!("{} units are short", instance.quantity_text(item, stock.saturating_neg())),
+            ));
             stock = 0;
         }
         setups += i128::from(lot > 0);
         held += stock;
     }
     (setups, held)
+}
+
+/// The fault of a component that a parent's lot needs before the horizon starts.
+pub(crate) fn too_early(instance: &Instance, parent: usize) -> String {
+    format!("the lot of {} needs it before period {}", instance.item_name(parent), instance.period_label(0))
 }

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
+use cacm_text::quoted;
+
 use crate::digest::Digest;
 use crate::{Cost, Error, Structure};
-use cacm_text::quoted;
 
 /// How items are dealt to agents.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -85,7 +86,8 @@ impl Instance {
         self.setup[item]
     }
 
-    /// What it costs to hold one unit of the item for one period.
+    /// What it costs to hold one unit of the item for one period. For its unit, see
+    /// [`quantity`](Self::quantity).
     #[inline]
     pub fn holding_cost(&self, item: usize) -> Cost {
         self.holding[item]
@@ -124,7 +126,7 @@ impl Instance {
         self.named_split().map(|split| split.agents)
     }
 
-    /// SHA-256, in hexadecimal, of the structure, lead times and costs: not of owners or names.
+    /// SHA-256, in hexadecimal, of the structure, lead times and costs: not of owners, names or labels.
     pub fn fingerprint(&self) -> String {
         let mut digest = Digest::new("dmlulsp instance 1");
         digest.bytes(&self.structure.digest).number(u64::from(self.decimals));
@@ -150,7 +152,7 @@ impl Instance {
             _ => equal_split(items, agents),
         };
         let mut instance = self.clone();
-        instance.deal(ownership);
+        instance.set_owners(ownership);
         Ok(instance)
     }
 
@@ -166,7 +168,7 @@ impl Instance {
         self.file_splits.iter().find(|split| !split.names.is_empty())
     }
 
-    pub(crate) fn deal(&mut self, ownership: Ownership) {
+    pub(crate) fn set_owners(&mut self, ownership: Ownership) {
         self.agent_names = ownership.names;
         if self.agent_names.is_empty() {
             self.agent_names = (1..=ownership.agents).map(|agent| agent.to_string()).collect();
@@ -181,14 +183,16 @@ impl Instance {
             let (name, lead_time) = (quoted(self.item_name(item)), self.structure.lead_time(item));
             let cause = format!(
                 "the demand cannot be met: with its lead time of {lead_time}, item {name} is needed \
-                 before period 1; start the demand later or shorten the lead times"
+                 before period {}; start the demand later or shorten the lead times{}",
+                self.period_label(0),
+                if self.period_labels.is_empty() { "" } else { ", or add an earlier period with demand 0" }
             );
             (item, cause)
         })?;
         self.first_overflow().map_or(Ok(()), |item| {
             let cause = format!(
                 "with item {} a plan's cost or quantity could overflow 62 bits; use larger units, \
-                 or costs with fewer decimals",
+                 or costs and quantities with fewer decimals",
                 quoted(self.item_name(item))
             );
             Err((item, cause))

@@ -3,6 +3,7 @@
 //! An [`Instance`] comes from a file ([`read`]), a [`Builder`] or [`generate`]. Its [`Structure`]
 //! is the part that everyone may know; its costs are private to the agents. An [`Encoding`] holds
 //! one bit an item and period, and [`decode`]s to a [`Plan`], which [`check`] verifies and prices.
+//! [`read_plan`] and [`Plan::to_csv`] read and write plans, and [`Instance::to_json`] writes an instance.
 //! Items, periods and agents count from 0 in this crate, and from 1 in files and messages.
 //!
 //! ```
@@ -36,6 +37,7 @@ mod plain;
 mod plan;
 mod rng;
 mod structure;
+mod units;
 
 pub use benchmark::{BenchmarkEntry, Class, benchmark};
 pub use builder::Builder;

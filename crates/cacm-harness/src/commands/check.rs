@@ -3,12 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use cacm_cli::print;
-use dmlulsp::{Plan, check};
+use cacm_cli::{Exit, print};
+use dmlulsp::{LoadedPlan, read_plan};
 use serde_json::json;
 
 use super::{InstanceArgs, columns, money};
-use cacm_cli::Exit;
 
 const VIOLATIONS_SHOWN: usize = 20;
 
@@ -16,9 +15,9 @@ const VIOLATIONS_SHOWN: usize = 20;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  cacm-harness check plant.json plan.csv")]
 pub struct Args {
-    /// The instance: a .req or .json file, or a folder of CSV files
+    /// The instance: a .req or .json file, a workbook, or a folder of CSV files
     file: PathBuf,
-    /// The plan, with the columns item, period and quantity
+    /// The plan, with the columns item, period and quantity: a CSV file, a workbook or a solver's log
     #[arg(value_name = "PLAN.csv")]
     plan: PathBuf,
     #[command(flatten)]
@@ -30,13 +29,17 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Exit> {
     let instance = args.ownership.read(&args.file)?.instance()?;
-    let verdict = check(&instance, &Plan::read_csv(&args.plan, &instance)?);
+    let LoadedPlan { verdict, notes, .. } = read_plan(&args.plan, &instance)?;
+    notes.iter().for_each(|text| note!("note: {text}"));
     let (feasible, cost) = (verdict.is_feasible(), instance.amount(verdict.total()));
     let agent_costs: Vec<f64> = verdict.agent_costs.iter().map(|&cost| instance.amount(cost)).collect();
     let violations: Vec<&str> =
         verdict.violations.iter().map(|violation| violation.message.as_str()).collect();
     if args.json {
-        let verdict = json!({ "feasible": feasible, "cost": cost, "agent_costs": agent_costs, "violations": violations });
+        let mut verdict = json!({ "feasible": feasible, "cost": cost, "agent_costs": agent_costs, "violations": violations });
+        if !notes.is_empty() {
+            verdict["notes"] = json!(notes);
+        }
         print(&format!("{verdict}\n"));
     } else if feasible {
         let mut table = vec![["agent", "cost"].map(str::to_owned)];

@@ -1,25 +1,27 @@
 //! The JSON format of an instance.
 
+use std::collections::HashSet;
+
+use cacm_text::quoted;
 use serde_json::Value;
 
 use super::json_node::{Document, Node};
-use super::names::Names;
-use super::number::{Numbers, cost_text};
+use super::names::{Names, fold};
+use super::number::Numbers;
+use super::warnings::Warnings;
 use crate::builder::{DraftArc, DraftItem, MAX_ITEMS, MAX_PERIODS, check_size};
 use crate::error::Place;
 use crate::instance::Ownership;
 use crate::{Builder, Error, Instance};
-use cacm_text::quoted;
 
 const VERSION: usize = 1;
 
-/// The text's content, and a warning if a cost was rounded.
-pub(super) fn parse(text: &str, file: &Place) -> Result<(Builder, Vec<String>), Error> {
+pub(super) fn parse(text: &str, file: &Place, warnings: &mut Warnings) -> Result<Builder, Error> {
     let document = Document::new(text, file);
     let root = document.root()?;
     let mut numbers = Numbers::plain();
-    let [version, periods, items, splits] =
-        root.fields("an instance", ["version", "periods", "items", "splits"])?;
+    let [version, periods, labels, items, splits] =
+        root.fields("an instance", ["version", "periods", "period_labels", "items", "splits"])?;
     if let Some(node) = version
         && numbers.count(node.word(), "version", &node.place())? != VERSION
     {
@@ -30,6 +32,9 @@ pub(super) fn parse(text: &str, file: &Place) -> Result<(Builder, Vec<String>), 
     let mut builder = Builder::new(numbers.count(periods.word(), "number of periods", &periods.place())?);
     check_size(items.len(), builder.periods, &periods.place())?;
     builder.place = file.clone();
+    if let Some(labels) = labels {
+        builder.period_labels = read_labels(labels, builder.periods)?;
+    }
 
     let mut component_lists = Vec::new();
     for node in items {
@@ -42,18 +47,31 @@ pub(super) fn parse(text: &str, file: &Place) -> Result<(Builder, Vec<String>), 
         for (name, node) in list.map_or(Ok(Vec::new()), |list| list.entries("`components`", MAX_ITEMS))? {
             let place = node.place();
             let (component, quantity) =
-                (names.find(&name, &place)?, numbers.whole(node.word(), "quantity", &place)?);
+                (names.find(&name, &place)?, numbers.quantity(node.word(), "quantity", &place)?);
             builder.push_arc(DraftArc { parent, component, quantity, place })?;
         }
     }
     for split in splits.map_or(Ok(Vec::new()), |splits| splits.array("`splits`", MAX_ITEMS))? {
         builder.push_split(read_split(split, &names, &builder)?, &split.place())?;
     }
-    Ok((builder, numbers.warning.into_iter().collect()))
+    numbers.finish(warnings);
+    Ok(builder)
 }
 
 fn required<'a>(field: Option<Node<'a>>, name: &str, object: Node) -> Result<Node<'a>, Error> {
     field.ok_or_else(|| object.place().error(format!("the key `{name}` is missing")))
+}
+
+fn read_labels(list: Node, periods: usize) -> Result<Vec<String>, Error> {
+    let labels = list.array("`period_labels`", MAX_PERIODS)?.into_iter().map(Node::name);
+    let labels: Vec<String> = labels.collect::<Result<_, _>>()?;
+    let is_usable = |label: &&String| !label.is_empty() && !label.contains(char::is_control);
+    let different: HashSet<String> = labels.iter().filter(is_usable).map(|label| fold(label)).collect();
+    if labels.len() != periods || different.len() != periods {
+        let cause = format!("`period_labels` needs {periods} different labels of one line each");
+        return Err(list.place().error(cause));
+    }
+    Ok(labels)
 }
 
 /// An item, and its components for when all names are known.
@@ -69,7 +87,7 @@ fn read_item<'a>(node: Node<'a>, numbers: &mut Numbers) -> Result<(DraftItem, Op
         lead_time: lead_time.map_or(Ok(0), |node| numbers.count(node.word(), "lead time", &node.place()))?,
         demand: demand
             .iter()
-            .map(|node| numbers.whole(node.word(), "demand", &node.place()))
+            .map(|node| numbers.quantity(node.word(), "demand", &node.place()))
             .collect::<Result<_, _>>()?,
         agent: agent.map(Node::name).transpose()?.filter(|name| !name.is_empty()),
         place: node.place(),
@@ -95,17 +113,17 @@ fn read_split(split: Node, names: &Names, builder: &Builder) -> Result<Vec<usize
     owners.into_iter().zip(&builder.items).map(owner).collect()
 }
 
-/// The instance as its file gave it, one item a line.
-pub(super) fn to_json(instance: &Instance) -> String {
-    write(instance, &instance.file_splits)
-}
+impl Instance {
+    /// The instance as JSON, one item a line, with the agents and splits that its file gave it.
+    pub fn to_json(&self) -> String {
+        write(self, &self.file_splits)
+    }
 
-/// The instance with its present owners as the named agents.
-pub(super) fn to_resolved_json(instance: &Instance) -> String {
-    let structure = instance.structure();
-    let (agents, owners, names) =
-        (structure.agents(), structure.owners.clone(), instance.agent_names.clone());
-    write(instance, &[Ownership { agents, owners, names }])
+    /// The instance as JSON, with its present owners as the named agents.
+    pub fn to_json_with_owners(&self) -> String {
+        let (agents, owners) = (self.structure.agents(), self.structure.owners.clone());
+        write(self, &[Ownership { agents, owners, names: self.agent_names.clone() }])
+    }
 }
 
 fn write(instance: &Instance, splits: &[Ownership]) -> String {
@@ -119,17 +137,18 @@ fn write(instance: &Instance, splits: &[Ownership]) -> String {
                 .iter()
                 .map(|split| format!(r#""agent": {}"#, Value::from(&*split.names[split.owners[item]]))),
         );
-        fields.push(format!(r#""setup_cost": {}"#, cost_text(instance.setup_cost(item), instance.decimals)));
-        fields.push(format!(
-            r#""holding_cost": {}"#,
-            cost_text(instance.holding_cost(item), instance.decimals)
-        ));
+        fields.push(format!(r#""setup_cost": {}"#, instance.setup_cost_text(item)));
+        fields.push(format!(r#""holding_cost": {}"#, instance.holding_cost_text(item)));
         fields.push(format!(r#""lead_time": {}"#, structure.lead_time(item)));
         if structure.demand(item).iter().any(|&demand| demand > 0) {
-            fields.push(format!(r#""demand": {}"#, Value::from(structure.demand(item))));
+            let demand =
+                structure.demand(item).iter().map(|&units| instance.quantity_text(item, units.into()));
+            fields.push(format!(r#""demand": [{}]"#, demand.collect::<Vec<_>>().join(",")));
         }
-        let links =
-            structure.components(item).iter().map(|link| format!("{}: {}", name(link.item), link.quantity));
+        let links = structure
+            .components(item)
+            .iter()
+            .map(|link| format!("{}: {}", name(link.item), instance.link_text(item, link)));
         fields.push(format!(r#""components": {{{}}}"#, links.collect::<Vec<_>>().join(", ")));
         format!("    {{{}}}", fields.join(", "))
     };
@@ -142,5 +161,12 @@ fn write(instance: &Instance, splits: &[Ownership]) -> String {
     let items = list("items", (0..structure.items()).map(item).collect());
     let splits =
         if unnamed.is_empty() { String::new() } else { list("splits", unnamed.iter().map(split).collect()) };
-    format!("{{\n  \"version\": {VERSION},\n  \"periods\": {}{items}{splits}\n}}\n", structure.periods())
+    let labels = match &instance.period_labels[..] {
+        [] => String::new(),
+        labels => format!(",\n  \"period_labels\": {}", Value::from(labels)),
+    };
+    format!(
+        "{{\n  \"version\": {VERSION},\n  \"periods\": {}{labels}{items}{splits}\n}}\n",
+        structure.periods()
+    )
 }

@@ -2,13 +2,12 @@
 
 use std::fmt;
 
+use cacm_text::{quoted, suggestion};
 use serde::de::{DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::table::key;
 use crate::Error;
 use crate::error::Place;
-use cacm_text::{quoted, suggestion};
 
 /// A JSON text with the offsets of its line ends.
 pub(super) struct Document<'a> {
@@ -76,9 +75,7 @@ impl<'a> Node<'a> {
     ) -> Result<[Option<Node<'a>>; N], Error> {
         let mut fields = [None; N];
         for (name, node) in self.entries(what, 1000)? {
-            let Some(index) =
-                names.iter().position(|known| known.replace('_', "") == key(&name).replace('_', ""))
-            else {
+            let Some(index) = names.iter().position(|known| letters(known).eq(letters(&name))) else {
                 let hint = suggestion(&name, names);
                 return Err(node.place().error(format!("{what} has no key {}{hint}", quoted(&name))));
             };
@@ -102,6 +99,11 @@ impl<'a> Node<'a> {
         })?;
         Ok(children.into_iter().map(|(name, raw)| (name, Node { raw: raw.get(), ..self })).collect())
     }
+}
+
+/// A key in one spelling: `Setup Cost`, `setupCost` and `setup_cost` are the same.
+fn letters(key: &str) -> impl Iterator<Item = char> {
+    key.chars().filter(|&c| !c.is_whitespace() && !"-_\"".contains(c)).map(|c| c.to_ascii_lowercase())
 }
 
 /// Collects an array's or object's values, and stops at a limit.

@@ -1,20 +1,35 @@
 //! Instances and plans in files.
+//!
+//! | module | reads and writes |
+//! |---|---|
+//! | `req`, `json` | an instance in one text file |
+//! | `sheets` | an instance in three tables: items, bill of materials and demand |
+//! | `plan` | a plan, in a file or amid a solver's log |
+//! | `table`, `workbook` | rows and headers, from CSV or from `.xlsx` and `.ods` |
+//! | `number`, `signs`, `periods`, `names` | single cells, as people write them |
 
-pub(crate) mod folder;
-pub(crate) mod json;
+mod format;
+mod json;
 mod json_node;
-mod names;
+pub(crate) mod names;
 pub(crate) mod number;
-pub(crate) mod plan_csv;
-pub(crate) mod req;
-pub(crate) mod table;
+mod periods;
+mod plan;
+mod req;
+mod sheets;
+mod signs;
+mod table;
+mod warnings;
+mod workbook;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use cacm_text::{has_extension, read_names};
+use cacm_text::{decode_names, has_extension, read_bytes};
+pub use plan::{LoadedPlan, read_plan, read_solver_output};
+use warnings::Warnings;
 
 use crate::error::Place;
-use crate::{Error, Instance, Plan, Verdict, check};
+use crate::{Error, Instance};
 
 /// An instance from a file.
 #[derive(Clone, Debug)]
@@ -30,107 +45,56 @@ pub struct Loaded {
     /// They name no folder, so they can be stored with the results.
     pub caveats: Vec<String>,
     /// The files that were read.
-    pub files: Vec<std::path::PathBuf>,
+    pub files: Vec<PathBuf>,
 }
 
-/// A plan from a file or from a solver, checked and priced.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct LoadedPlan {
-    /// The plan, in whole lots.
-    pub plan: Plan,
-    /// Whether it is feasible, and what it costs.
-    pub verdict: Verdict,
-    /// What the user should know, such as that the lots were derived from the setups.
-    pub notes: Vec<String>,
-}
-
-/// Reads a plan from a file.
-pub fn read_plan(path: impl AsRef<Path>, instance: &Instance) -> Result<LoadedPlan, Error> {
-    let plan = Plan::read_csv(path, instance)?;
-    Ok(LoadedPlan { verdict: check(instance, &plan), plan, notes: Vec::new() })
-}
-
-/// Finds the plan in what a solver printed. Messages name `origin` as its file.
-pub fn read_solver_output(output: &[u8], origin: &Path, instance: &Instance) -> Result<LoadedPlan, Error> {
-    let plan = plan_csv::parse_plan(&cacm_text::decode_text(output, origin)?, origin, instance)?;
-    Ok(LoadedPlan { verdict: check(instance, &plan), plan, notes: Vec::new() })
-}
-
-impl Instance {
-    /// The instance as JSON, with the agents and splits that its file gave it.
-    pub fn to_json(&self) -> String {
-        json::to_json(self)
-    }
-
-    /// The instance as JSON, with its present owners as the named agents.
-    pub fn to_json_with_owners(&self) -> String {
-        json::to_resolved_json(self)
-    }
-
-    /// The instance as `.req` text, without what [`lost_in_req`](Self::lost_in_req) names.
-    pub fn to_req(&self) -> String {
-        req::to_req(self)
-    }
-
-    /// What the instance has that `.req` cannot hold.
-    pub fn lost_in_req(&self) -> Vec<&'static str> {
-        req::lost_in_req(self)
-    }
-
-    /// The name and text of each of the three CSV files.
-    pub fn to_csv_files(&self) -> [(&'static str, String); 3] {
-        folder::to_folder(self)
+impl Loaded {
+    fn new(path: &Path, instance: Instance, warnings: Warnings) -> Loaded {
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        Loaded { name, instance, warnings: warnings.all, caveats: warnings.caveats, files: Vec::new() }
     }
 }
 
-/// Reads a `.req` file, a `.json` file or a folder of CSV files.
+/// Reads a `.req` file, a `.json` file, an `.xlsx` or `.ods` workbook, or a folder of CSV files.
 ///
 /// `.req` has no field for lead times: the benchmark's large instances get 1, all others 0.
 pub fn read(path: impl AsRef<Path>) -> Result<Loaded, Error> {
-    let path = path.as_ref();
+    let (path, mut warnings) = (path.as_ref(), Warnings::default());
     if path.is_dir() {
-        let (builder, warnings) = folder::parse(path)?;
+        let (builder, files) = sheets::read_folder(path, &mut warnings)?;
         let full = path.canonicalize().unwrap_or_default();
         let name = path.file_name().or(full.file_name()).unwrap_or_default().to_string_lossy().into_owned();
-        return Ok(Loaded {
-            name,
-            instance: builder.build()?,
-            warnings,
-            caveats: Vec::new(),
-            files: ["items.csv", "bom.csv", "demand.csv"].map(|file| path.join(file)).into(),
-        });
+        return Ok(Loaded { name, files, ..Loaded::new(path, builder.build()?, warnings) });
     }
-    if has_extension(path, "csv") {
-        return Err(Place::file(path).error("an instance in CSV is three files; name their folder"));
-    }
-    let mut warnings = Vec::new();
-    let mut loaded = parse(&read_names(path, &mut warnings)?, path)?;
-    loaded.warnings.extend(warnings);
-    loaded.files.push(path.to_owned());
-    Ok(loaded)
+    let (place, bytes) = (Place::file(path), read_bytes(path)?);
+    let instance = if workbook::is_packed(&bytes) {
+        sheets::read_workbook(&bytes, &place, &mut warnings)?.build()?
+    } else {
+        format::refuse_others(&bytes, path)?;
+        from_text(&decode_names(&bytes, path, &mut warnings.all)?, path, &mut warnings)?
+    };
+    Ok(Loaded { files: vec![path.to_owned()], ..Loaded::new(path, instance, warnings) })
 }
 
 /// The instance in a `.req` or JSON text. It and its messages take their name from `origin`.
+///
+/// ```
+/// let instance = dmlulsp::generate(5, 12, 1)?;
+/// let loaded = dmlulsp::parse(&instance.to_json(), "plant.json".as_ref())?;
+/// assert_eq!((loaded.name.as_str(), loaded.instance), ("plant", instance));
+/// # Ok::<(), dmlulsp::Error>(())
+/// ```
 pub fn parse(text: &str, origin: &Path) -> Result<Loaded, Error> {
-    let (place, name) =
-        (Place::file(origin), origin.file_stem().unwrap_or_default().to_string_lossy().into_owned());
+    let mut warnings = Warnings::default();
+    let instance = from_text(text, origin, &mut warnings)?;
+    Ok(Loaded::new(origin, instance, warnings))
+}
+
+fn from_text(text: &str, origin: &Path, warnings: &mut Warnings) -> Result<Instance, Error> {
+    let place = Place::file(origin);
     if has_extension(origin, "json") || text.trim_start().starts_with('{') {
-        let (builder, warnings) = json::parse(text, &place)?;
-        return Ok(Loaded {
-            name,
-            instance: builder.build()?,
-            warnings,
-            caveats: Vec::new(),
-            files: Vec::new(),
-        });
+        json::parse(text, &place, warnings)?.build()
+    } else {
+        Ok(req::parse(text, &place, warnings)?.build()?.with_benchmark_lead_time())
     }
-    let (builder, warnings) = req::parse(text, &place)?;
-    Ok(Loaded {
-        name,
-        instance: builder.build()?.with_benchmark_lead_time(),
-        warnings,
-        caveats: Vec::new(),
-        files: Vec::new(),
-    })
 }

@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 
+use cacm_text::{quoted, suggestion};
+use unicode_normalization::UnicodeNormalization;
+
 use crate::Error;
 use crate::error::Place;
-use cacm_text::{quoted, suggestion};
 
 pub(super) struct Names {
     exact: HashMap<String, usize>,
@@ -24,16 +26,25 @@ impl Names {
     }
 
     /// The item of this name, or the only one that differs from it in letter case or spacing alone.
+    pub(super) fn get(&self, name: &str) -> Option<usize> {
+        self.exact.get(name.trim()).copied().or_else(|| *self.folded.get(&fold(name))?)
+    }
+
+    /// The same, with an error that offers the nearest name.
     pub(super) fn find(&self, name: &str, place: &Place) -> Result<usize, Error> {
         let name = name.trim();
-        let found = self.exact.get(name).copied().or_else(|| *self.folded.get(&fold(name))?);
-        found.ok_or_else(|| {
+        self.get(name).ok_or_else(|| {
+            if name.is_empty() {
+                return place
+                    .error("an item's name is missing; every row needs it, also below a merged cell");
+            }
             let hint = suggestion(name, self.names.iter().map(String::as_str));
             place.error(format!("item {} is unknown{hint}", quoted(name)))
         })
     }
 }
 
-fn fold(name: &str) -> String {
-    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+/// A name without its letter case and spacing, and with one way to write an accent.
+pub(crate) fn fold(name: &str) -> String {
+    name.nfkc().collect::<String>().split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
 }

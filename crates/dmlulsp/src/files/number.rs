@@ -1,69 +1,178 @@
 //! Exact numbers from text, with a decimal point or a decimal comma.
 
-use crate::error::Place;
-use crate::{Cost, Error};
 use cacm_text::quoted;
 
-const DOUBTFUL: &str = "could hold a decimal mark or a thousands mark; save it without thousands marks";
+use super::signs::{is_currency, split_sign};
+use super::warnings::Warnings;
+use crate::Error;
+use crate::error::Place;
+use crate::units::{FINEST, ONE};
+
+const DOUBTFUL: &str = "could hold a decimal mark or a thousands mark; save it without thousands marks, \
+                        or with one more decimal";
+
+pub(super) const UNCALCULATED: &str = "is a formula that was saved without its value; open the workbook in a \
+                                       spreadsheet, recalculate it and save it";
 
 /// Marks that can only group thousands.
-const SPACERS: [char; 4] = [' ', '\u{a0}', '\u{202f}', '\''];
+const SPACERS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}'];
 
-/// Reads the numbers of one instance or plan.
+/// What a cell holds. Only a workbook knows more than that it is text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Kind {
+    #[default]
+    Text,
+    /// A number, which is written with a decimal point whatever the text around it has.
+    Number,
+    /// A formula that was saved without its value.
+    Formula,
+}
+
+/// What should be a number, as its file has it.
+#[derive(Clone, Copy)]
+pub(crate) struct Word<'a> {
+    pub(crate) text: &'a str,
+    pub(crate) kind: Kind,
+}
+
+impl<'a> From<&'a str> for Word<'a> {
+    fn from(text: &'a str) -> Word<'a> {
+        Word { text, kind: Kind::Text }
+    }
+}
+
+/// Reads the numbers of one file or sheet.
 pub(crate) struct Numbers {
     /// The decimal mark.
     mark: char,
     /// Whether some number proves the mark. Only then can the other mark group thousands.
     proven: bool,
-    /// Says where the first cost was rounded.
-    pub(crate) warning: Option<String>,
+    /// Whether that number is in another file.
+    pub(super) is_lent: bool,
+    /// The first fraction, such as `1.250`, that only the other file tells from a thousand times as much.
+    by_lent_mark: Option<(Place, String)>,
+    /// The first currency sign.
+    currency: Option<String>,
+    /// The first number that was rounded.
+    rounded: Option<(Place, String)>,
 }
 
 impl Numbers {
     /// For text with a decimal point.
     pub(crate) fn plain() -> Numbers {
-        Numbers { mark: '.', proven: true, warning: None }
+        Numbers::new(Some('.'), None)
     }
 
-    /// Takes the mark from the first number that leaves no doubt. Without one, it is the point.
-    pub(crate) fn detect(words: impl IntoIterator<Item = impl AsRef<str>>) -> Numbers {
-        let proof = words.into_iter().find_map(|word| proven_mark(word.as_ref()));
-        Numbers { mark: proof.unwrap_or('.'), proven: proof.is_some(), warning: None }
-    }
-
-    /// For a file with semicolons, which go with a decimal comma unless a number proves the point.
-    pub(crate) fn with_semicolons(self) -> Numbers {
-        if self.proven { self } else { Numbers { mark: ',', ..self } }
-    }
-
-    /// A cost in millionths.
-    pub(crate) fn cost(&mut self, word: &str, what: &str, place: &Place) -> Result<i128, Error> {
-        let (millionths, exact) = self.scaled(word, 6).map_err(|fault| refusal(word, what, fault, place))?;
-        if !exact && self.warning.is_none() {
-            let word = quoted(word);
-            self.warning =
-                Some(format!("{place}the {what} {word} is rounded to six decimals, as are any others"));
+    /// For a file with this proven mark and this delimiter. Where nothing proves the mark,
+    /// semicolons go with a decimal comma, and other delimiters with a point.
+    pub(crate) fn new(proof: Option<char>, delimiter: Option<u8>) -> Numbers {
+        let usual = if delimiter == Some(b';') { ',' } else { '.' };
+        Numbers {
+            mark: proof.unwrap_or(usual),
+            proven: proof.is_some(),
+            is_lent: false,
+            by_lent_mark: None,
+            currency: None,
+            rounded: None,
         }
+    }
+
+    /// Warns of the first number that was rounded, and of the first whose mark is not certain.
+    pub(super) fn finish(self, warnings: &mut Warnings) {
+        if let Some((place, number)) = self.by_lent_mark {
+            warnings.caveat(
+                &place,
+                format!("the {number} is read as a fraction, as in the other files, and not as thousands"),
+            );
+        }
+        if let Some((place, number)) = self.rounded {
+            warnings.caveat(&place, format!("the {number} is rounded to six decimals, as are any others"));
+        }
+    }
+
+    /// A cost in millionths. It may have a currency sign, if that is the same throughout.
+    pub(crate) fn cost<'a>(
+        &mut self,
+        word: impl Into<Word<'a>>,
+        what: &str,
+        place: &Place,
+    ) -> Result<i128, Error> {
+        let word = word.into();
+        let (number, sign) = split_sign(word.text);
+        let number = if is_currency(sign) { Word { text: number, ..word } } else { word };
+        let (millionths, exact) =
+            self.scaled(number, 6).map_err(|fault| refusal(word, what, fault, place))?;
+        if is_currency(sign) {
+            let first = self.currency.get_or_insert_with(|| sign.to_owned());
+            if first != sign {
+                let fault = format!("is not in {} like the costs before it; use one currency", quoted(first));
+                return Err(refusal(word, what, &fault, place));
+            }
+        }
+        self.note_rounding(exact, word, what, place);
         Ok(millionths)
     }
 
-    /// A whole number that is not negative.
-    pub(crate) fn whole(&self, word: &str, what: &str, place: &Place) -> Result<i64, Error> {
-        let fault = match self.scaled(word, 0) {
-            Ok(_) if !self.proven && is_grouped(word, self.mark) => DOUBTFUL,
-            Ok((number, true)) => match i64::try_from(number) {
-                Ok(number) => return Ok(number),
-                Err(_) => "is too large",
-            },
-            Ok((_, false)) => "is not a whole number; count in a smaller unit",
-            Err(fault) => fault,
-        };
-        Err(refusal(word, what, fault, place))
+    /// A demand or a quantity in billionths. One with more than nine decimals, such as a third,
+    /// is rounded to six, since every further decimal makes the item's unit ten times finer.
+    pub(crate) fn quantity<'a>(
+        &mut self,
+        word: impl Into<Word<'a>>,
+        what: &str,
+        place: &Place,
+    ) -> Result<i128, Error> {
+        let word = word.into();
+        let scaled =
+            |decimals| self.scaled(word, decimals).map_err(|fault| refusal(word, what, fault, place));
+        let (billionths, exact) = scaled(9)?;
+        if self.is_doubtful(word) {
+            return Err(refusal(word, what, DOUBTFUL, place));
+        }
+        if billionths > i128::from(i64::MAX) * ONE {
+            return Err(refusal(word, what, "is too large", place));
+        }
+        let billionths = if exact { billionths } else { scaled(6)?.0 * 1000 };
+        if self.is_lent
+            && word.kind == Kind::Text
+            && billionths % ONE != 0
+            && is_grouped(word.text, self.mark)
+        {
+            self.by_lent_mark.get_or_insert_with(|| (place.clone(), format!("{what} {}", quoted(word.text))));
+        }
+        self.note_rounding(exact, word, what, place);
+        Ok(billionths)
     }
 
-    /// The same, as a count or an index.
-    pub(crate) fn count(&self, word: &str, what: &str, place: &Place) -> Result<usize, Error> {
-        self.whole(word, what, place).map(|number| number as usize)
+    /// A lot of a plan, with its sign, in parts of which [`FINEST`] make one.
+    /// Programs print `20.000` for 20, so a point is in doubt only among semicolons.
+    pub(crate) fn lot(&self, text: &str, what: &str, place: &Place) -> Result<i128, Error> {
+        let (sign, digits) = text.strip_prefix('-').map_or((1, text), |digits| (-1, digits));
+        let fault = match self.scaled(digits.into(), FINEST.ilog10().into()) {
+            Ok(_) if self.mark == ',' && self.is_doubtful(digits.into()) => DOUBTFUL,
+            Ok((parts, _)) => return Ok(sign * parts),
+            Err(fault) => fault,
+        };
+        Err(refusal(text.into(), what, fault, place))
+    }
+
+    /// A whole number that is not negative.
+    pub(crate) fn count<'a>(
+        &self,
+        word: impl Into<Word<'a>>,
+        what: &str,
+        place: &Place,
+    ) -> Result<usize, Error> {
+        let word = word.into();
+        self.whole(word).map_err(|fault| refusal(word, what, fault, place))
+    }
+
+    /// The same, with only the end of a sentence as its error.
+    pub(crate) fn whole(&self, word: Word) -> Result<usize, &'static str> {
+        match self.scaled(word, 0)? {
+            _ if self.is_doubtful(word) => Err(DOUBTFUL),
+            (number, true) => i64::try_from(number).map(|number| number as usize).or(Err("is too large")),
+            (_, false) => Err("is not a whole number"),
+        }
     }
 
     /// One of `count` things that the text counts from 1, counted from 0.
@@ -77,16 +186,32 @@ impl Numbers {
         }
     }
 
+    /// Whether a number such as `1.250` might be a thousand times what its decimal mark makes it.
+    fn is_doubtful(&self, word: Word) -> bool {
+        word.kind == Kind::Text && !self.proven && is_grouped(word.text.trim_start_matches('+'), self.mark)
+    }
+
+    fn note_rounding(&mut self, exact: bool, word: Word, what: &str, place: &Place) {
+        if !exact && self.rounded.is_none() {
+            self.rounded = Some((place.clone(), format!("{what} {}", quoted(word.text))));
+        }
+    }
+
     /// The number times `10^decimals`, rounded half up, and whether that is exact.
-    fn scaled(&self, word: &str, decimals: i64) -> Result<(i128, bool), &'static str> {
+    fn scaled(&self, word: Word, decimals: i64) -> Result<(i128, bool), &'static str> {
         const NO_NUMBER: &str = "is not a number";
+        let (word, mark) = match word.kind {
+            Kind::Text => (word.text, self.mark),
+            Kind::Number => (word.text, '.'),
+            Kind::Formula => return Err(UNCALCULATED),
+        };
         let unsigned = word.strip_prefix(['+', '-']).unwrap_or(word);
         let (mantissa, exponent) = match unsigned.split_once(['e', 'E']) {
             Some((mantissa, exponent)) => (mantissa, exponent.parse::<i32>().map_err(|_| NO_NUMBER)?),
             None => (unsigned, 0),
         };
-        let (integer, fraction) = mantissa.split_once(self.mark).unwrap_or((mantissa, ""));
-        let other = if self.mark == '.' { ',' } else { '.' };
+        let (integer, fraction) = mantissa.split_once(mark).unwrap_or((mantissa, ""));
+        let other = if mark == '.' { ',' } else { '.' };
         let group_mark = SPACERS.into_iter().chain([other]).find(|&mark| is_grouped(integer, mark));
         if group_mark == Some(other) && !self.proven {
             return Err(DOUBTFUL);
@@ -106,7 +231,7 @@ impl Numbers {
         }
         // How many digits the scaled number has before its point.
         let length = digits.len() as i64 - fraction.len() as i64 + i64::from(exponent) + decimals;
-        if length > 30 {
+        if length > 37 {
             return Err("is too large");
         }
         let digit =
@@ -117,18 +242,16 @@ impl Numbers {
     }
 }
 
-/// A cost as exact decimal text.
-pub(crate) fn cost_text(cost: Cost, decimals: u32) -> String {
-    let (unit, width) = (10i64.pow(decimals), decimals as usize);
-    let text = format!("{}.{:0width$}", cost.units() / unit, cost.units() % unit);
-    text.trim_end_matches('0').trim_end_matches('.').to_owned()
+/// A quantity as text that needs no other number to prove its mark: `1.125` becomes `1.1250`.
+pub(super) fn beyond_doubt(text: String) -> String {
+    if is_grouped(&text, '.') { text + "0" } else { text }
 }
 
-fn refusal(word: &str, what: &str, fault: &str, place: &Place) -> Error {
-    if word.is_empty() {
+fn refusal(word: Word, what: &str, fault: &str, place: &Place) -> Error {
+    if word.text.is_empty() {
         return place.error(format!("the {what} is missing"));
     }
-    place.error(format!("the {what} {} {fault}", quoted(word)))
+    place.error(format!("the {what} {} {fault}", quoted(word.text)))
 }
 
 fn is_digits(text: &str) -> bool {
@@ -146,8 +269,8 @@ fn is_grouped(text: &str, mark: char) -> bool {
 }
 
 /// The decimal mark of a number such as `0,5` or `1.234,500`; none for `1,250`.
-fn proven_mark(word: &str) -> Option<char> {
-    let mantissa = word.trim_start_matches(['+', '-']).split(['e', 'E']).next()?;
+pub(super) fn proven_mark(word: &str) -> Option<char> {
+    let mantissa = split_sign(word).0.trim_start_matches(['+', '-']).split(['e', 'E']).next()?;
     let mark = mantissa.chars().rfind(|c| ['.', ','].contains(c))?;
     let numeric =
         mantissa.len() > 1 && mantissa.split(['.', ',']).all(|part| part.split(SPACERS).all(is_digits));
@@ -159,16 +282,26 @@ mod tests {
     use super::*;
 
     fn cost(numbers: &[&str], usual: char) -> Result<i128, String> {
-        let reader = Numbers::detect(numbers);
-        let mut reader = if usual == ',' { reader.with_semicolons() } else { reader };
+        let proof = numbers.iter().find_map(|word| proven_mark(word));
+        let mut reader = Numbers::new(proof, (usual == ',').then_some(b';'));
         reader.cost(numbers[0], "cost", &Place::default()).map_err(|error| error.to_string())
     }
 
     #[test]
     fn reads_every_usual_spelling_exactly() {
-        for word in
-            ["1250.5", "1250,5", "+1250.50", "1.2505e3", "1,2505E+03", "1,250.5", "1.250,5", "1 250,5"]
-        {
+        for word in [
+            "1250.5",
+            "1250,5",
+            "+1250.50",
+            "1.2505e3",
+            "1,2505E+03",
+            "1,250.5",
+            "1.250,5",
+            "1 250,5",
+            "$1,250.50",
+            "1.250,50 €",
+            "CHF 1'250.50",
+        ] {
             assert_eq!(cost(&[word], '.'), Ok(1_250_500_000), "{word}");
         }
         assert_eq!(cost(&["123456789012.123456"], '.'), Ok(123_456_789_012_123_456));
@@ -186,10 +319,11 @@ mod tests {
 
     #[test]
     fn a_thousand_is_never_taken_for_one() {
-        let whole = |numbers: Numbers, word| numbers.whole(word, "demand", &Place::default()).ok();
-        assert_eq!(whole(Numbers::detect(["7"]), "1.000"), None);
-        assert_eq!(whole(Numbers::detect(["7"]).with_semicolons(), "1,000"), None);
-        assert_eq!(whole(Numbers::detect(["0,5"]), "1.000"), Some(1000));
+        let demand =
+            |mut numbers: Numbers, word: &str| numbers.quantity(word, "demand", &Place::default()).ok();
+        assert_eq!(demand(Numbers::new(None, None), "1.000"), None);
+        assert_eq!(demand(Numbers::new(None, Some(b';')), "1,000"), None);
+        assert_eq!(demand(Numbers::new(Some(','), None), "1.000"), Some(1000 * ONE));
     }
 
     #[test]

@@ -4,10 +4,13 @@
 
 use std::iter::Peekable;
 
-use super::number::{Numbers, cost_text};
+use super::format::FORMATS;
+use super::number::{Numbers, beyond_doubt, proven_mark};
+use super::warnings::Warnings;
 use crate::builder::{DraftArc, DraftItem, MAX_ARCS, check_size};
 use crate::error::Place;
-use crate::{Builder, Cost, Error, Instance};
+use crate::units::ONE;
+use crate::{Builder, Error, Instance};
 
 struct Row<'a> {
     words: Vec<&'a str>,
@@ -21,8 +24,7 @@ struct Reader<'a, Rows: Iterator<Item = Row<'a>>> {
     end: Place,
 }
 
-/// The file's content, and a warning if a cost was rounded.
-pub(super) fn parse(text: &str, file: &Place) -> Result<(Builder, Vec<String>), Error> {
+pub(super) fn parse(text: &str, file: &Place, warnings: &mut Warnings) -> Result<Builder, Error> {
     let is_title =
         |line: &str| line.chars().any(char::is_alphabetic) || !line.chars().any(|c| c.is_ascii_digit());
     let lines = text.lines().zip(1..).skip_while(|(line, _)| is_title(line));
@@ -30,8 +32,8 @@ pub(super) fn parse(text: &str, file: &Place) -> Result<(Builder, Vec<String>), 
     let commas = header.contains(',');
     let is_separator = move |c: char| c.is_whitespace() || c == ';' || c == '"' || (commas && c == ',');
     let words = move |line| str::split(line, is_separator).filter(|word| !word.is_empty());
-    let numbers = Numbers::detect(lines.clone().flat_map(|(line, _)| words(line)));
-    let numbers = if header.contains(';') { numbers.with_semicolons() } else { numbers };
+    let proof = lines.clone().flat_map(|(line, _)| words(line)).find_map(proven_mark);
+    let numbers = Numbers::new(proof, header.contains(';').then_some(b';'));
     // No row can be longer than this, so a longer one is refused without being held whole.
     let rows = lines
         .map(|(line, number)| Row { words: words(line).take(MAX_ARCS).collect(), place: file.line(number) });
@@ -39,7 +41,8 @@ pub(super) fn parse(text: &str, file: &Place) -> Result<(Builder, Vec<String>), 
     let mut reader = Reader { rows, numbers, end: file.line(text.lines().count().max(1)) };
     let mut builder = reader.instance()?;
     builder.place = file.clone();
-    Ok((builder, reader.numbers.warning.into_iter().collect()))
+    reader.numbers.finish(warnings);
+    Ok(builder)
 }
 
 impl<'a, Rows: Iterator<Item = Row<'a>>> Reader<'a, Rows> {
@@ -65,7 +68,7 @@ impl<'a, Rows: Iterator<Item = Row<'a>>> Reader<'a, Rows> {
                 "period",
                 periods,
                 |numbers, period, row| {
-                    item.demand[period] = numbers.whole(row.value("demand")?, "demand", &row.place)?;
+                    item.demand[period] = numbers.quantity(row.value("demand")?, "demand", &row.place)?;
                     Ok(())
                 },
             )?;
@@ -73,7 +76,7 @@ impl<'a, Rows: Iterator<Item = Row<'a>>> Reader<'a, Rows> {
         self.block("rows of the bill of materials", "item", items, |numbers, parent, row| {
             for word in &row.words[1..] {
                 let component = numbers.index(word, "item", items, &row.place)?;
-                builder.push_arc(DraftArc { parent, component, quantity: 1, place: row.place.clone() })?;
+                builder.push_arc(DraftArc { parent, component, quantity: ONE, place: row.place.clone() })?;
             }
             Ok(())
         })?;
@@ -86,9 +89,10 @@ impl<'a, Rows: Iterator<Item = Row<'a>>> Reader<'a, Rows> {
 
     fn header(&mut self) -> Result<(usize, usize, usize), Error> {
         const FORM: &str = "a .req file starts with three numbers: items, periods and end items";
-        let row = self.rows.next().ok_or_else(|| self.end.error(format!("no header was found; {FORM}")))?;
+        let row = self.rows.next();
+        let row = row.ok_or_else(|| self.end.error(format!("no header was found; {FORM}; {FORMATS}")))?;
         let [items, periods, end_items] = row.words[..] else {
-            return Err(row.place.error(FORM));
+            return Err(row.place.error(format!("{FORM}; {FORMATS}")));
         };
         let items = self.numbers.count(items, "number of items", &row.place)?;
         let periods = self.numbers.count(periods, "number of periods", &row.place)?;
@@ -161,49 +165,53 @@ impl Row<'_> {
     }
 }
 
-/// What an instance has that `.req` cannot write.
-pub(super) fn lost_in_req(instance: &Instance) -> Vec<&'static str> {
-    let structure = instance.structure();
-    let items = || 0..structure.items();
-    let lead_times_return = instance
-        .with_lead_time(0)
-        .is_ok_and(|bare| bare.with_benchmark_lead_time().structure.lead_times == structure.lead_times);
-    let losses = [
-        ("quantities", items().flat_map(|item| structure.components(item)).any(|link| link.quantity != 1)),
-        ("lead times", !lead_times_return),
-        ("item names", items().any(|item| instance.item_name(item) != (item + 1).to_string())),
-        ("agent names", instance.named_agents().is_some()),
-    ];
-    losses.into_iter().filter_map(|(what, lost)| lost.then_some(what)).collect()
+impl Instance {
+    /// What the instance has that [`to_req`](Self::to_req) cannot write.
+    pub fn lost_in_req(&self) -> Vec<&'static str> {
+        let structure = self.structure();
+        let items = || 0..structure.items();
+        let has_quantities =
+            |item| structure.components(item).iter().any(|link| self.link_text(item, link) != "1");
+        let lead_times_return = self
+            .with_lead_time(0)
+            .is_ok_and(|bare| bare.with_benchmark_lead_time().structure.lead_times == structure.lead_times);
+        let losses = [
+            ("quantities", items().any(has_quantities)),
+            ("lead times", !lead_times_return),
+            ("item names", items().any(|item| self.item_name(item) != (item + 1).to_string())),
+            ("agent names", self.named_agents().is_some()),
+            ("period labels", !self.period_labels.is_empty()),
+        ];
+        losses.into_iter().filter_map(|(what, lost)| lost.then_some(what)).collect()
+    }
+
+    /// The instance as `.req` text. Every item up to the last with demand is written as an end item.
+    pub fn to_req(&self) -> String {
+        let structure = self.structure();
+        let items = || 0..structure.items();
+        let end_items =
+            items().rfind(|&item| structure.demand(item).iter().any(|&d| d > 0)).map_or(0, |last| last + 1);
+        let row = |items: Vec<usize>| {
+            items.iter().map(|item| (item + 1).to_string()).collect::<Vec<_>>().join("\t") + "\n"
+        };
+        let demands = |item: usize| {
+            numbered(structure.demand(item).iter().map(|&d| beyond_doubt(self.quantity_text(item, d.into()))))
+        };
+        let components = |item: usize| {
+            row([item].into_iter().chain(structure.components(item).iter().map(|link| link.item)).collect())
+        };
+
+        let mut blocks = vec![format!("{}\t{}\t{end_items}\n", structure.items(), structure.periods())];
+        blocks.push(numbered(items().map(|item| self.holding_cost_text(item))));
+        blocks.push(numbered(items().map(|item| self.setup_cost_text(item))));
+        blocks.extend((0..end_items).map(demands));
+        blocks.push(items().map(components).collect());
+        blocks.extend(self.file_splits.iter().map(|split| split.parts().into_iter().map(row).collect()));
+        blocks.join("\n")
+    }
 }
 
-/// The instance as `.req` text. Every item up to the last with demand is written as an end item.
-pub(super) fn to_req(instance: &Instance) -> String {
-    let structure = instance.structure();
-    let items = || 0..structure.items();
-    let end_items =
-        items().rfind(|&item| structure.demand(item).iter().any(|&d| d > 0)).map_or(0, |last| last + 1);
-    let costs = |costs: &[Cost]| {
-        let rows = costs
-            .iter()
-            .zip(1..)
-            .map(|(&cost, item): (_, usize)| format!("{item}\t{}\n", cost_text(cost, instance.decimals)));
-        rows.collect::<String>()
-    };
-    let row = |items: Vec<usize>| {
-        items.iter().map(|item| (item + 1).to_string()).collect::<Vec<_>>().join("\t") + "\n"
-    };
-    let demands = |item: usize| {
-        structure.demand(item).iter().zip(1..).map(|(d, t): (_, usize)| format!("{t}\t{d}\n")).collect()
-    };
-    let components = |item: usize| {
-        row([item].into_iter().chain(structure.components(item).iter().map(|link| link.item)).collect())
-    };
-
-    let mut blocks = vec![format!("{}\t{}\t{end_items}\n", structure.items(), structure.periods())];
-    blocks.extend([costs(&instance.holding), costs(&instance.setup)]);
-    blocks.extend((0..end_items).map(demands));
-    blocks.push(items().map(components).collect());
-    blocks.extend(instance.file_splits.iter().map(|split| split.parts().into_iter().map(row).collect()));
-    blocks.join("\n")
+/// One row a value, after its number.
+fn numbered(values: impl Iterator<Item = String>) -> String {
+    values.enumerate().map(|(index, value)| format!("{}\t{value}\n", index + 1)).collect()
 }

@@ -24,11 +24,7 @@ fn from_bytes(bytes: &[u8], name: &str) -> Result<Instance, String> {
 }
 
 fn from_folder(files: [impl AsRef<[u8]>; 3]) -> Result<Instance, String> {
-    let folder = tempfile::tempdir().unwrap();
-    for (name, bytes) in ["Items.CSV", "bom.csv", "demand.csv"].iter().zip(files) {
-        std::fs::write(folder.path().join(name), bytes).unwrap();
-    }
-    read(folder.path()).map(|loaded| loaded.instance).map_err(|error| error.to_string())
+    crate::read_sheets(files).map(|loaded| loaded.instance)
 }
 
 /// The same text in other encodings and line ends.
@@ -73,7 +69,8 @@ fn json_and_csv_read_the_same_however_they_are_saved() {
     for ((items, bom), demand) in resavings(ITEMS).into_iter().zip(resavings(BOM)).zip(resavings(DEMAND)) {
         assert_eq!(from_folder([items, bom, demand]).as_ref(), Ok(&clean));
     }
-    let retypings: [fn(&str) -> String; 6] = [
+    let retypings: [fn(&str) -> String; 7] = [
+        |text| text.replace("Café,Bean", "Cafe\u{301},Bean"),
         |text| format!("sep=;\n{}", text.replace(',', ";").replace('.', ",").replace("1250", "1.250")),
         |text| text.replace(',', "\t"),
         |text| text.replace(',', "  "),
@@ -95,7 +92,7 @@ fn a_malformed_req_file_is_refused_with_line_and_cause() {
         ("2\t3\n3\n", "2\t3\t3\n3\n", "line 15: component `3` of item `2` is listed twice"),
         ("2\t20", "2\t-20", "line 8: the setup cost `-20` is negative"),
         ("2\t20\n", "", "line 10: the setup costs list item 1 twice and lack item 2"),
-        ("1250", "12.5", "line 12: the demand `12.5` is not a whole number; count in a smaller unit"),
+        ("1250", "12x", "line 12: the demand `12x` is not a number"),
         ("1250", "9000000000000000000", "could overflow"),
         ("0.25", "0,25", "line 4: the holding cost `0,25` has another decimal mark"),
         ("1\n2\t3\n", "1\n2\n", "its last split lacks item 3"),
@@ -113,7 +110,7 @@ fn a_malformed_req_file_is_refused_with_line_and_cause() {
 fn malformed_json_and_csv_are_refused_with_line_and_cause() {
     let cases = [
         ("\"Bean\": 3", "\"Been\": 3", "line 4: item `Been` is unknown; did you mean `Bean`?"),
-        ("\"Bean\": 3", "\"Bean\": 0.5", "line 4: the quantity `0.5` is not a whole number"),
+        ("\"Bean\": 3", "\"Bean\": 0", "line 4: component `Bean` of item `Café` needs a quantity above 0"),
         ("\"demand\"", "\"demands\"", "line 4: an item has no key `demands`; did you mean `demand`?"),
         ("[5, 0, 7]", "[5, 0]", "line 3: item `Café` has demand for 2 periods"),
         ("\"agent\": \"Bo\"", "\"lead_time\": 1", "line 2: item `Bean` has no agent"),
@@ -131,12 +128,12 @@ fn malformed_json_and_csv_are_refused_with_line_and_cause() {
         ),
         ([&*ITEMS.replace("agent", "agnet"), BOM, DEMAND].map(String::from), "did you mean `agent`?"),
         (
-            [ITEMS, "parent,part\n", DEMAND].map(String::from),
+            [ITEMS, "parent,piece\n", DEMAND].map(String::from),
             "bom.csv, line 1: the header lacks the column `component`",
         ),
         (
-            [ITEMS, BOM, &format!("{DEMAND}\nCafé,3,1\n")].map(String::from),
-            "line 5: item `Café` has a second demand",
+            [ITEMS, BOM, &format!("{DEMAND}\nCafé,3,-1\n")].map(String::from),
+            "line 5: the demand `-1` is negative",
         ),
         ([ITEMS, BOM, "item,period,quantity\nCafé,999999999,1\n"].map(String::from), "past the limit"),
     ];
@@ -158,6 +155,27 @@ fn a_guessed_code_page_comes_with_a_warning() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(file.path(), JSON.chars().map(|c| c as u8).collect::<Vec<u8>>()).unwrap();
     assert!(read(file.path()).unwrap().warnings[0].contains("line 3: this is not UTF-8"));
+}
+
+#[test]
+fn another_format_is_refused_with_the_names_of_ours() {
+    let folder = tempfile::tempdir().unwrap();
+    let cases: [(&str, &[u8], &str); 6] = [
+        ("a.xml", b"<?xml version=\"1.0\"?>\n<plant periods=\"4\"/>\n", "XML or HTML is not read"),
+        ("a.xls", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0\0", "an .xls workbook"),
+        ("a.parquet", b"PAR1\0\0", "Parquet is not read"),
+        ("a.yaml", b"periods: 4\nitems:\n  - name: Shelf\n", "no header"),
+        ("a.xlsx", ITEMS.as_bytes(), "no workbook"),
+        ("a.csv", ITEMS.as_bytes(), "name their folder"),
+    ];
+    for (name, bytes, cause) in cases {
+        std::fs::write(folder.path().join(name), bytes).unwrap();
+        let error = read(folder.path().join(name)).unwrap_err().to_string();
+        assert!(
+            [cause, "CSV", ".xlsx", ".ods", ".json", ".req"].iter().all(|word| error.contains(word)),
+            "{error}"
+        );
+    }
 }
 
 #[test]

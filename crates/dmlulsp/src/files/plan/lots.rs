@@ -1,0 +1,166 @@
+//! Makes whole lots of what a solver hands in.
+//!
+//! A MIP solver works in floating point, within tolerances. Its lots are of three kinds:
+//!
+//! 1. Nearly whole, such as 19.9999999999 or -2e-13. They are rounded, and then checked exactly.
+//! 2. Truly fractional, such as 153.84 and then 1.16 for demands of 150 and 5. Rounding may break
+//!    such a plan, since the components were made for the fractions. If it balances within a
+//!    tolerance, only its setups are kept, and each gets the lot that lasts until the next: 150 and 5.
+//! 3. Absent, in a plan of setups alone. These get their lots in the same way.
+//!
+//! Whatever the kind, the cost is that of the whole lots, by the checker.
+
+use super::LoadedPlan;
+use crate::check::too_early;
+use crate::error::Place;
+use crate::units::{FINEST, decimal_text};
+use crate::{Error, Instance, Plan, Violation, check};
+
+/// A lot this near to a whole number is that number: 0.00001, in the parts of [`Lot::amount`].
+const NEAR: i128 = FINEST / 100_000;
+
+pub(super) struct Lot<'a> {
+    pub(super) item: usize,
+    pub(super) period: usize,
+    /// In parts of which [`FINEST`] make one of the user's units.
+    pub(super) amount: i128,
+    pub(super) place: &'a Place,
+}
+
+pub(super) fn from_lots(instance: &Instance, lots: &[Lot]) -> Result<LoadedPlan, Error> {
+    let mut rounded = Plan::empty(instance.structure());
+    let (mut is_exact, mut fractional) = (true, None);
+    for lot in lots {
+        let refusal =
+            |fault| lot.place.error(format!("the quantity `{}` {fault}", decimal_text(lot.amount, FINEST)));
+        if lot.amount < -NEAR {
+            return Err(refusal("is negative"));
+        }
+        let unit = FINEST / i128::from(instance.scales[lot.item]);
+        // Noise must not become a lot, however fine the item's unit is.
+        let is_noise = lot.amount < 0 || (lot.amount <= NEAR / 10 && lot.amount % unit != 0);
+        let units = if is_noise { 0 } else { (lot.amount + unit / 2) / unit };
+        rounded.set(lot.item, lot.period, units.try_into().map_err(|_| refusal("is too large"))?);
+        let error = (lot.amount - units * unit).abs();
+        is_exact &= error == 0;
+        if error > NEAR + lot.amount / 1_000_000_000_000 {
+            fractional.get_or_insert(lot);
+        }
+    }
+    let mut loaded = checked(instance, rounded, Vec::new());
+    if fractional.is_none() && loaded.verdict.is_feasible() {
+        loaded.notes.extend(
+            (!is_exact).then(|| "lots within 0.00001 of a whole number of units were rounded".to_owned()),
+        );
+        return Ok(loaded);
+    }
+
+    let balance = Balance::of(instance, lots);
+    if !balance.violations.is_empty() {
+        if fractional.is_some() {
+            loaded.verdict.violations = balance.violations;
+        }
+        return Ok(loaded);
+    }
+    let example = fractional.map_or(String::new(), |lot| {
+        let (name, period) = (instance.item_name(lot.item), instance.period_label(lot.period));
+        format!(", such as {} of {name} in period {period}", decimal_text(lot.amount, FINEST))
+    });
+    let note = format!(
+        "the plan has fractional lots{example}; it balances within the tolerance, so its setups were kept, \
+         and whole lots were derived from them and priced"
+    );
+    // A lot within the tolerance has leaked past a setup that is 0, unless the plan needs it.
+    let is_real = |lot: &&Lot| in_units(lot) > balance.tolerances[lot.item];
+    let loaded = checked(instance, derive(instance, lots.iter().filter(is_real)), vec![note]);
+    if loaded.verdict.is_feasible() {
+        return Ok(loaded);
+    }
+    Ok(checked(instance, derive(instance, lots.iter()), loaded.notes))
+}
+
+/// The plan that has its setups where these lots are above 0.
+pub(super) fn from_setups(instance: &Instance, setups: &[Lot]) -> LoadedPlan {
+    let note = "the plan has setups alone; whole lots were derived from them and priced".to_owned();
+    checked(instance, derive(instance, setups.iter()), vec![note])
+}
+
+fn checked(instance: &Instance, plan: Plan, notes: Vec<String>) -> LoadedPlan {
+    LoadedPlan { verdict: check(instance, &plan), plan, notes }
+}
+
+fn in_units(lot: &Lot) -> f64 {
+    lot.amount as f64 / FINEST as f64
+}
+
+/// Parents first, each setup makes what is needed until the item's next one.
+///
+/// Unlike [`decode`](crate::decode), this adds no setup: what is needed before an item's first one
+/// stays short, for the checker to find. A setup with nothing to make is dropped.
+fn derive<'a>(instance: &Instance, setups: impl Iterator<Item = &'a Lot<'a>>) -> Plan {
+    let structure = instance.structure();
+    let mut is_setup = vec![false; structure.items() * structure.periods()];
+    setups.for_each(|lot| is_setup[lot.item * structure.periods() + lot.period] = lot.amount > 0);
+    let mut plan = Plan::empty(structure);
+    for (item, is_setup) in is_setup.chunks(structure.periods()).enumerate() {
+        let mut needed = 0;
+        for period in (0..structure.periods()).rev() {
+            let due = period.saturating_add(structure.lead_time(item));
+            let orders = structure
+                .parents(item)
+                .iter()
+                .filter_map(|parent| Some(parent.quantity * plan.lots(parent.item).get(due)?));
+            needed += structure.demand(item)[period] + orders.sum::<i64>();
+            if is_setup[period] {
+                plan.set(item, period, std::mem::take(&mut needed));
+            }
+        }
+    }
+    plan
+}
+
+/// The balance equations of a plan with fractional lots, in the user's units.
+struct Balance {
+    /// For each item, the shortage that is forgiven: 0.00001 of all that is needed of it, but at
+    /// least 0.00001 and at most 0.1.
+    tolerances: Vec<f64>,
+    violations: Vec<Violation>,
+}
+
+impl Balance {
+    fn of(instance: &Instance, lots: &[Lot]) -> Balance {
+        let structure = instance.structure();
+        let mut made = vec![vec![0.0; structure.periods()]; structure.items()];
+        lots.iter().for_each(|lot| made[lot.item][lot.period] = in_units(lot));
+        let mut balance = Balance { tolerances: Vec::new(), violations: Vec::new() };
+        for item in 0..structure.items() {
+            let mut used: Vec<f64> =
+                structure.demand(item).iter().map(|&demand| instance.quantity(item, demand)).collect();
+            let mut faults = Vec::new();
+            for parent in structure.parents(item) {
+                let each = instance.quantity(item, parent.quantity) / instance.quantity(parent.item, 1);
+                for (period, &lot) in made[parent.item].iter().enumerate() {
+                    match period.checked_sub(structure.lead_time(item)) {
+                        Some(due) => used[due] += each * lot,
+                        None if lot <= balance.tolerances[parent.item] => {}
+                        None => faults.push((period, too_early(instance, parent.item))),
+                    }
+                }
+            }
+            let tolerance = (1e-5 * used.iter().sum::<f64>()).clamp(1e-5, 0.1);
+            let mut stock = 0.0;
+            for (period, (made, used)) in made[item].iter().zip(used).enumerate() {
+                stock += made - used;
+                if stock < -tolerance {
+                    faults.push((period, format!("{} units are short", (-stock * 1e6).round() / 1e6)));
+                    stock = 0.0;
+                }
+            }
+            balance.tolerances.push(tolerance);
+            balance
+                .violations
+                .extend(faults.iter().map(|(period, fault)| Violation::new(instance, item, *period, fault)));
+        }
+        balance
+    }
+}

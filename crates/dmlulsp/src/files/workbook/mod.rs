@@ -1,0 +1,151 @@
+//! The sheets of an `.xlsx` or `.ods` workbook, as rows of text.
+
+mod limits;
+
+use std::fmt::Display;
+use std::io::{Cursor, Read};
+
+use calamine::{Data, Ods, Reader, SheetType, Xlsx};
+use csv::StringRecord;
+use limits::{Archive, Size};
+
+use super::format::FORMATS;
+use super::number::Kind;
+use super::table::Row;
+use crate::Error;
+use crate::error::Place;
+
+/// Whether a file is a zip archive, as both kinds of workbook are.
+pub(super) fn is_packed(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04")
+}
+
+/// Each sheet's name, and its rows that are not empty.
+pub(super) fn read(bytes: &[u8], file: &Place) -> Result<Vec<(String, Vec<Row>)>, Error> {
+    let read = || {
+        let mut archive = Archive::new(Cursor::new(bytes)).map_err(damaged)?;
+        limits::check_directory(&archive)?;
+        let mut cells = Cells { file, sheets: Vec::new(), row: None, size: Size::default() };
+        if archive.index_for_name("content.xml").is_some() {
+            limits::check_ods(&mut archive)?;
+            read_ods(bytes, &mut cells)?;
+        } else if archive.file_names().flatten().any(|name| name.to_lowercase().ends_with("workbook.xml")) {
+            read_xlsx(bytes, asks_for_calculation(&mut archive), &mut cells)?;
+        } else {
+            return Err(format!("this zip archive is no .xlsx or .ods workbook; {FORMATS}"));
+        }
+        Ok(cells.sheets)
+    };
+    read().map_err(|cause| file.error(cause))
+}
+
+fn damaged(error: impl Display) -> String {
+    format!("the workbook cannot be read: {error}; open it in a spreadsheet, and save it again")
+}
+
+/// Libraries that write formulas cannot calculate them. They save 0 or nothing as the value, and
+/// set a flag that asks the next spreadsheet to calculate all of them.
+fn asks_for_calculation(archive: &mut Archive) -> bool {
+    let mut text = String::new();
+    archive.by_name("xl/workbook.xml").is_ok_and(|mut part| part.read_to_string(&mut text).is_ok())
+        && ["1", "true"].iter().any(|yes| text.contains(&format!("fullCalcOnLoad=\"{yes}\"")))
+}
+
+fn read_xlsx(bytes: &[u8], is_uncalculated: bool, cells: &mut Cells) -> Result<(), String> {
+    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
+    let sheets = workbook.sheets_metadata().to_vec();
+    limits::check_sheets(sheets.len())?;
+    for sheet in sheets.into_iter().filter(|sheet| sheet.typ == SheetType::WorkSheet) {
+        cells.start_sheet(&sheet.name);
+        let mut reader = workbook.worksheet_cells_reader(&sheet.name).map_err(damaged)?;
+        while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
+            let value = Data::from(cell.value);
+            let is_missing = value == Data::Empty || (is_uncalculated && value == Data::Float(0.0));
+            cells.push(cell.pos, &value, cell.formula.is_some() && is_missing)?;
+        }
+    }
+    Ok(())
+}
+
+fn read_ods(bytes: &[u8], cells: &mut Cells) -> Result<(), String> {
+    let mut workbook = Ods::new(Cursor::new(bytes)).map_err(damaged)?;
+    limits::check_sheets(workbook.sheet_names().len())?;
+    for name in workbook.sheet_names() {
+        cells.start_sheet(&name);
+        let values = workbook.worksheet_range(&name).map_err(damaged)?;
+        let formulas = workbook.worksheet_formula(&name).map_err(damaged)?;
+        let from = |start: Option<(u32, u32)>, row: usize, column: usize| {
+            let (top, left) = start.unwrap_or_default();
+            (top + row as u32, left + column as u32)
+        };
+        let mut used: Vec<(u32, u32)> =
+            values.used_cells().map(|(r, c, _)| from(values.start(), r, c)).collect();
+        used.extend(formulas.used_cells().map(|(r, c, _)| from(formulas.start(), r, c)));
+        used.sort_unstable();
+        used.dedup();
+        for position in used {
+            let value = values.get_value(position).unwrap_or(&Data::Empty);
+            cells.push(position, value, *value == Data::Empty)?;
+        }
+    }
+    Ok(())
+}
+
+/// Gathers cells, which come row by row, into sheets.
+struct Cells<'a> {
+    file: &'a Place,
+    sheets: Vec<(String, Vec<Row>)>,
+    /// The number of the last sheet's last row.
+    row: Option<u32>,
+    size: Size,
+}
+
+impl Cells<'_> {
+    fn start_sheet(&mut self, name: &str) {
+        self.sheets.push((name.to_owned(), Vec::new()));
+        self.row = None;
+    }
+
+    fn push(&mut self, (row, column): (u32, u32), value: &Data, is_uncalculated: bool) -> Result<(), String> {
+        let (text, kind) = if is_uncalculated { ("=...".to_owned(), Kind::Formula) } else { as_text(value) };
+        let Some((name, rows)) = self.sheets.last_mut().filter(|_| !text.is_empty()) else {
+            return Ok(());
+        };
+        if self.row.replace(row) != Some(row) {
+            let sheet = rows.first().map_or_else(|| self.file.sheet(name), |first| first.place.clone());
+            rows.push(Row {
+                cells: StringRecord::new(),
+                kinds: Vec::new(),
+                place: sheet.line(row as usize + 1),
+            });
+        }
+        let last = rows.len() - 1;
+        let Row { cells, kinds, .. } = &mut rows[last];
+        let empty = (column as usize)
+            .checked_sub(cells.len())
+            .ok_or_else(|| damaged("its cells are out of order"))?;
+        self.size.add(empty as u64 + 1, text.len() as u64)?;
+        cells.extend(std::iter::repeat_n("", empty).chain([text.as_str()]));
+        kinds.extend(std::iter::repeat_n(Kind::Text, empty).chain([kind]));
+        Ok(())
+    }
+}
+
+/// A date becomes `2027-01-04`. A number gets the 15 digits that a spreadsheet shows, so that
+/// the sum of 0.1 and 0.2 is 0.3.
+fn as_text(value: &Data) -> (String, Kind) {
+    match value {
+        Data::Float(number) if number.fract() == 0.0 => ((number + 0.0).to_string(), Kind::Number),
+        Data::Float(number) => {
+            (format!("{number:.14e}").parse().unwrap_or(*number).to_string(), Kind::Number)
+        }
+        Data::Int(number) => (number.to_string(), Kind::Number),
+        Data::DateTime(time) if time.is_datetime() && (1.0..3e6).contains(&time.as_f64()) => {
+            let (year, month, day, ..) = time.to_ymd_hms_milli();
+            (format!("{year}-{month:02}-{day:02}"), Kind::Text)
+        }
+        Data::DateTime(time) => (format!("a time of {} days", time.as_f64()), Kind::Text),
+        Data::DateTimeIso(time) => (time.split('T').next().unwrap_or_default().to_owned(), Kind::Text),
+        other => (other.to_string().trim().replace("\r\n", "\n"), Kind::Text),
+    }
+}
