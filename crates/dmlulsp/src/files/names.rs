@@ -35,8 +35,7 @@ impl Names {
         let name = name.trim();
         self.get(name).ok_or_else(|| {
             if name.is_empty() {
-                return place
-                    .error("an item's name is missing; every row needs it, also below a merged cell");
+                return place.error("an item's name is missing; every row needs it");
             }
             let hint = suggestion(name, self.names.iter().map(String::as_str));
             place.error(format!("item {} is unknown{hint}", quoted(name)))

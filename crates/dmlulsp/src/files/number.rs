@@ -26,6 +26,9 @@ pub(crate) enum Kind {
     Number,
     /// A formula that was saved without its value.
     Formula,
+    /// The value of a cell above, with which this one is merged. A name holds for each of the
+    /// rows, but a number may hold for each or for all together.
+    Merged,
 }
 
 /// What should be a number, as its file has it.
@@ -204,6 +207,9 @@ impl Numbers {
             Kind::Text => (word.text, self.mark),
             Kind::Number => (word.text, '.'),
             Kind::Formula => return Err(UNCALCULATED),
+            Kind::Merged => {
+                return Err("is in a cell that is merged over several rows; give each row its own");
+            }
         };
         let unsigned = word.strip_prefix(['+', '-']).unwrap_or(word);
         let (mantissa, exponent) = match unsigned.split_once(['e', 'E']) {

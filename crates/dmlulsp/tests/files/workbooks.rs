@@ -52,6 +52,8 @@ fn every_programs_workbook_is_the_same_instance_as_the_csv_files() {
         "xlsxwriter.xlsx",
         "pandas.xlsx",
         "pandas.ods",
+        "pandas-merged.xlsx",
+        "libreoffice-merged.ods",
         "libreoffice.xlsx",
         "libreoffice.ods",
     ] {
@@ -77,6 +79,14 @@ fn a_formula_that_was_never_calculated_is_not_read_as_zero() {
         let message = format!("{place}: the demand `=...` is a formula that was saved without its value");
         assert_refused(read(&std::fs::read(sample(name)).unwrap()), &message);
     }
+}
+
+#[test]
+fn a_number_that_is_merged_over_two_rows_is_refused() {
+    let merge = "</sheetData><mergeCells><mergeCell ref=\"B2:B3\"/></mergeCells>";
+    let bytes =
+        edited("xlsxwriter.xlsx", "xl/worksheets/sheet3.xml", |xml| xml.replace("</sheetData>", merge));
+    assert_refused(read(&bytes), "row 3: the setup cost `100` is in a cell that is merged");
 }
 
 #[test]

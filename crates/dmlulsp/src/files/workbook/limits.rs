@@ -5,6 +5,8 @@ use std::io::{BufReader, Cursor};
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
+use super::merged::Merge;
+
 const MAX_PARTS: usize = 10_000;
 const MAX_SHEETS: usize = 100;
 const MAX_UNPACKED_BYTES: u64 = 128 << 20;
@@ -63,21 +65,26 @@ impl Size {
 
 /// Measures an `.ods` file without storing any of it, since calamine holds each of its sheets as a
 /// full rectangle. The empty rows and columns that pad a sheet at its end do not count.
-pub(super) fn check_ods(archive: &mut Archive) -> Result<(), String> {
+///
+/// Returns each sheet's merged cells, which calamine does not tell.
+pub(super) fn survey_ods(archive: &mut Archive) -> Result<Vec<Vec<Merge>>, String> {
     let content = archive.by_name("content.xml").map_err(super::damaged)?;
     let mut reader = quick_xml::Reader::from_reader(BufReader::new(content));
     reader.config_mut().expand_empty_elements = true;
     let (mut size, mut buffer) = (Size::default(), Vec::new());
+    let mut merges: Vec<Vec<Merge>> = Vec::new();
     // Where the present row and cell end, how often each is repeated, and the rectangle in use.
     let (mut row, mut column, mut rows, mut columns) = (0u64, 0u64, 1, 1);
     let (mut height, mut width, mut is_in_use) = (0u64, 0u64, false);
     loop {
         buffer.clear();
         let text_bytes = match reader.read_event_into(&mut buffer).map_err(super::damaged)? {
-            Event::Eof => return Ok(()),
+            Event::Eof => return Ok(merges),
             Event::Start(tag) => match tag.name().as_ref() {
                 "table:table" => {
                     (row, height, width) = (0, 0, 0);
+                    merges.push(Vec::new());
+                    check_sheets(merges.len())?;
                     0
                 }
                 "table:table-row" => {
@@ -87,6 +94,11 @@ pub(super) fn check_ods(archive: &mut Archive) -> Result<(), String> {
                 }
                 "table:table-cell" | "table:covered-table-cell" => {
                     columns = number(&tag, "table:number-columns-repeated");
+                    let below = number(&tag, "table:number-rows-spanned") - 1;
+                    if let Some(sheet) = merges.last_mut().filter(|_| below > 0) {
+                        let (first_row, last_row) = (row as usize, row.saturating_add(below) as usize);
+                        sheet.push(Merge { column: column as usize, first_row, last_row });
+                    }
                     column = column.saturating_add(columns);
                     let mut attributes = tag.attributes();
                     let values = attributes.with_checks(false).flatten().filter(|attribute| {

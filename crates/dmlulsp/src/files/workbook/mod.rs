@@ -1,6 +1,7 @@
 //! The sheets of an `.xlsx` or `.ods` workbook, as rows of text.
 
 mod limits;
+mod merged;
 
 use std::fmt::Display;
 use std::io::{Cursor, Read};
@@ -8,6 +9,7 @@ use std::io::{Cursor, Read};
 use calamine::{Data, Ods, Reader, SheetType, Xlsx};
 use csv::StringRecord;
 use limits::{Archive, Size};
+use merged::Merge;
 
 use super::format::FORMATS;
 use super::number::Kind;
@@ -25,10 +27,10 @@ pub(super) fn read(bytes: &[u8], file: &Place) -> Result<Vec<(String, Vec<Row>)>
     let read = || {
         let mut archive = Archive::new(Cursor::new(bytes)).map_err(damaged)?;
         limits::check_directory(&archive)?;
-        let mut cells = Cells { file, sheets: Vec::new(), row: None, size: Size::default() };
+        let mut cells =
+            Cells { file, sheets: Vec::new(), row: None, size: Size::default(), merging: Size::default() };
         if archive.index_for_name("content.xml").is_some() {
-            limits::check_ods(&mut archive)?;
-            read_ods(bytes, &mut cells)?;
+            read_ods(bytes, &limits::survey_ods(&mut archive)?, &mut cells)?;
         } else if archive.file_names().flatten().any(|name| name.to_lowercase().ends_with("workbook.xml")) {
             read_xlsx(bytes, asks_for_calculation(&mut archive), &mut cells)?;
         } else {
@@ -57,20 +59,25 @@ fn read_xlsx(bytes: &[u8], is_uncalculated: bool, cells: &mut Cells) -> Result<(
     limits::check_sheets(sheets.len())?;
     for sheet in sheets.into_iter().filter(|sheet| sheet.typ == SheetType::WorkSheet) {
         cells.start_sheet(&sheet.name);
+        let merges = workbook.merge_cells_by_sheet_name(&sheet.name).map_err(damaged)?;
         let mut reader = workbook.worksheet_cells_reader(&sheet.name).map_err(damaged)?;
         while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
             let value = Data::from(cell.value);
             let is_missing = value == Data::Empty || (is_uncalculated && value == Data::Float(0.0));
             cells.push(cell.pos, &value, cell.formula.is_some() && is_missing)?;
         }
+        cells.merge(merges.iter().map(|merge| Merge {
+            column: merge.start.1 as usize,
+            first_row: merge.start.0 as usize + 1,
+            last_row: merge.end.0 as usize + 1,
+        }))?;
     }
     Ok(())
 }
 
-fn read_ods(bytes: &[u8], cells: &mut Cells) -> Result<(), String> {
+fn read_ods(bytes: &[u8], merges: &[Vec<Merge>], cells: &mut Cells) -> Result<(), String> {
     let mut workbook = Ods::new(Cursor::new(bytes)).map_err(damaged)?;
-    limits::check_sheets(workbook.sheet_names().len())?;
-    for name in workbook.sheet_names() {
+    for (index, name) in workbook.sheet_names().into_iter().enumerate() {
         cells.start_sheet(&name);
         let values = workbook.worksheet_range(&name).map_err(damaged)?;
         let formulas = workbook.worksheet_formula(&name).map_err(damaged)?;
@@ -87,6 +94,7 @@ fn read_ods(bytes: &[u8], cells: &mut Cells) -> Result<(), String> {
             let value = values.get_value(position).unwrap_or(&Data::Empty);
             cells.push(position, value, *value == Data::Empty)?;
         }
+        cells.merge(merges.get(index).into_iter().flatten().copied())?;
     }
     Ok(())
 }
@@ -98,12 +106,19 @@ struct Cells<'a> {
     /// The number of the last sheet's last row.
     row: Option<u32>,
     size: Size,
+    /// What filling the merged cells has taken.
+    merging: Size,
 }
 
 impl Cells<'_> {
     fn start_sheet(&mut self, name: &str) {
         self.sheets.push((name.to_owned(), Vec::new()));
         self.row = None;
+    }
+
+    fn merge(&mut self, mut merges: impl Iterator<Item = Merge>) -> Result<(), String> {
+        let Some((_, rows)) = self.sheets.last_mut() else { return Ok(()) };
+        merges.try_for_each(|merge| merged::fill_down(rows, merge, &mut self.merging))
     }
 
     fn push(&mut self, (row, column): (u32, u32), value: &Data, is_uncalculated: bool) -> Result<(), String> {

@@ -67,12 +67,22 @@ def with_pandas(name: str) -> None:
             pandas.DataFrame(rows[1:], columns=rows[0]).to_excel(book, sheet_name=title)
 
 
-def with_libreoffice(source: str, extension: str) -> None:
+def with_merged_cells(name: str) -> None:
+    """Grouped tables, in which pandas merges the cells of a name that repeats."""
+    bom = [["Parent", "Component", "Qty"], *(["Shelf", *row[1:]] for row in BOM[2:])]
+    with pandas.ExcelWriter(str(HERE / name)) as book:
+        for title, rows in [("items", ITEMS), ("bom", bom), ("demand", LONG)]:
+            table = pandas.DataFrame(rows[1:], columns=rows[0])
+            table.set_index(rows[0][:2]).to_excel(book, sheet_name=title)
+
+
+def with_libreoffice(source: str, target: str) -> None:
     """Saved again, which calculates the formulas."""
+    extension = Path(target).suffix[1:]
     with tempfile.TemporaryDirectory() as folder:
         command = ["soffice", "--headless", "--convert-to", extension, "--outdir", folder, str(HERE / source)]
         subprocess.run(command, check=True)
-        shutil.move(Path(folder, source).with_suffix(f".{extension}"), HERE / f"libreoffice.{extension}")
+        shutil.move(Path(folder, source).with_suffix(f".{extension}"), HERE / target)
 
 
 with_openpyxl("openpyxl.xlsx", 10)
@@ -81,5 +91,7 @@ with_xlsxwriter("xlsxwriter.xlsx", 10)
 with_xlsxwriter("xlsxwriter-formula.xlsx", "=B2/2")
 with_pandas("pandas.xlsx")
 with_pandas("pandas.ods")
-with_libreoffice("openpyxl-formula.xlsx", "xlsx")
-with_libreoffice("openpyxl-formula.xlsx", "ods")
+with_merged_cells("pandas-merged.xlsx")
+with_libreoffice("openpyxl-formula.xlsx", "libreoffice.xlsx")
+with_libreoffice("openpyxl-formula.xlsx", "libreoffice.ods")
+with_libreoffice("pandas-merged.xlsx", "libreoffice-merged.ods")
