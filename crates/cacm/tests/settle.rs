@@ -161,9 +161,9 @@ fn a_lie_changes_the_run_unless_its_factor_is_one() {
 fn a_refuser_under_accord_never_ends_above_its_start() {
     for instance in (1..=4).map(unlike) {
         let start = run(&instance, "accord", "", 0).agent_costs;
-        for firm in 0..4 {
+        for (firm, start) in start.into_iter().enumerate() {
             let outcome = run(&instance, "accord", &format!("heat=1000 refuser={}", firm + 1), 300);
-            assert!(outcome.agent_costs[firm] <= start[firm]);
+            assert!(outcome.agent_costs[firm] <= start);
             assert_ne!(outcome, run(&instance, "accord", "heat=1000", 300));
         }
     }
