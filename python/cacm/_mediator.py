@@ -8,6 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
+from ._json import to_json
 from ._protocol import Connection, Structure, read_structure
 
 Change = Iterable[tuple[int, int]]
@@ -65,12 +66,15 @@ class Negotiation:
 
     def propose(self, change: Change, terms: Terms | None = None) -> bool:
         """Puts a change to every agent, and returns whether all accept it."""
-        self.votes = self._ask({"type": "propose", "change": change, "terms": terms})["votes"]
+        # Most of a run's messages are these, and writing them by hand is several times as fast.
+        bits = ",".join([f"[{item},{period}]" for item, period in change])
+        rest = "" if terms is None else ',"terms":' + to_json(terms)
+        self.votes = self._ask(f'{{"type":"propose","change":[{bits}]{rest}}}')["votes"]
         return all(self.votes)
 
     def commit(self) -> None:
         """Makes the last proposal the agreed plan. If an agent refused it, the report says so."""
-        self._connection.tell({"type": "commit"})
+        self._connection.tell('{"type":"commit"}')
 
     def batch(
         self,
@@ -101,7 +105,7 @@ class Negotiation:
         """Makes a candidate of the ballot that was just held the agreed plan, without a vote on it."""
         self._connection.tell({"type": "adopt", "candidate": candidate})
 
-    def _ask(self, question: dict[str, Any]) -> dict[str, Any]:
+    def _ask(self, question: dict[str, Any] | str) -> dict[str, Any]:
         if not self.left:
             raise BudgetSpent
         answer = self._connection.ask(question)

@@ -11,6 +11,9 @@ from ._json import to_json
 
 PROTOCOL = 1
 
+# This takes half the time of `json.loads`, which also looks for blanks around the object.
+_decode = json.JSONDecoder().raw_decode
+
 
 class Item(NamedTuple):
     """What everyone knows about an item."""
@@ -53,7 +56,7 @@ class Connection:
     def __init__(self) -> None:
         if os.isatty(0):
             sys.exit('the harness starts this program: name it in a run with method = "mediator"')
-        self._input = open(os.dup(0), encoding="utf-8")  # noqa: SIM115
+        self._input = open(os.dup(0), "rb")  # noqa: SIM115
         self._output = open(os.dup(1), "wb")  # noqa: SIM115
         os.dup2(2, 1)
         if hasattr(sys.stdout, "reconfigure"):
@@ -66,11 +69,12 @@ class Connection:
         self._output.write(b"\n")
         return self.ask({"type": "hello", "protocol": PROTOCOL})
 
-    def tell(self, message: dict[str, Any]) -> None:
-        """Queues a message that has no answer. It leaves with the next question."""
-        self._output.write((to_json(message) + "\n").encode())
+    def tell(self, message: dict[str, Any] | str) -> None:
+        """Queues a message that has no answer, or its JSON. It leaves with the next question."""
+        line = message if isinstance(message, str) else to_json(message)
+        self._output.write((line + "\n").encode())
 
-    def ask(self, message: dict[str, Any]) -> dict[str, Any]:
+    def ask(self, message: dict[str, Any] | str) -> dict[str, Any]:
         """Sends a message, and waits for the answer."""
         self.tell(message)
         answer = self.receive()
@@ -82,7 +86,7 @@ class Connection:
         """Sends what is queued, and returns the harness's next message, or None after its last."""
         self._output.flush()
         line = self._input.readline()
-        return json.loads(line) if line else None
+        return _decode(line.decode())[0] if line else None
 
     def close(self) -> None:
         """Sends what is queued, and closes the connection."""

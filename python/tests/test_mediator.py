@@ -64,7 +64,7 @@ def test_batches_ballots_and_terms_reach_the_referee(recwarn):
         assert ranks[0] == [2, 1, 0] and cacm.borda_maximin([[0, 1, 2], [2, 1, 0]]) == 1
         n.adopt(1)
         assert n.propose(loss, [{"allowance": 1e9}, {}, {}])
-        assert not n.propose(loss) and n.votes == [False, True, True]
+        assert not n.propose(numpy.array(loss)) and n.votes == [False, True, True]
         n.commit()
         """,
         policy=["allowance", "no-loss", "no-loss"],
