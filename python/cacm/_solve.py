@@ -48,6 +48,8 @@ class Verdict:
     cost: float
     agent_costs: list[float]
     violations: list[str]
+    notes: list[str]
+    """What the harness made of the plan, such as whole lots in place of a MIP's fractional ones."""
 
     def __bool__(self) -> bool:
         return self.feasible
@@ -115,7 +117,8 @@ def check(
     with tempfile.TemporaryDirectory(prefix="cacm-") as folder:
         files = [_instance_file(instance, folder), _plan_file(plan, folder)]
         verdict = json.loads(call(HARNESS, ["check", *files, "--json", *arguments]))
-    return Verdict(verdict["feasible"], verdict["cost"], verdict["agent_costs"], verdict["violations"])
+    feasible, notes = verdict["feasible"], verdict.get("notes", [])
+    return Verdict(feasible, verdict["cost"], verdict["agent_costs"], verdict["violations"], notes)
 
 
 def _setting(value: object) -> str:

@@ -60,6 +60,16 @@ def test_check_takes_a_plan_in_every_form():
         assert verdict and (verdict.cost, verdict.agent_costs) == (result.cost, result.agent_costs)
 
 
+def test_check_says_when_it_derives_whole_lots():
+    instance = {
+        "version": 1,
+        "periods": 2,
+        "items": [{"name": "A", "setup_cost": 9, "holding_cost": 1, "demand": [5, 5]}],
+    }
+    verdict = cacm.check(instance, [("A", 1, 5.125), ("A", 2, 4.875)])
+    assert verdict and verdict.cost == 18 and verdict.notes
+
+
 def test_an_infeasible_plan_is_a_verdict_and_no_error():
     verdict = cacm.check("bicycle", cacm.solve("bicycle", budget=500).plan[1:])
     assert not verdict and "City bike" in verdict.violations[0]
