@@ -30,6 +30,21 @@ def test_a_study_shows_its_progress_resumes_and_gets_a_report(capsys):
     assert "bicycle" in cacm.report(folder, out="my report").read_text("utf-8")
 
 
+def test_the_report_marks_a_mediator_that_commits_over_a_no():
+    example = Path("mediator.py").read_text()
+    Path("boss.py").write_text(
+        example.replace("if negotiation.propose(change):", "if negotiation.propose(change) or True:")
+    )
+    runs = (
+        f"[[run]]\nname = '{name}'\nmethod = 'mediator'\ncommand = ['python3', '{script}']\n"
+        "instances = ['bicycle']\nbudget = 50\n"
+        for name, script in [("boss", "boss.py"), ("polite", "mediator.py")]
+    )
+    with pytest.warns(UserWarning, match="over an agent's no by boss") as caught:
+        cacm.report(run("".join(runs)))
+    assert not any("polite" in str(warning.message) for warning in caught)
+
+
 def test_an_interrupt_stops_the_harness_and_keeps_the_finished_jobs():
     def interrupt(progress):
         if progress.done == 2:
