@@ -12,6 +12,9 @@ if [[ -n ${CACM_INSTANCES:-} ]]; then
     # Cargo starts the benchmark in the crate's folder.
     CACM_INSTANCES=$(realpath "$CACM_INSTANCES")
 fi
+if [[ ${CACM_YARDSTICK:-} == */* ]]; then
+    CACM_YARDSTICK=$(realpath "$CACM_YARDSTICK")
+fi
 
 if git cat-file -e "$release^{commit}" 2>/dev/null; then
     if [[ ! -e $folder/unpacked ]]; then

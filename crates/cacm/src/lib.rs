@@ -24,7 +24,6 @@
 extern crate self as cacm;
 
 mod config;
-mod cpu;
 mod description;
 mod error;
 mod method;

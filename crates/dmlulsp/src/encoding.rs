@@ -20,18 +20,8 @@ impl Encoding {
 
     /// Every bit set: lot-for-lot, with no stock held.
     pub fn ones(structure: &Structure) -> Encoding {
-        Encoding::from_periods(structure, |_| 0)
-    }
-
-    /// For each item, the bits from a period on.
-    pub(crate) fn from_periods(structure: &Structure, first: impl Fn(usize) -> usize) -> Encoding {
         let mut encoding = Encoding::zeros(structure);
-        for item in 0..structure.items() {
-            let from = |period: usize, index: usize| {
-                u64::MAX.unbounded_shl(period.saturating_sub(64 * index) as u32)
-            };
-            encoding.set_row(structure, item, |index| from(first(item), index));
-        }
+        (0..structure.items()).for_each(|item| encoding.set_row(structure, item, |_| u64::MAX));
         encoding
     }
 

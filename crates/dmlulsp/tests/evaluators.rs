@@ -2,7 +2,10 @@
 //! independent decoder.
 
 use cacm_testing::irregular;
-use dmlulsp::{Builder, Cost, Encoding, Evaluator, Instance, Rng, check, decode, evaluate};
+use dmlulsp::{
+    Builder, Class, Cost, Encoding, Evaluator, Instance, Rng, Split, check, decode, evaluate, generate,
+    generate_class,
+};
 
 #[test]
 #[ignore = "needs the benchmark"]
@@ -50,6 +53,24 @@ fn trials_commits_and_loads_agree_with_the_plain_evaluator_and_the_checker() {
     }
 }
 
+/// Trees, shared components and too many paths each take another way through the evaluator.
+#[test]
+fn so_they_do_on_each_shape_of_the_bill_of_materials() {
+    for class in Class::ALL {
+        for (seed, instance) in (0..).zip(generate_class(class, 1).iter().step_by(8)) {
+            wander(&instance.with_agents(1 + seed as usize % 5, Split::Equal).unwrap(), &mut Rng::new(seed));
+        }
+    }
+    wander(&generate(40, 9, 1).unwrap().with_agents(40, Split::Equal).unwrap(), &mut Rng::new(1));
+}
+
+#[test]
+fn the_generator_gives_rand_the_same_stream() {
+    use rand_pcg::rand_core::Rng as _;
+    let (mut own, mut through_rand) = (Rng::new(7), Rng::new(7));
+    assert_eq!([(); 3].map(|()| own.bits()), [(); 3].map(|()| through_rand.next_u64()));
+}
+
 #[test]
 fn costs_near_the_limit_do_not_overflow() {
     let mut builder = Builder::new(8);
@@ -80,7 +101,10 @@ fn wander(instance: &Instance, rng: &mut Rng) {
         flips.iter().for_each(|&(item, period)| changed.flip(item, period));
         let (before, after) = (evaluate(instance, &encoding), evaluate(instance, &changed));
         let expected: Vec<Cost> = after.iter().zip(&before).map(|(&after, &before)| after - before).collect();
+        let held = evaluator.decoded().clone();
         assert_eq!(evaluator.trial(&flips), expected);
+        assert_eq!(evaluator.changes(), expected);
+        assert!(*evaluator.decoded() == held, "a trial changed the plan");
         match rng.below(3) {
             0 => continue,
             1 => evaluator.commit(),

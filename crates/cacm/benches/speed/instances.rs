@@ -29,8 +29,14 @@ impl Instances {
         instance.with_agents(agents, Split::Equal).expect("every instance has five items or more")
     }
 
+    /// The file of one of the benchmark's instances.
     pub fn file(&self, class: Class, index: usize) -> Option<PathBuf> {
         files(self.folder.as_ref()?, class).nth(index)
+    }
+
+    /// The indices of the [`sample`](Self::sample), with 2 and 5 agents in turn.
+    pub fn sample_with_agents(&self, class: Class) -> impl Iterator<Item = (usize, usize)> + use<> {
+        self.sample(class).zip([2, 5].into_iter().cycle())
     }
 
     /// The indices of evenly spread instances. The steps share no factor with the periods in which

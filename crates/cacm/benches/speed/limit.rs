@@ -10,16 +10,16 @@ use crate::print_row;
 use crate::runs::processor_time;
 
 /// So many bits are drawn, which is too many for the processor to learn their branches.
-const BITS: usize = 20_000;
+const BITS: usize = 10_000;
 const ROUNDS: usize = 3;
 
 pub fn print(instances: &Instances, classes: &[Class]) {
     println!("\nOne random bit of CACM's plan with 2 agents: the lots that it changes, and the nanoseconds");
-    println!("to add to just those lots, for a trial, and for the plain evaluator.\n");
-    print_row("instances", ["lots", "limit", "trial", "plain"]);
+    println!("to add 1 to just those lots, for a trial, and for the plain evaluator.\n");
+    print_row("instances", ["lots", "limit", "trial", "plain", "trial / limit"]);
     let print_means = |name: &str, rows: Vec<[f64; 4]>| {
         let mean = |column: usize| rows.iter().map(|row| row[column]).sum::<f64>() / rows.len() as f64;
-        print_row(name, (0..4).map(|column| format!("{:.1}", mean(column))));
+        print_row(name, (0..4).map(mean).chain([mean(2) / mean(1)]).map(|cell| format!("{cell:.1}")));
     };
     for &class in classes {
         let rows = instances.sample(class).map(|index| measure(&instances.get(class, index, 2)));

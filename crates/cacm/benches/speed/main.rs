@@ -16,9 +16,9 @@ use dmlulsp::Class;
 
 use self::instances::Instances;
 use self::peers::{Peer, yardstick_seconds};
-use self::runs::{Job, METHODS, Timing};
+use self::runs::{Job, METHODS, SETTLE, Timing};
 
-const TABLES: [&str; 4] = ["methods", "yardstick", "limit", "memory"];
+const TABLES: [&str; 5] = ["methods", "settle", "yardstick", "limit", "memory"];
 
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -35,6 +35,7 @@ fn main() {
     for table in picked(&TABLES, &arguments) {
         match table {
             "methods" => against_release(&instances, &methods, &classes),
+            "settle" => against_accord(&instances, &classes),
             "yardstick" => against_yardstick(&instances, &classes),
             "limit" => limit::print(&instances, &classes),
             _ => memory(&instances, &methods),
@@ -62,7 +63,7 @@ fn against_release(instances: &Instances, methods: &[&str], classes: &[Class]) {
         let (mut cells, mut ratios) = (Vec::new(), Vec::new());
         for &class in classes {
             let (mut time, mut released_time, mut solutions) = (0.0, 0.0, 0);
-            for (index, agents) in instances.sample(class).zip([2, 5].into_iter().cycle()) {
+            for (index, agents) in instances.sample_with_agents(class) {
                 let job = Job { method: method.to_owned(), class, index, agents };
                 let timing = job.run(instances);
                 if let Some(release) = &mut release {
@@ -85,24 +86,44 @@ fn against_release(instances: &Instances, methods: &[&str], classes: &[Class]) {
     }
 }
 
-/// `cacm` takes turns with another program on all of the benchmark's files.
+/// `settle` takes turns with `accord` of this build, on a third of the sample.
+fn against_accord(instances: &Instances, classes: &[Class]) {
+    println!("\nHow many times as long as accord a run of settle takes.\n");
+    print_row("class", SETTLE);
+    for &class in classes {
+        let mut times = [0.0; 3];
+        for (index, agents) in instances.sample_with_agents(class).step_by(3) {
+            for (time, method) in times.iter_mut().zip(SETTLE.into_iter().chain(["accord"])) {
+                *time += Job { method: method.to_owned(), class, index, agents }.run(instances).nanoseconds;
+            }
+        }
+        print_row(&class.to_string(), times[..2].iter().map(|time| format!("{:.2}", time / times[2])));
+    }
+}
+
+/// `cacm` takes turns with another program on the sample's files, a few at a time.
 fn against_yardstick(instances: &Instances, classes: &[Class]) {
-    let Some(program) = std::env::var_os("CACM_YARDSTICK") else { return };
+    let Some(program) = std::env::var_os("CACM_YARDSTICK").filter(|name| !name.is_empty()) else { return };
     println!("\nMilliseconds for a run of cacm, and of the program in CACM_YARDSTICK.\n");
     print_row("group", ["cacm", "yardstick", "times as fast"]);
     let mut ratios = Vec::new();
     for &class in classes {
-        let count = class.instances() as usize;
+        let sample: Vec<usize> = instances.sample(class).collect();
+        let file = |&index| instances.file(class, index).expect("CACM_YARDSTICK needs CACM_INSTANCES");
         for agents in [1, 2, 5] {
             let (mut ours, mut theirs) = (0.0, 0.0);
-            for index in 0..count {
-                let file = instances.file(class, index).expect("CACM_YARDSTICK needs CACM_INSTANCES");
-                theirs += 1e3 * yardstick_seconds(&program, agents, &file) / count as f64;
-                let job = Job { method: "cacm".to_owned(), class, index, agents };
-                ours += job.run(instances).nanoseconds / 1e6 / count as f64;
+            for turn in sample.chunks(sample.len().div_ceil(2)) {
+                theirs +=
+                    1e3 * yardstick_seconds(&program, agents, &turn.iter().map(file).collect::<Vec<_>>());
+                for &index in turn {
+                    ours +=
+                        Job { method: "cacm".to_owned(), class, index, agents }.run(instances).nanoseconds
+                            / 1e6;
+                }
             }
             ratios.push(theirs / ours);
-            print_row(&format!("{class}{agents}"), [ours, theirs, theirs / ours].map(|x| format!("{x:.2}")));
+            let cells = [ours / sample.len() as f64, theirs / sample.len() as f64, theirs / ours];
+            print_row(&format!("{class}{agents}"), cells.map(|cell| format!("{cell:.2}")));
         }
     }
     print_row("geometric mean", ["", "", &format!("{:.2}", geometric_mean(&ratios))]);
@@ -112,7 +133,7 @@ fn against_yardstick(instances: &Instances, classes: &[Class]) {
 fn memory(instances: &Instances, methods: &[&str]) {
     let mut worker = Peer::start(std::env::current_exe().expect("the program knows its own path"));
     let index = instances.sample(Class::Large).last().expect("a sample is not empty");
-    let jobs = methods.iter().map(|&method| Job {
+    let jobs = methods.iter().chain(&SETTLE).map(|&method| Job {
         method: method.to_owned(),
         class: Class::Large,
         index,

@@ -2,13 +2,13 @@
 
 use std::ffi::OsStr;
 use std::io::{BufRead, BufReader, Write};
-use std::path::Path;
+use std::path::PathBuf;
 use std::process::{Child, ChildStdout, Command, Stdio};
 
 use dmlulsp::Class;
 
 use crate::instances::Instances;
-use crate::runs::{Job, Timing};
+use crate::runs::{Job, Timing, scheduled_nanoseconds};
 
 /// The argument that makes this program a [`Peer`].
 pub const SERVE: &str = "--serve";
@@ -63,11 +63,19 @@ fn parse(line: &str) -> Option<Job> {
     Some(Job { method: method.to_owned(), class, index: index.parse().ok()?, agents: agents.parse().ok()? })
 }
 
-/// Runs `PROGRAM cacm AGENTS equal 1 FILE`, whose last word of output is the seconds of its run.
-pub fn yardstick_seconds(program: &OsStr, agents: usize, file: &Path) -> f64 {
-    let output = Command::new(program).args(["cacm", &agents.to_string(), "equal", "1"]).arg(file).output();
-    let output = output.unwrap_or_else(|error| panic!("CACM_YARDSTICK: {error}"));
-    let text = String::from_utf8_lossy(&output.stdout);
-    let seconds = text.split_whitespace().last().and_then(|word| word.parse().ok());
-    seconds.unwrap_or_else(|| panic!("CACM_YARDSTICK: {text:?} does not end in a number of seconds"))
+/// Runs `PROGRAM cacm AGENTS equal 1 FILE...`, which prints a line for each file that ends in the
+/// seconds of its run. Returns their sum, or the program's processor time if that is less, as it is
+/// on a busy machine.
+pub fn yardstick_seconds(program: &OsStr, agents: usize, files: &[PathBuf]) -> f64 {
+    let mut command = Command::new(program);
+    command.args(["cacm", &agents.to_string(), "equal", "1"]).args(files).stdout(Stdio::piped());
+    let mut child = command.spawn().unwrap_or_else(|error| panic!("CACM_YARDSTICK: {error}"));
+    let text = std::io::read_to_string(child.stdout.take().expect("it was piped")).unwrap_or_default();
+    // Linux keeps the count until the child is waited for.
+    let processor = scheduled_nanoseconds(&child.id().to_string()).map_or(f64::INFINITY, |time| time / 1e9);
+    let succeeded = child.wait().is_ok_and(|status| status.success());
+    let seconds: Vec<f64> =
+        text.lines().filter_map(|line| line.split_whitespace().last()?.parse().ok()).collect();
+    assert!(succeeded && seconds.len() == files.len(), "CACM_YARDSTICK gave no time for each file: {text:?}");
+    seconds.iter().sum::<f64>().min(processor)
 }

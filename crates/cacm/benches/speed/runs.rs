@@ -11,7 +11,10 @@ use crate::instances::Instances;
 use crate::threshold::Threshold;
 
 /// `sweep=period` is `cacm` with that setting, and `example` is the method in the manual.
-pub const METHODS: [&str; 7] = ["accord", "aco", "sa", "es", "sweep=period", "example", "cacm"];
+pub const METHODS: [&str; 8] = ["accord", "aco", "sa", "es", "sweep=period", "example", "cacm", "cacm-ex"];
+
+/// `settle` and its other disclosure. The first release lacks them, so they are set against `accord`.
+pub const SETTLE: [&str; 2] = ["settle", "disclose=bids"];
 
 pub struct Job {
     pub method: String,
@@ -36,12 +39,16 @@ impl Job {
         let config = match self.method.as_str() {
             "example" => Config::of::<Threshold>(&[], structure),
             "sweep=period" => Config::new("cacm", &[("sweep".into(), "period".into())], structure),
+            "disclose=bids" => Config::new("settle", &[("disclose".into(), "bids".into())], structure),
             method => Config::new(method, &[], structure),
         };
         let config = config.expect("the defaults are valid");
+        // An ant of cacm-ex takes time in proportion to the instance, so it gets a shorter run.
+        let cells = (structure.items() * structure.periods()) as u64;
+        let most = if self.method == "cacm-ex" { 50_000_000 / cells } else { u64::MAX };
+        let budget = default_budget(structure).min(most);
         let start = processor_time();
-        let Outcome { encoding, solutions, trace, .. } =
-            solve(&instance, &config, 1, default_budget(structure));
+        let Outcome { encoding, solutions, trace, .. } = solve(&instance, &config, 1, budget);
         let nanoseconds = processor_time() - start;
         let words = (0..structure.items()).flat_map(|item| encoding.row(item)).copied();
         let digest = words
@@ -62,9 +69,13 @@ pub fn processor_time() -> f64 {
     static START: LazyLock<Instant> = LazyLock::new(Instant::now);
     // Yielding makes the scheduler bring its count up to date.
     std::thread::yield_now();
-    let statistics = std::fs::read_to_string("/proc/thread-self/schedstat").unwrap_or_default();
-    let counted = statistics.split(' ').next().and_then(|text| text.parse().ok()).filter(|&time| time > 0.0);
-    counted.unwrap_or_else(|| START.elapsed().as_nanos() as f64)
+    scheduled_nanoseconds("thread-self").unwrap_or_else(|| START.elapsed().as_nanos() as f64)
+}
+
+/// The time on a processor of the task with this name under /proc.
+pub fn scheduled_nanoseconds(task: &str) -> Option<f64> {
+    let statistics = std::fs::read_to_string(format!("/proc/{task}/schedstat")).ok()?;
+    statistics.split(' ').next()?.parse().ok().filter(|&time| time > 0.0)
 }
 
 fn peak_kilobytes() -> Option<u64> {

@@ -1,4 +1,4 @@
-//! The example in docs/adding-a-method.md, which stands for a user's method in a crate of its own.
+//! The example in adding-a-method.md, which stands for a user's method in a crate of its own.
 
 use cacm::{Agent, Error, Method, Negotiation, Offer, Policy, Settings};
 use dmlulsp::{Rng, Structure};

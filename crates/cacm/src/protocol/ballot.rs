@@ -98,20 +98,24 @@ impl<P: Policy> Negotiation<'_, P> {
     ///
     /// As in the paper, the candidate was counted when it was nominated, and the vote costs no budget.
     /// [`Outcome::free_questions`](super::Outcome::free_questions) counts it.
+    #[inline]
     pub fn approve(&mut self, candidate: usize) -> bool {
         let Ballot { costs, changes, .. } = &mut self.ballot;
         let costs = &costs[candidate * self.policies.len()..][..self.policies.len()];
         changes.clear();
-        changes.extend(costs.iter().zip(self.agreed.costs()).map(|(&cost, &agreed)| cost - agreed));
+        costs.iter().zip(self.agreed.costs()).for_each(|(&cost, &agreed)| changes.push(cost - agreed));
         self.free_questions += 1;
         let accepted = self.poll();
         self.ballot.refused.retain(|&other| other != candidate);
-        self.ballot.refused.extend((!accepted).then_some(candidate));
+        if !accepted {
+            self.ballot.refused.push(candidate);
+        }
         accepted
     }
 
     /// Makes a candidate the agreed plan, and closes the ballot. If an agent refused to
     /// [`approve`](Self::approve) it, [`Outcome::overruled`](super::Outcome::overruled) counts that.
+    #[inline]
     pub fn adopt(&mut self, candidate: usize) {
         self.overruled += u64::from(self.ballot.refused.contains(&candidate));
         match self.ballot.candidates[candidate] {
@@ -127,6 +131,7 @@ impl<P: Policy> Negotiation<'_, P> {
     }
 
     /// Closes the ballot, and leaves the agreed plan as it is.
+    #[inline]
     pub fn dismiss(&mut self) {
         self.ballot.clear();
         self.trace.observe(self.solutions, self.agreed.costs());

@@ -154,8 +154,10 @@ impl<'a, P: Policy> Negotiation<'a, P> {
     /// Puts a change of the agreed plan to every agent. True if all accept it.
     #[inline(always)]
     pub fn propose(&mut self, change: &[(usize, usize)]) -> bool {
+        // Counting comes first, so that the division in `progress` overlaps with the trial.
+        let progress = self.count_proposal();
         self.agreed.trial(change);
-        self.vote_on_proposal(false)
+        self.put_to_vote(false, progress)
     }
 
     /// Each agent's vote in the last call of [`propose`](Self::propose) or [`approve`](Self::approve).
@@ -184,9 +186,20 @@ impl<'a, P: Policy> Negotiation<'a, P> {
     /// Counts a solution, and asks every agent about the open proposal.
     #[inline(always)]
     fn vote_on_proposal(&mut self, stated: bool) -> bool {
+        let progress = self.count_proposal();
+        self.put_to_vote(stated, progress)
+    }
+
+    /// Counts a solution, and returns the progress after it.
+    #[inline(always)]
+    fn count_proposal(&mut self) -> f64 {
         self.trace.observe(self.solutions, self.agreed.costs());
         self.solutions += 1;
-        let progress = self.progress();
+        self.progress()
+    }
+
+    #[inline(always)]
+    fn put_to_vote(&mut self, stated: bool, progress: f64) -> bool {
         let changes = if stated { &self.statement.changes } else { self.agreed.changes() };
         let accepted = vote(&mut self.policies, &mut self.votes, self.agreed.costs(), changes, progress);
         self.tried = Tried::Proposal { stated, accepted };

@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable;
 
 use super::bits::{below_lowest, bit_of, members, word_of};
-use super::moves::Move;
+use super::moves::{Item, Move};
 use crate::{Encoding, Structure};
 
 /// An encoding with its lots and demands. They follow from public data, so a mediator may see them.
@@ -11,8 +11,6 @@ use crate::{Encoding, Structure};
 pub struct Decoded {
     periods: usize,
     pub(super) encoding: Encoding,
-    /// The bits that can matter, which are those after an item's first demand.
-    pub(super) choices: Encoding,
     demand: Vec<i64>,
     pub(super) lots: Vec<i64>,
     demanded: Encoding,
@@ -24,8 +22,7 @@ impl Decoded {
         let (periods, none) = (structure.periods(), Encoding::zeros(structure));
         let cells = vec![0; structure.items() * periods];
         let (encoding, demanded) = (none.clone(), none.clone());
-        let choices = Encoding::from_periods(structure, |item| structure.first_demand(item) + 1);
-        Decoded { periods, encoding, choices, demand: cells.clone(), lots: cells, demanded, setups: none }
+        Decoded { periods, encoding, demand: cells.clone(), lots: cells, demanded, setups: none }
     }
 
     /// The encoding.
@@ -73,42 +70,55 @@ impl Decoded {
     /// The periods whose demand changes lots if a bit is inverted: those from the bit up to the next
     /// set bit. Bit 0 of the result stands for the bit's own period. Rows must have one word.
     #[inline(always)]
-    pub(super) fn moved_by(&self, item: usize, period: usize) -> u64 {
-        let from_period = |set: &Encoding| set.words()[item] >> period;
-        let is_choice = (from_period(&self.choices) & 1).wrapping_neg();
-        from_period(&self.demanded) & below_lowest(from_period(&self.encoding) & !1) & is_choice
+    pub(super) fn moved_by(&self, item: &Item, number: usize, period: usize) -> u64 {
+        let from_period = |set: &Encoding| set.words()[number] >> period;
+        let due = from_period(&self.demanded) & below_lowest(from_period(&self.encoding) & !1);
+        select_unpredictable(period > item.first_demand, due, 0)
     }
 
-    /// The units of the move of a bit for which [`moved_by`](Self::moved_by) gave `due`, which is not 0.
+    /// The move of a bit for which [`moved_by`](Self::moved_by) gave `due`, which is not 0.
+    /// Its units are above 0.
     #[inline(always)]
-    pub(super) fn units_moved(&self, item: usize, period: usize, due: u64) -> i64 {
-        let (cell, is_set) = (item * self.periods + period, self.encoding.words()[item] >> period & 1 == 1);
+    pub(super) fn move_of(&self, item: &Item, number: usize, period: usize, due: u64) -> Move {
+        let (cell, bits) = (number * self.periods + period, self.encoding.words());
+        let (is_set, earlier) =
+            (bits[number] >> period & 1 == 1, period - 1 - item.wait(1, bits, period - 1));
         // A set bit moves its lot. Most others move one or two demands, which are added without a branch.
         let rest = select_unpredictable(is_set, 0, due & (due - 1));
         let demand = |due: u64| self.demand[cell + due.trailing_zeros() as usize % 64];
-        let mut units = demand(due) + demand(rest) * i64::from(rest != 0);
+        let mut units = demand(due) + select_unpredictable(rest != 0, demand(rest), 0);
         members(rest & rest.wrapping_sub(1)).for_each(|offset| units += self.demand[cell + offset]);
-        select_unpredictable(is_set, self.lots[cell], -units)
+        Move {
+            from: select_unpredictable(is_set, period, earlier),
+            to: select_unpredictable(is_set, earlier, period),
+            units: select_unpredictable(is_set, self.lots[cell], units),
+        }
     }
 
-    /// The units that inverting a bit moves to the lot before it, for rows of any length.
-    /// They are negative if the bit is clear, since the lot before then loses them.
+    /// Inverts a bit but no lot, and returns the move that it asks for, if any. Rows have any length.
     #[inline(always)]
-    pub(super) fn units_moved_by(&self, words: usize, item: usize, period: usize) -> i64 {
-        let (first_word, bit) = (word_of(words, item, period), bit_of(period));
-        let mut from = (self.choices.words()[first_word] & bit).wrapping_neg();
+    pub(super) fn invert(&mut self, words: usize, item: &Item, period: usize) -> Option<Move> {
+        let (number, bit, bits) = (item.number(), bit_of(period), self.encoding.words_mut());
+        let own_word = word_of(words, number, period);
+        let was_set = bits[own_word] & bit != 0;
+        bits[own_word] ^= bit;
+        let mut from = select_unpredictable(period > item.first_demand, bit.wrapping_neg(), 0);
         let (mut units, mut after) = (0, bit.wrapping_neg() ^ bit);
-        for word in first_word - item * words..words {
-            let next = self.encoding.words()[item * words + word] & after;
-            for due in members(self.demanded.words()[item * words + word] & from & below_lowest(next)) {
-                units += self.demand[item * self.periods + 64 * word + due];
+        for word in own_word - number * words..words {
+            let next = bits[number * words + word] & after;
+            for due in members(self.demanded.words()[number * words + word] & from & below_lowest(next)) {
+                units += self.demand[number * self.periods + 64 * word + due];
             }
             if next != 0 || from == 0 {
                 break;
             }
             (from, after) = (!0, !0);
         }
-        select_unpredictable(self.encoding.words()[first_word] & bit != 0, units, -units)
+        if units == 0 {
+            return None;
+        }
+        let earlier = period - 1 - item.wait(words, bits, period - 1);
+        Some(Move { from: period, to: earlier, units: select_unpredictable(was_set, units, -units) })
     }
 
     /// Decodes an item whose parents are decoded. Returns its units held and its number of setups.
@@ -130,7 +140,8 @@ impl Decoded {
         let words = demand.chunks(64).zip(lots[..periods].chunks_mut(64));
         for (index, (demand, lots)) in words.enumerate().rev() {
             let (mut demanded, mut setups) = (0, 0);
-            let mut starts = starts(structure, &self.encoding, item, index) << (64 - demand.len());
+            let mut starts =
+                (self.encoding.row(item)[index] | first_bit(structure, item, index)) << (64 - demand.len());
             for (&demand, lot) in demand.iter().zip(lots).rev() {
                 stock += demand;
                 *lot = stock & (starts as i64 >> 63);
@@ -148,18 +159,23 @@ impl Decoded {
         (held, count)
     }
 
-    /// Whether an item's lots, which were decoded from other bits, also follow from the present ones:
-    /// each lot keeps its start, and no other start has demand before the next.
-    pub(super) fn keeps_lots(&self, structure: &Structure, item: usize) -> bool {
-        let mut carry = 0;
-        let mut words = self.setups.row(item).iter().zip(self.demanded.row(item)).enumerate();
-        words.all(|(index, (&setups, &demanded))| {
+    /// Whether the lots, which were decoded from other bits, also follow from the present ones: each
+    /// lot keeps its start, and no other start has demand before the next.
+    pub(super) fn keeps_lots(&self, structure: &Structure) -> bool {
+        let words = self.periods.div_ceil(64);
+        let (mut item, mut index, mut carry) = (0, 0, false);
+        let mut rows = self.encoding.words().iter().zip(self.setups.words()).zip(self.demanded.words());
+        rows.all(|((&bits, &setups), &demanded)| {
             // The addition carries from each start without a lot through the clear bits that follow it.
-            let starts = starts(structure, &self.encoding, item, index);
+            let starts = bits | first_bit(structure, item, index);
             let idle = starts & !setups;
-            let sum = u128::from(!starts) + (u128::from(idle) << 1) + carry;
-            carry = sum >> 64;
-            setups & !starts == 0 && (idle | !starts & !(sum as u64)) & demanded == 0
+            let (sum, overflows) = (!starts).carrying_add(idle << 1, carry);
+            (item, index, carry) = if index + 1 == words {
+                (item + 1, 0, false)
+            } else {
+                (item, index + 1, overflows | (idle >> 63 == 1))
+            };
+            setups & !starts | (idle | !starts & !sum) & demanded == 0
         })
     }
 
@@ -168,23 +184,25 @@ impl Decoded {
         CellsMut {
             periods: self.periods,
             words,
+            bits: self.encoding.words(),
             lots: (&mut self.lots, self.setups.words_mut()),
             demand: (&mut self.demand, self.demanded.words_mut()),
         }
     }
 }
 
-/// One word of an item's bits, with that of its first demand set.
+/// The bit of an item's first demand, if that lies in the word with this index.
 #[inline(always)]
-fn starts(structure: &Structure, encoding: &Encoding, item: usize, index: usize) -> u64 {
+fn first_bit(structure: &Structure, item: usize, index: usize) -> u64 {
     let first = structure.first_demand(item);
-    encoding.row(item)[index] | u64::from(first / 64 == index && first < structure.periods()) << (first % 64)
+    u64::from((first / 64 == index) & (first < structure.periods())) << (first % 64)
 }
 
-/// The lots and the demands, each with the bits that say which are above 0.
+/// The encoding, and the lots and the demands, each with the bits that say which are above 0.
 pub(super) struct CellsMut<'a> {
     periods: usize,
     words: usize,
+    pub(super) bits: &'a [u64],
     lots: (&'a mut [i64], &'a mut [u64]),
     demand: (&'a mut [i64], &'a mut [u64]),
 }
@@ -209,9 +227,15 @@ fn apply(
     item: usize,
     moved: Move,
 ) {
-    for (period, more) in [(moved.earlier, moved.units), (moved.later, -moved.units)] {
-        let (cell, word) = (&mut cells[item * periods + period], &mut bits[word_of(words, item, period)]);
-        *word ^= u64::from((*cell == 0) != (*cell + more == 0)) << (period % 64);
-        *cell += more;
+    let (row, mut toggled) = (&mut cells[item * periods..][..periods], 0);
+    for (period, more) in [(moved.to, moved.units), (moved.from, -moved.units)] {
+        toggled ^= u64::from((row[period] == 0) != (row[period].wrapping_add(more) == 0)) << (period % 64);
+        row[period] = row[period].wrapping_add(more);
+        if words > 1 {
+            bits[word_of(words, item, period)] ^= std::mem::take(&mut toggled);
+        }
+    }
+    if words == 1 {
+        bits[item] ^= toggled;
     }
 }

@@ -13,10 +13,12 @@
 //! - moves `q · u` units of each component's demand from `b − l` to `a − l`, where `q` is the
 //!   quantity and `l` the lead time.
 //!
+//! A *start* is a set bit, or an item's first period with demand.
 //! A component serves each demand from its last start, so the demand in period `t` waits `w(t)`
 //! periods in stock. The component's holding cost changes by `h · q · u · (w(a − l) − w(b − l))`. If
 //! one lot serves both periods, that is all. Otherwise the component has a move of its own, which
-//! goes on to its components. Units that move to a later period count as negative.
+//! goes on to its components.
+//! A move to a later period is the same with a negative `u`.
 //!
 //! # An example
 //!
@@ -34,23 +36,24 @@
 //! |---|---|
 //! | `decoded` | the lots and demands of the encoding that is held |
 //! | `moves` | a move, and what it does to one component |
-//! | `propagation` | follows any set of inverted bits, and adds up the moves that meet at an item |
-//! | `trees` | a shortcut for one bit of an item below which no moves can meet |
-//! | `starts`, `bits` | sets of periods |
+//! | `propagation` | follows any moves, and adds up those that meet at an item |
+//! | `paths` | a shortcut for moves that have few paths down the bill of materials |
+//! | `bits` | sets of periods |
 
 mod bits;
 mod decoded;
 mod moves;
+mod paths;
 mod propagation;
-mod starts;
-mod trees;
 
 pub use decoded::Decoded;
 
+use cacm_cpu::with_modern_instructions;
+
+use self::bits::{bit_of, word_of};
 use self::moves::{Bom, Changes, Move};
+use self::paths::{MOST_PATHS, Paths};
 use self::propagation::Propagation;
-use self::starts::Starts;
-use self::trees::Trees;
 use crate::{Cost, Encoding, Instance};
 
 /// Holds one encoding with its lots and costs, and prices changes to it.
@@ -71,11 +74,13 @@ pub struct Evaluator<'a> {
     instance: &'a Instance,
     bom: Bom,
     decoded: Decoded,
-    starts: Starts,
     costs: Vec<Cost>,
-    trees: Trees,
+    paths: Paths,
     propagation: Propagation,
     trial: Trial,
+    /// The bits of the last trial and the moves that they ask for, where `trial` does not hold them.
+    flips: Vec<(usize, usize)>,
+    moves: Vec<(usize, Move)>,
     changes: Changes,
 }
 
@@ -85,9 +90,11 @@ enum Trial {
     Nothing,
     /// One bit, as item and period, that changes no lot.
     Idle(usize, usize),
-    /// One bit and its move, which [`Trees`] followed.
-    Tree(usize, usize, Move),
-    /// Any bits. [`Propagation`] keeps them and their moves.
+    /// One bit whose move has paths that never meet.
+    Tree(usize, usize),
+    /// Any bits, whose moves [`Paths`] followed.
+    Paths,
+    /// Any bits, whose moves [`Propagation`] followed.
     Propagated,
 }
 
@@ -98,15 +105,16 @@ impl<'a> Evaluator<'a> {
         let mut evaluator = Evaluator {
             instance,
             decoded: Decoded::empty(structure),
-            starts: Starts::new(structure),
             costs: vec![Cost::ZERO; structure.agents()],
-            trees: Trees::new(&bom),
+            paths: Paths::new(&bom),
             propagation: Propagation::new(structure),
             trial: Trial::Nothing,
+            flips: Vec::new(),
+            moves: Vec::new(),
             changes: Changes::new(structure.agents()),
             bom,
         };
-        evaluator.adopt_bits(encoding);
+        evaluator.decoded.encoding.clone_from(encoding);
         evaluator.decode();
         evaluator
     }
@@ -133,9 +141,9 @@ impl<'a> Evaluator<'a> {
     pub fn load(&mut self, encoding: &Encoding) {
         self.trial = Trial::Nothing;
         self.changes.clear();
-        self.adopt_bits(encoding);
+        self.decoded.encoding.clone_from(encoding);
         let structure = self.instance.structure();
-        if !(0..structure.items()).all(|item| self.decoded.keeps_lots(structure, item)) {
+        if !self.decoded.keeps_lots(structure) {
             self.decode();
         }
     }
@@ -151,10 +159,12 @@ impl<'a> Evaluator<'a> {
         self.changes.clear();
         match *flips {
             [(item, period)] if self.bom.periods <= 64 => {
-                self.bom.assert_inside(item, period);
-                match self.decoded.moved_by(item, period) {
+                match self.decoded.moved_by(self.bom.item_of(item, period), item, period) {
                     0 => self.trial = Trial::Idle(item, period),
-                    due => self.try_move(item, period, due),
+                    due => with_modern_instructions(
+                        #[inline(always)]
+                        || self.try_bit(item, period, due),
+                    ),
                 }
             }
             _ => self.try_bits(flips),
@@ -166,52 +176,112 @@ impl<'a> Evaluator<'a> {
     #[inline(always)]
     pub fn commit(&mut self) {
         match self.trial {
-            Trial::Idle(item, period) => self.flip(item, period),
-            _ => self.commit_moves(),
+            Trial::Idle(item, period) => self.flip(1, item, period),
+            _ => with_modern_instructions(
+                #[inline(always)]
+                || self.commit_moves(),
+            ),
         }
         self.trial = Trial::Nothing;
     }
 
     /// The trial of one bit that moves the demands of the periods in `due`.
-    fn try_move(&mut self, item: usize, period: usize, due: u64) {
-        let Some(tree) = self.trees.below(item) else { return self.try_bits(&[(item, period)]) };
-        let earlier = period - 1 - self.starts.view(1).wait(item, period - 1);
-        let root = Move::new(earlier, period, self.decoded.units_moved(item, period, due));
-        self.trial = Trial::Tree(item, period, root);
-        tree.price(root, &self.bom, &self.starts, &self.decoded, &mut self.changes);
+    #[inline(always)]
+    fn try_bit(&mut self, item: usize, period: usize, due: u64) {
+        let moved = self.decoded.move_of(&self.bom.items[item].0, item, period, due);
+        if self.paths.never_meet(item) {
+            self.trial = Trial::Tree(item, period);
+            self.paths.price_one(item, moved, &self.bom, &self.decoded, self.changes.as_mut_slice());
+        } else {
+            self.flips.clear();
+            self.flips.push((item, period));
+            self.moves.clear();
+            self.moves.push((item, moved));
+            self.price_moves(1, self.paths.count(item));
+        }
     }
 
     fn try_bits(&mut self, flips: &[(usize, usize)]) {
         self.trial = Trial::Nothing;
-        flips.iter().for_each(|&(item, period)| self.bom.assert_inside(item, period));
-        self.propagation.price(flips, &self.bom, &mut self.starts, &mut self.decoded, &mut self.changes);
-        self.trial = Trial::Propagated;
+        match self.bom.periods.div_ceil(64) {
+            1 => with_modern_instructions(
+                #[inline(always)]
+                || self.try_rows(1, flips),
+            ),
+            words => with_modern_instructions(
+                #[inline(always)]
+                || self.try_rows(words, flips),
+            ),
+        }
     }
 
+    /// The trial of any bits. They are inverted while it lasts.
+    #[inline(always)]
+    fn try_rows(&mut self, words: usize, flips: &[(usize, usize)]) {
+        self.flips.clear();
+        self.moves.clear();
+        let mut paths = 0;
+        for &(item, period) in flips {
+            if let Some(moved) = self.decoded.invert(words, self.bom.item_of(item, period), period) {
+                self.moves.push((item, moved));
+                paths += self.paths.count(item);
+            }
+        }
+        self.price_moves(words, paths);
+        for &(item, period) in flips {
+            self.flip(words, item, period);
+            self.flips.push((item, period));
+        }
+    }
+
+    /// Prices `moves`, which have so many paths in all.
+    #[inline(always)]
+    fn price_moves(&mut self, words: usize, paths: usize) {
+        let changes = self.changes.as_mut_slice();
+        if words == 1 && paths <= MOST_PATHS {
+            self.trial = Trial::Paths;
+            self.paths.price(&self.moves, &self.bom, &mut self.decoded, changes);
+        } else {
+            self.trial = Trial::Propagated;
+            self.propagation.price(&self.moves, &self.bom, &self.decoded, changes);
+        }
+    }
+
+    #[inline(always)]
     fn commit_moves(&mut self) {
+        let words = self.bom.periods.div_ceil(64);
         match self.trial {
             Trial::Nothing | Trial::Idle(..) => return,
-            Trial::Tree(item, period, root) => {
-                self.flip(item, period);
-                if let Some(tree) = self.trees.below(item) {
-                    tree.commit(root, &self.bom, &self.starts, &mut self.decoded);
+            Trial::Tree(item, period) => {
+                self.flip(1, item, period);
+                self.paths.commit(item, self.paths.last_move(), &self.bom, &mut self.decoded);
+            }
+            Trial::Paths => {
+                self.flip_all(1);
+                for &(item, moved) in &self.moves {
+                    self.paths.commit(item, moved, &self.bom, &mut self.decoded);
                 }
             }
-            Trial::Propagated => self.propagation.commit(&self.bom, &mut self.starts, &mut self.decoded),
+            Trial::Propagated => {
+                self.flip_all(words);
+                self.propagation.commit(&self.bom, &mut self.decoded);
+            }
         }
-        self.costs.iter_mut().zip(self.changes.as_slice()).for_each(|(cost, &change)| *cost += change);
-        self.changes.clear();
+        for (cost, change) in self.costs.iter_mut().zip(self.changes.as_mut_slice()) {
+            *cost += std::mem::take(change);
+        }
     }
 
-    /// Inverts a bit of a row of one word.
     #[inline(always)]
-    fn flip(&mut self, item: usize, period: usize) {
-        self.starts.flip(1, &mut self.decoded, item, period);
+    fn flip(&mut self, words: usize, item: usize, period: usize) {
+        self.decoded.encoding.words_mut()[word_of(words, item, period)] ^= bit_of(period);
     }
 
-    fn adopt_bits(&mut self, encoding: &Encoding) {
-        self.decoded.encoding.clone_from(encoding);
-        self.starts.load(self.instance.structure(), encoding);
+    #[inline(always)]
+    fn flip_all(&mut self, words: usize) {
+        for &(item, period) in &self.flips {
+            self.decoded.encoding.words_mut()[word_of(words, item, period)] ^= bit_of(period);
+        }
     }
 
     fn decode(&mut self) {

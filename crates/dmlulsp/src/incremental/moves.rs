@@ -2,41 +2,40 @@
 
 use std::ops::Range;
 
-use super::starts::StartsView;
+use super::bits::{bit_of, word_of};
 use crate::{Cost, Instance};
 
-/// Units of an item that go from a later period to an earlier one, or back if they are negative.
+/// Units of an item that go from one period to another. Negative units go the other way.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Move {
-    pub(super) earlier: usize,
-    pub(super) later: usize,
+    pub(super) from: usize,
+    pub(super) to: usize,
     pub(super) units: i64,
 }
 
 impl Move {
+    /// How an item's stock changes, summed over all periods, if this is a move of its lots.
     #[inline(always)]
-    pub(super) fn new(earlier: usize, later: usize, units: i64) -> Move {
-        Move { earlier, later, units }
-    }
-
-    /// The units times the periods by which they move.
-    #[inline(always)]
-    pub(super) fn unit_periods(self) -> i64 {
-        self.units.wrapping_mul((self.later - self.earlier) as i64)
+    pub(super) fn more_stock(self) -> i64 {
+        self.units.wrapping_mul(self.from as i64 - self.to as i64)
     }
 
     /// The move of a component's demand that follows from this move of its parent's lots.
     #[inline(always)]
     pub(super) fn demand_for(self, arc: &Arc) -> Move {
-        Move::new(self.earlier - arc.lead_time, self.later - arc.lead_time, self.units * arc.quantity)
+        Move {
+            from: self.from - arc.lead_time,
+            to: self.to - arc.lead_time,
+            units: self.units * arc.quantity,
+        }
     }
 
     /// The move of an item's lots that serves this move of its demand, and how its stock changes.
     #[inline(always)]
-    pub(super) fn served(self, item: usize, starts: StartsView<'_>) -> (Move, i64) {
-        let (earlier, later) = (starts.wait(item, self.earlier), starts.wait(item, self.later));
-        let stock = self.units.wrapping_mul(earlier as i64 - later as i64);
-        (Move::new(self.earlier - earlier, self.later - later, self.units), stock)
+    pub(super) fn served(self, item: &Item, words: usize, bits: &[u64]) -> (Move, i64) {
+        let (from, to) = (item.wait(words, bits, self.from), item.wait(words, bits, self.to));
+        let stock = self.units.wrapping_mul(to as i64 - from as i64);
+        (Move { from: self.from - from, to: self.to - to, units: self.units }, stock)
     }
 }
 
@@ -44,71 +43,101 @@ impl Move {
 #[derive(Clone, Debug)]
 pub(super) struct Bom {
     pub(super) periods: usize,
-    pub(super) items: Vec<Item>,
+    /// Each item, with the arcs to its components.
+    pub(super) items: Vec<(Item, Range<u32>)>,
     pub(super) arcs: Vec<Arc>,
 }
 
-#[derive(Clone, Debug)]
+/// All that a move needs to know of an item.
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Item {
-    pub(super) costs: Costs,
-    /// The arcs to the item's components.
-    pub(super) arcs: Range<usize>,
+    number: u32,
+    owner: u32,
+    setup: i64,
+    holding: i64,
+    pub(super) first_demand: usize,
+    /// That period's bit in its word.
+    first_bit: u64,
 }
 
-/// A component of some item, with all that a move needs to know of it in one place.
 #[derive(Clone, Debug)]
 pub(super) struct Arc {
-    pub(super) costs: Costs,
-    pub(super) item: u32,
+    pub(super) component: Item,
     quantity: i64,
     lead_time: usize,
 }
 
-/// An item's setup and holding cost, and the agent that pays them.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Costs {
-    setup: i64,
-    holding: i64,
-    owner: usize,
-}
+impl Item {
+    #[inline(always)]
+    pub(super) fn number(&self) -> usize {
+        self.number as usize
+    }
 
-impl Costs {
+    /// How many periods a demand waits in stock under an encoding's bits: the distance back to the
+    /// last start at or before its period, which must not lie before the first demand.
+    #[inline(always)]
+    pub(super) fn wait(&self, words: usize, bits: &[u64], period: usize) -> usize {
+        if words == 1 {
+            return ((bits[self.number()] | self.first_bit) << (63 - period % 64)).leading_zeros() as usize;
+        }
+        let mut last = period;
+        loop {
+            let word = bits[word_of(words, self.number(), last)] << (63 - last % 64);
+            if word != 0 || last / 64 == self.first_demand / 64 {
+                return (period - last + word.leading_zeros() as usize).min(period - self.first_demand);
+            }
+            last -= last % 64 + 1;
+        }
+    }
+
     /// Adds the cost of more stock and more setups to the owner's change.
     ///
     /// A sum may wrap on the way. Its end is the difference of two costs, which fits.
     #[inline(always)]
     pub(super) fn charge(&self, changes: &mut [Cost], stock: i64, setups: i64) {
         let more = self.holding.wrapping_mul(stock).wrapping_add(self.setup.wrapping_mul(setups));
-        changes[self.owner] = Cost::from_units(changes[self.owner].units().wrapping_add(more));
+        let change = &mut changes[self.owner as usize];
+        *change = Cost::from_units(change.units().wrapping_add(more));
     }
 }
 
 impl Bom {
     pub(super) fn new(instance: &Instance) -> Bom {
         let structure = instance.structure();
-        let costs = |item| Costs {
+        let item = |item| Item {
+            number: item as u32,
+            owner: structure.owner(item) as u32,
             setup: instance.setup_cost(item).units(),
             holding: instance.holding_cost(item).units(),
-            owner: structure.owner(item),
+            first_demand: structure.first_demand(item),
+            first_bit: bit_of(structure.first_demand(item)),
         };
         let mut arcs = Vec::with_capacity(structure.items());
-        let item = |item| {
+        let with_arcs = |parent| {
             let start = arcs.len();
-            arcs.extend(structure.components(item).iter().map(|link| Arc {
-                costs: costs(link.item),
-                item: link.item as u32,
+            arcs.extend(structure.components(parent).iter().map(|link| Arc {
+                component: item(link.item),
                 quantity: link.quantity,
                 lead_time: structure.lead_time(link.item),
             }));
-            Item { costs: costs(item), arcs: start..arcs.len() }
+            (item(parent), start as u32..arcs.len() as u32)
         };
-        let items = (0..structure.items()).map(item).collect();
+        let items = (0..structure.items()).map(with_arcs).collect();
         Bom { periods: structure.periods(), items, arcs }
     }
 
+    /// The arcs to an item's components.
     #[inline(always)]
-    pub(super) fn assert_inside(&self, item: usize, period: usize) {
+    pub(super) fn arcs_of(&self, item: usize) -> &[Arc] {
+        let Range { start, end } = self.items[item].1;
+        &self.arcs[start as usize..end as usize]
+    }
+
+    /// The item of a bit that a caller has named.
+    #[inline(always)]
+    pub(super) fn item_of(&self, item: usize, period: usize) -> &Item {
         assert!(item < self.items.len() && period < self.periods, "no such item or period");
+        &self.items[item].0
     }
 }
 

@@ -71,12 +71,18 @@ impl Graph {
     pub(super) fn stray(&self, draw: f64, rng: &mut Rng, mut differs: impl FnMut(usize)) {
         // That draw also says where the ant first passes over the favourite deposit.
         let (stops, end) = (&self.stops[..], self.stops.len() - 1);
-        let first = stops[..end].partition_point(|stop| draw < stop.loyalty);
+        let first = stops.iter().take_while(|stop| draw < stop.loyalty).count();
         let (mut at, mut draw) = (stops[first].period as usize, rng.unit() * stops[first].stray);
         // The agreed path's first stop after `at`.
         let mut next = first + 1;
         loop {
-            at = self.follow(at, draw, rng);
+            // A settled stop has no other deposit, so its node need not be fetched from memory.
+            let last = &stops[next - 1];
+            at = if last.period as usize == at && last.settled && draw < last.stray {
+                self.follow_spread(at, rng)
+            } else {
+                self.follow(at, draw, rng)
+            };
             while (stops[next].period as usize) < at {
                 differs(stops[next].period as usize);
                 next += 1;
@@ -113,7 +119,12 @@ impl Graph {
                 return end;
             }
         }
-        // Half of all paths from a node visit the next one, a quarter skip only that one, and so on.
+        self.follow_spread(at, rng)
+    }
+
+    /// Half of all paths from a node visit the next one, a quarter skip only that one, and so on.
+    #[inline(always)]
+    fn follow_spread(&self, at: usize, rng: &mut Rng) -> usize {
         (at + 1 + rng.bits().trailing_zeros() as usize).min(self.nodes.len())
     }
 
@@ -125,6 +136,7 @@ impl Graph {
 
     /// At each node of the agreed path, moves a share `rho` of the pheromone to the path's edge.
     /// Returns whether doing so again would change nothing.
+    #[inline]
     pub(super) fn reinforce(&mut self, rho: f64) -> bool {
         if std::mem::take(&mut self.rerouted) {
             self.list_stops();

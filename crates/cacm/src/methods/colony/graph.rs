@@ -16,7 +16,7 @@ use dmlulsp::{Encoding, Rng, Structure};
 
 use super::block::{Block, CELLS, resolve};
 use super::pheromone::Rule;
-use crate::cpu::with_modern_instructions;
+use cacm_cpu::with_modern_instructions;
 
 pub(super) struct SearchGraph {
     rule: Rule,
@@ -116,14 +116,17 @@ impl SearchGraph {
     fn reroute(&mut self, agreed: &Encoding) {
         // The rows are joined end to end. `pending` has the bits of the block that is being filled.
         let (mut cell, mut pending) = (0, 0);
+        let mut append = |bits: u64, length: usize| {
+            let joined = u128::from(bits) << (cell % CELLS) | u128::from(pending);
+            self.new_path[cell / CELLS] = joined as u64;
+            let is_full = cell % CELLS + length >= CELLS;
+            pending = select_unpredictable(is_full, (joined >> CELLS) as u64, joined as u64);
+            cell += length;
+        };
         for item in 0..self.items {
-            for (word, &bits) in agreed.row(item).iter().enumerate() {
-                let joined = u128::from(bits) << (cell % CELLS) | u128::from(pending);
-                let end = cell + (self.periods - 64 * word).min(64);
-                self.new_path[cell / CELLS] = joined as u64;
-                pending =
-                    select_unpredictable(end / CELLS > cell / CELLS, (joined >> CELLS) as u64, joined as u64);
-                cell = end;
+            match agreed.row(item) {
+                &[bits] => append(bits, self.periods),
+                row => (0..row.len()).for_each(|word| append(row[word], (self.periods - 64 * word).min(64))),
             }
         }
         self.new_path[cell / CELLS] = pending;

@@ -22,7 +22,7 @@ use wide::i64x4;
 use super::periods::Periods;
 use super::prices::{Prices, STEP, padded};
 use super::setups::Setups;
-use crate::cpu::with_modern_instructions;
+use cacm_cpu::with_modern_instructions;
 
 /// The sweep by item, for any horizon.
 pub(in crate::protocol) struct ItemSweep<'a>(Box<dyn Improve + Send + Sync + 'a>);
@@ -55,7 +55,7 @@ struct Search<'a, const W: usize> {
     instance: &'a Instance,
     prices: Prices,
     setups: Setups<'a, W>,
-    /// For the item at hand, by period, its demand from that period on.
+    /// For the item at hand, by period, its demand from that period on. Between items it is all 0.
     demand_from: Vec<i64>,
     /// For the items whose turn is over, by period, their output from that period on.
     output_from: Vec<i64>,
@@ -140,7 +140,6 @@ impl<'a, const W: usize> Search<'a, W> {
     #[inline(always)]
     fn gather_demand(&mut self, item: usize) {
         let (structure, stride) = (self.instance.structure(), self.demand_from.len());
-        self.demand_from.fill(0);
         if self.setups.has_outside_demand(item) {
             let mut sum = 0;
             for (from, demand) in self.demand_from.iter_mut().zip(structure.demand(item)).rev() {
@@ -171,20 +170,23 @@ impl<'a, const W: usize> Search<'a, W> {
         let (mut starts, mut vetoed) = (before ^ choices ^ moving, moving);
         let Some((owner, prices)) = self.prices.of(item).next() else { return (starts, vetoed) };
         let demand_from = &self.demand_from[..prices.len()];
+        // The most that the owner's holding costs may rise if a lot is split, joined or shifted.
+        let (if_split, if_joined, if_shifted) = (-setup, owner.most_saved, owner.most_saved - setup);
         moving.for_each(
             #[inline(always)]
             |period| {
                 let (earlier, is_set) = (starts.last_before(period), before.contains(period));
                 let units = demand_from[period] - demand_from[before.first_after(period, periods)];
                 let earlier_is_empty = demand_from[earlier] == demand_from[period];
-                let (opens, closes) = (!is_set | earlier_is_empty, is_set | earlier_is_empty);
                 // Step 2 for the owner, whose veto is by far the most common.
                 let later = units.wrapping_mul(prices[period].wrapping_sub(prices[earlier]));
-                let least =
-                    select_unpredictable(is_set, -later, later) + select_unpredictable(opens, setup, 0);
-                if least > select_unpredictable(closes, owner.most_saved, 0) {
+                let most = select_unpredictable(is_set, if_joined, if_split);
+                if select_unpredictable(is_set, -later, later)
+                    > select_unpredictable(earlier_is_empty, if_shifted, most)
+                {
                     return;
                 }
+                let (opens, closes) = (!is_set | earlier_is_empty, is_set | earlier_is_empty);
                 let (from, to) = select_unpredictable(is_set, (period, earlier), (earlier, period));
                 let offer = Move { units, from, to, opens, closes };
                 let passes = passes(item, offer, &self.prices, &mut self.setups, &mut self.changes);
@@ -195,7 +197,7 @@ impl<'a, const W: usize> Search<'a, W> {
         (starts, vetoed)
     }
 
-    /// Fills an item's row of `output_from`, and returns the units that it holds over all periods.
+    /// Turns `demand_from` into an item's row of `output_from`. Returns the units held over all periods.
     ///
     /// The output from a period on is the demand from the next start on. What the demand from that
     /// period on exceeds it by is the stock that the period begins with.
@@ -203,9 +205,10 @@ impl<'a, const W: usize> Search<'a, W> {
     fn make_lots(&mut self, item: usize, starts: Periods<W>) -> i64 {
         let length = self.instance.structure().periods().next_multiple_of(STEP);
         let outputs = self.output_from[item * self.demand_from.len()..][..length].as_chunks_mut::<STEP>().0;
-        let demands = self.demand_from[..length].as_chunks::<STEP>().0;
+        let demands = self.demand_from[..length].as_chunks_mut::<STEP>().0;
         let (mut output, mut held) = (0, 0);
         for (index, (outputs, demands)) in outputs.iter_mut().zip(demands).enumerate().rev() {
+            let demands = std::mem::take(demands);
             let bits = starts.word_from(STEP * index) >> (64 - STEP);
             for lane in (0..STEP).rev() {
                 output = select_unpredictable(bits >> (STEP - 1 - lane) & 1 == 1, demands[lane], output);
