@@ -34,12 +34,11 @@ trait Improve: std::panic::UnwindSafe + std::panic::RefUnwindSafe {
 impl<'a> ItemSweep<'a> {
     /// `None` where [`Prices`] would be too large.
     pub(in crate::protocol) fn new(instance: &'a Instance) -> Option<ItemSweep<'a>> {
-        let prices = Prices::new(instance)?;
         Some(ItemSweep(match instance.structure().periods().div_ceil(64) {
-            1 => Box::new(Search::<1>::new(instance, prices)),
-            2..=4 => Box::new(Search::<4>::new(instance, prices)),
-            5..=16 => Box::new(Search::<16>::new(instance, prices)),
-            17..=160 => Box::new(Search::<160>::new(instance, prices)),
+            1 => Box::new(Search::<1>::new(instance)?),
+            2..=4 => Box::new(Search::<4>::new(instance)?),
+            5..=16 => Box::new(Search::<16>::new(instance)?),
+            17..=160 => Box::new(Search::<160>::new(instance)?),
             _ => return None,
         }))
     }
@@ -99,18 +98,18 @@ impl<const W: usize> Improve for Search<'_, W> {
 }
 
 impl<'a, const W: usize> Search<'a, W> {
-    fn new(instance: &'a Instance, prices: Prices) -> Self {
+    fn new(instance: &'a Instance) -> Option<Self> {
         let (structure, stride) = (instance.structure(), padded(instance.structure().periods()));
-        Search {
+        Some(Search {
             instance,
-            prices,
+            prices: Prices::new(instance, 64 * W)?,
             setups: Setups::new(instance),
-            demand_from: vec![0; stride],
+            demand_from: vec![0; padded(64 * W)],
             output_from: vec![0; structure.items() * stride],
             changes: vec![0; structure.agents()],
             encoding: Encoding::zeros(structure),
             costs: vec![Cost::ZERO; structure.agents()],
-        }
+        })
     }
 
     #[inline(always)]
@@ -139,7 +138,7 @@ impl<'a, const W: usize> Search<'a, W> {
     /// Fills `demand_from` for an item whose parents have had their turn.
     #[inline(always)]
     fn gather_demand(&mut self, item: usize) {
-        let (structure, stride) = (self.instance.structure(), self.demand_from.len());
+        let (structure, stride) = (self.instance.structure(), padded(self.instance.structure().periods()));
         if self.setups.has_outside_demand(item) {
             let mut sum = 0;
             for (from, demand) in self.demand_from.iter_mut().zip(structure.demand(item)).rev() {
@@ -163,20 +162,21 @@ impl<'a, const W: usize> Search<'a, W> {
     /// Offers an item's bits after its first demand. Returns its new starts, and the vetoed bits.
     #[inline(always)]
     fn offer_bits(&mut self, item: usize) -> (Periods<W>, Periods<W>) {
-        let (periods, setup) = (self.instance.structure().periods(), self.instance.setup_cost(item).units());
+        let setup = self.instance.setup_cost(item).units();
         let (before, choices) = (self.setups.items[item].starts, self.setups.items[item].choices);
         let moving = before.covering(self.setups.demanded(item)) & choices;
         // Step 1. An offer sees the new starts before its period, and the old ones after it.
         let (mut starts, mut vetoed) = (before ^ choices ^ moving, moving);
         let Some((owner, prices)) = self.prices.of(item).next() else { return (starts, vetoed) };
-        let demand_from = &self.demand_from[..prices.len()];
+        // With lengths that the compiler knows, the loop checks no index.
+        let (demand_from, prices) = (&self.demand_from[..=64 * W], &prices[..64 * W]);
         // The most that the owner's holding costs may rise if a lot is split, joined or shifted.
         let (if_split, if_joined, if_shifted) = (-setup, owner.most_saved, owner.most_saved - setup);
         moving.for_each(
             #[inline(always)]
             |period| {
                 let (earlier, is_set) = (starts.last_before(period), before.contains(period));
-                let units = demand_from[period] - demand_from[before.first_after(period, periods)];
+                let units = demand_from[period] - demand_from[before.first_after(period)];
                 let earlier_is_empty = demand_from[earlier] == demand_from[period];
                 // Step 2 for the owner, whose veto is by far the most common.
                 let later = units.wrapping_mul(prices[period].wrapping_sub(prices[earlier]));
@@ -203,8 +203,9 @@ impl<'a, const W: usize> Search<'a, W> {
     /// period on exceeds it by is the stock that the period begins with.
     #[inline(always)]
     fn make_lots(&mut self, item: usize, starts: Periods<W>) -> i64 {
-        let length = self.instance.structure().periods().next_multiple_of(STEP);
-        let outputs = self.output_from[item * self.demand_from.len()..][..length].as_chunks_mut::<STEP>().0;
+        let periods = self.instance.structure().periods();
+        let length = periods.next_multiple_of(STEP);
+        let outputs = self.output_from[item * padded(periods)..][..length].as_chunks_mut::<STEP>().0;
         let demands = self.demand_from[..length].as_chunks_mut::<STEP>().0;
         let (mut output, mut held) = (0, 0);
         for (index, (outputs, demands)) in outputs.iter_mut().zip(demands).enumerate().rev() {

@@ -70,22 +70,22 @@ impl<const W: usize> Periods<W> {
         loop {
             let word = self.0[last / 64 % W] >> (63 - last % 64);
             if W == 1 || word != 0 {
-                return last - word.trailing_zeros() as usize;
+                return (last - word.trailing_zeros() as usize) % (64 * W);
             }
             last -= last % 64 + 1;
         }
     }
 
-    /// The first period after `period`, or `end` if there is none before that.
+    /// The first period after `period`, or `64 · W` if there is none.
     #[inline(always)]
-    pub(super) fn first_after(&self, period: usize, end: usize) -> usize {
+    pub(super) fn first_after(&self, period: usize) -> usize {
         let (mut first, mut word) = (period + 1, self.word_from(period) << 1);
         if W > 1 && word == 0 {
             let later = (period / 64 + 1..W).find(|&index| self.0[index] != 0);
-            let Some(index) = later else { return end };
+            let Some(index) = later else { return 64 * W };
             (first, word) = (64 * index, self.0[index]);
         }
-        (first + word.leading_zeros() as usize).min(end)
+        (first + word.leading_zeros() as usize).min(64 * W)
     }
 
     /// Each period moved so many periods earlier, which must be less than `64 · W`.

@@ -72,7 +72,8 @@ pub(super) struct Prices {
 
 impl Prices {
     /// `None` where so many agents have rows for each item that the table would be too large.
-    pub(super) fn new(instance: &Instance) -> Option<Prices> {
+    /// `reach` prices can be read from the start of any row.
+    pub(super) fn new(instance: &Instance, reach: usize) -> Option<Prices> {
         let structure = instance.structure();
         let (count, periods, stride) = (structure.items(), structure.periods(), padded(structure.periods()));
         let most_words = 8 * count * stride + (1 << 20);
@@ -108,17 +109,18 @@ impl Prices {
                 return None;
             }
         }
-        let mut table = vec![0; rows.len() * stride];
+        let mut table = vec![0; rows.len() * stride + reach];
         rows.iter()
             .zip(table.chunks_exact_mut(stride))
             .for_each(|(row, prices)| set_slope(prices, row.slope));
         Some(Prices { periods, stride, rows, terms, items, table })
     }
 
-    /// An item's rows with their prices, the owner's first. An item that is never needed has none.
+    /// An item's rows, the owner's first, each with the table from that row on.
+    /// An item that is never needed has none.
     #[inline(always)]
     pub(super) fn of(&self, item: usize) -> impl Iterator<Item = (&Row, &[i64])> {
-        self.items[item].clone().map(|row| (&self.rows[row], &self.table[row * self.stride..][..self.stride]))
+        self.items[item].clone().map(|row| (&self.rows[row], &self.table[row * self.stride..]))
     }
 
     /// Fills the table for an ant's starts. Prices before an item's first demand mean nothing.

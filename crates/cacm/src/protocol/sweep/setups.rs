@@ -6,9 +6,15 @@
 //!
 //! The invariant is that `lots` holds every item's lots under the encoding as the sweep has left it.
 
+use std::ops::Range;
+
 use dmlulsp::{Encoding, Instance, Structure};
 
 use super::periods::Periods;
+
+/// If no more items lie below one, a change visits them all, which is cheaper than finding out which
+/// of them it reaches.
+const FEW: usize = 8;
 
 pub(super) struct Item<const W: usize> {
     /// The periods after the first demand, whose bits can matter, and that first period alone.
@@ -18,6 +24,10 @@ pub(super) struct Item<const W: usize> {
     /// The ant's set bits among the choices, and the first period.
     pub(super) starts: Periods<W>,
     pub(super) lots: Periods<W>,
+    /// The item that this one goes into, if there is exactly one.
+    only_parent: Option<u32>,
+    /// Where all items below this one stand in `below`, if they are [few](FEW).
+    below: Option<Range<u32>>,
     lead_time: usize,
     owner: usize,
     setup: i64,
@@ -26,6 +36,8 @@ pub(super) struct Item<const W: usize> {
 pub(super) struct Setups<'a, const W: usize> {
     structure: &'a Structure,
     pub(super) items: Vec<Item<W>>,
+    /// Lists of items, each in rising order.
+    below: Vec<usize>,
     /// A bit for each item whose demand the change at hand may have altered.
     waiting: Vec<u64>,
     /// The items whose lots the change at hand has altered, each with the lots that it had.
@@ -46,6 +58,11 @@ impl<'a, const W: usize> Setups<'a, W> {
                 outside,
                 starts: Periods::NONE,
                 lots: Periods::NONE,
+                only_parent: match structure.parents(item) {
+                    [parent] => Some(parent.item as u32),
+                    _ => None,
+                },
+                below: None,
                 // An item with a longer lead time has no parent that is ever made.
                 lead_time: structure.lead_time(item).min(periods - 1),
                 owner: structure.owner(item),
@@ -53,17 +70,39 @@ impl<'a, const W: usize> Setups<'a, W> {
             }
         };
         let (items, waiting) = ((0..structure.items()).map(item), vec![0; structure.items().div_ceil(64)]);
-        Setups { structure, items: items.collect(), waiting, undo: Vec::new() }
+        let mut setups =
+            Setups { structure, items: items.collect(), below: Vec::new(), waiting, undo: Vec::new() };
+        let mut list = Vec::new();
+        for item in (0..structure.items()).rev() {
+            setups.items[item].below = setups.list_below(item, &mut list);
+        }
+        setups
+    }
+
+    /// Lists the items below one from its components' lists, unless they are too many.
+    fn list_below(&mut self, item: usize, list: &mut Vec<usize>) -> Option<Range<u32>> {
+        list.clear();
+        for component in self.structure.components(item) {
+            let Range { start, end } = self.items[component.item].below.clone()?;
+            list.push(component.item);
+            list.extend(&self.below[start as usize..end as usize]);
+        }
+        list.sort_unstable();
+        list.dedup();
+        let start = self.below.len() as u32;
+        (list.len() <= FEW).then(|| {
+            self.below.append(list);
+            start..self.below.len() as u32
+        })
     }
 
     /// Finds all lots of an ant.
     #[inline(always)]
     pub(super) fn load(&mut self, ant: &Encoding) {
         for index in 0..self.items.len() {
-            let demanded = self.demanded(index);
             let item = &mut self.items[index];
             item.starts = Periods::from_row(ant.row(index)) & item.choices | item.first;
-            item.lots = item.starts & item.starts.covering(demanded);
+            self.items[index].lots = self.lots_now(index);
         }
     }
 
@@ -76,36 +115,26 @@ impl<'a, const W: usize> Setups<'a, W> {
     #[inline(always)]
     pub(super) fn demanded(&self, item: usize) -> Periods<W> {
         let mut made = Periods::NONE;
-        for parent in self.structure.parents(item) {
-            made = made | self.items[parent.item].lots;
+        if let Some(parent) = self.items[item].only_parent {
+            made = self.items[parent as usize].lots;
+        } else {
+            for parent in self.structure.parents(item) {
+                made = made | self.items[parent.item].lots;
+            }
         }
         made.earlier_by(self.items[item].lead_time) | self.items[item].outside
     }
 
-    /// Gives an item other lots, and adds the cost of all setups that come and go to `changes`.
-    ///
-    /// If the item loses no lot, none closes below it, and costs can only rise. The work then stops
-    /// at the first agent that is left with a loss.
+    /// Gives an item other lots, and adds the cost of the setups that come and go to `changes`.
+    /// It may stop early once some agent is certain to lose.
     #[inline(always)]
     pub(super) fn change(&mut self, item: usize, lots: Periods<W>, changes: &mut [i64]) {
         self.undo.clear();
-        let only_opens = self.items[item].lots & !lots == Periods::NONE;
-        let (mut word, mut last) = (item / 64, item);
-        let mut vetoed = self.replace(item, lots, changes, &mut last) > 0 && only_opens;
-        while word <= last / 64 {
-            let waiting = self.waiting[word];
-            if waiting == 0 || vetoed {
-                self.waiting[word] = 0;
-                word += 1;
-                continue;
-            }
-            self.waiting[word] = waiting & (waiting - 1);
-            let item = 64 * word + waiting.trailing_zeros() as usize;
-            let starts = self.items[item].starts;
-            let lots = starts & starts.covering(self.demanded(item));
-            if lots != self.items[item].lots {
-                vetoed = (self.replace(item, lots, changes, &mut last) > 0) & only_opens;
-            }
+        let Some(below) = self.items[item].below.clone() else { return self.follow(item, lots, changes) };
+        self.replace(item, lots, changes);
+        for index in below {
+            let item = self.below[index as usize];
+            self.replace(item, self.lots_now(item), changes);
         }
     }
 
@@ -117,17 +146,49 @@ impl<'a, const W: usize> Setups<'a, W> {
         }
     }
 
-    /// Replaces one item's lots, and marks its components, of which `last` keeps the highest.
-    /// Returns its owner's change of cost so far.
+    /// A change that visits only the components of items whose lots it has altered, parents first.
+    ///
+    /// If the first item loses no lot, none closes below it, and costs can only rise. The work then
+    /// stops at the first agent that is left with a loss.
     #[inline(always)]
-    fn replace(&mut self, index: usize, lots: Periods<W>, changes: &mut [i64], last: &mut usize) -> i64 {
+    fn follow(&mut self, mut item: usize, mut lots: Periods<W>, changes: &mut [i64]) {
+        let only_opens = self.items[item].lots & !lots == Periods::NONE;
+        let (mut word, mut last) = (item / 64, item);
+        loop {
+            if lots != self.items[item].lots {
+                if self.replace(item, lots, changes) > 0 && only_opens {
+                    return self.waiting[word..=last / 64].fill(0);
+                }
+                for component in self.structure.components(item) {
+                    self.waiting[component.item / 64] |= 1 << (component.item % 64);
+                    last = last.max(component.item);
+                }
+            }
+            if item == last {
+                return;
+            }
+            while self.waiting[word] == 0 {
+                word += 1;
+            }
+            item = 64 * word + self.waiting[word].trailing_zeros() as usize;
+            self.waiting[word] &= self.waiting[word] - 1;
+            lots = self.lots_now(item);
+        }
+    }
+
+    /// The lots that follow from an item's starts and its parents' lots.
+    #[inline(always)]
+    fn lots_now(&self, item: usize) -> Periods<W> {
+        let starts = self.items[item].starts;
+        starts & starts.covering(self.demanded(item))
+    }
+
+    /// Replaces one item's lots, and returns its owner's change of cost so far.
+    #[inline(always)]
+    fn replace(&mut self, index: usize, lots: Periods<W>, changes: &mut [i64]) -> i64 {
         let item = &mut self.items[index];
         changes[item.owner] += item.setup * (lots.count() - item.lots.count());
         self.undo.push((index, std::mem::replace(&mut item.lots, lots)));
-        for component in self.structure.components(index) {
-            self.waiting[component.item / 64] |= 1 << (component.item % 64);
-            *last = component.item.max(*last);
-        }
         changes[item.owner]
     }
 }
