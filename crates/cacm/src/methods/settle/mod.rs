@@ -72,7 +72,7 @@ impl Method for Settle {
                 .word("share", &[("equal", Share::Equal), ("proportional", Share::Proportional)])?,
             heat: settings.number("heat", 1.0, 0.0..=1000.0)?,
             offers: settings.count("offers", 16, 1..=1000)?,
-            pace: settings.number("pace", 3.0, 1.0..=1000.0)?,
+            pace: settings.number("pace", 3.3, 1.0..=1000.0)?,
             cheater: Cheater::read(settings, structure)?,
         })
     }
