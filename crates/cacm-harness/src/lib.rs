@@ -16,7 +16,7 @@ pub mod run;
 mod solver;
 pub mod store;
 pub mod study;
-mod transport;
+pub mod transport;
 
 pub use cli::main;
 
