@@ -10,26 +10,29 @@ TARGET := $(or $(CARGO_TARGET_DIR),target)
 BIN    := $(TARGET)/release
 # With --workspace every command sees the same features, so polars and HiGHS are built once.
 HEAVY  := --release --locked --workspace
-LIGHT  := --locked -p dmlulsp -p cacm
+# These crates need neither, and are tested with assertions and overflow checks on.
+LIGHT  := dmlulsp cacm cacm-mediator cacm-text
 PYTHON := scripts/python.sh
 MPI    := . scripts/local-mpi.sh &&
-# A macro declares these modules, which hides them from `cargo fmt`.
-METHODS := $(wildcard crates/cacm/src/methods/*.rs crates/cacm/src/methods/*/mod.rs)
 
-# Tests run in their crates' folders.
+TEST_PACKAGES := pytest pandas polars duckdb openpyxl matplotlib nbclient ipykernel highspy
+LINT_PACKAGES := ruff mypy
+TYPED_PYTHON  := python/cacm python/benchmark.py wheel/backend.py scripts/unused_dependencies.py \
+                 examples/mediator.py examples/agent.py examples/mip.py
+
 ifneq ($(CACM_INSTANCES),)
+# Tests run in their crates' folders.
 override CACM_INSTANCES := $(shell realpath -m -- "$(CACM_INSTANCES)")
 export CACM_INSTANCES
+# The tests that need the benchmark are marked as ignored.
+TEST_FLAGS := -- --include-ignored
 endif
 
-.PHONY: study build bounds install test test-installs format lint bench bench-harness
+.PHONY: study build bounds install wheel test test-installs format lint bench bench-harness
 .NOTPARALLEL:
 
 study: build
-	@$(MPI) plan=$$("$(BIN)/cacm-harness" "$(STUDY)" $(ARGS) --dry-run 2>/dev/null); \
-	mpirun -n $(RANKS) "$(BIN)/cacm-harness" "$(STUDY)" $(ARGS); status=$$?; \
-	if [ $$status -le 1 ]; then "$(BIN)/cacm-analysis" "$${plan##*results folder: }" || exit; fi; \
-	exit $$status
+	@$(MPI) CACM_BIN="$(BIN)" CACM_LAUNCHER="mpirun -n $(RANKS)" slurm/full_study.sh "$(STUDY)" $(ARGS)
 
 build:
 	@scripts/packages.sh build
@@ -44,34 +47,47 @@ install: build
 	@if [ -e "$(BIN)/cacm-bounds" ]; then $(MAKE) bounds; fi
 	@scripts/install.sh "$(BIN)" "$(DESTDIR)$(PREFIX)"
 
+wheel:
+	@scripts/packages.sh wheel
+	wheel/build.sh
+
 test:
 	@scripts/packages.sh build bounds test
-	cargo test $(LIGHT)
-	$(MPI) cargo test $(HEAVY) --exclude dmlulsp --exclude cacm
+	@$(PYTHON) --with "$(TEST_PACKAGES)" -c ''
+	cargo test --locked $(LIGHT:%=-p %) --tests $(TEST_FLAGS)
+	cargo test --locked $(LIGHT:%=-p %) --doc
+	$(MPI) cargo test $(HEAVY) $(LIGHT:%=--exclude %) --tests $(TEST_FLAGS)
 	$(PYTHON) tests/read_back.py "$(BIN)"
+	$(MPI) CACM_BIN="$(BIN)" $(PYTHON) --with "$(TEST_PACKAGES)" -m pytest -ra
 	$(MPI) tests/readme.sh "$(BIN)"
 	$(MPI) tests/slurm.sh "$(BIN)"
 
-test-installs:
-	@scripts/packages.sh build bounds mpich
+test-installs: build
+	@scripts/packages.sh build bounds wheel installs
+	tests/irace.sh "$(BIN)"
 	$(MPI) tests/installs.sh
+	$(MPI) tests/wheel.sh
 
 format:
 	cargo fmt --all
-	rustfmt --edition 2024 $(METHODS)
+	$(PYTHON) --with "$(LINT_PACKAGES)" -m ruff format
 
 lint:
 	@scripts/packages.sh build bounds lint
 	cargo fmt --all --check
-	rustfmt --edition 2024 --check $(METHODS)
 	cargo clippy $(HEAVY) --all-targets -- -D warnings
 	cargo clippy $(HEAVY) --bin cacm-harness --no-default-features -- -D warnings
 	cargo check $(HEAVY)
-	shellcheck -x .ci/run scripts/*.sh slurm/*.sh tests/*.sh examples/irace/*.sh
+	python3 scripts/unused_dependencies.py
+	shellcheck -x .ci/run scripts/*.sh slurm/*.sh tests/*.sh wheel/*.sh examples/irace/*.sh
+	$(PYTHON) --with "$(LINT_PACKAGES)" -m ruff check
+	$(PYTHON) --with "$(LINT_PACKAGES)" -m ruff format --check
+	$(PYTHON) --with "$(LINT_PACKAGES) $(TEST_PACKAGES)" -m mypy --strict $(TYPED_PYTHON)
 
 bench:
-	cargo bench --locked -p cacm
+	scripts/bench.sh
 
 bench-harness: build
 	$(MPI) $(PYTHON) --with mpi4py scripts/throughput.py "$(BIN)"
-	cargo bench --locked --workspace --bench simulation
+	$(MPI) cargo bench --locked --workspace --bench simulation
+	CACM_BIN="$(BIN)" PYTHONPATH=python python3 python/benchmark.py

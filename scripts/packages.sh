@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Makes sure that the tools for some tasks are there: packages.sh build|bounds|test|lint|mpich...
+# Makes sure that the tools for some tasks are there: packages.sh build|bounds|wheel|test|lint|installs...
 # It looks for the tools, not the packages, so a cluster's modules count. What is missing is
 # installed with apt-get where that needs no password, and named otherwise.
 # shellcheck disable=SC2317 # `need` calls the tests.
@@ -13,6 +13,7 @@ need() { "${@:2}" >/dev/null 2>&1 || missing+=("$1"); }
 has_libclang() {
   [ -n "${LIBCLANG_PATH:-}" ] || compgen -G '/usr/lib/llvm-*/lib/libclang.so' || compgen -G '/usr/lib64/libclang.so*'
 }
+has_venv() { python3 -c 'import ensurepip'; }
 has_mpi_headers() {
   [ -n "${CRAY_MPICH_DIR:-}${MPI_PKG_CONFIG:-}" ] || echo '#include <mpi.h>' | "${MPICC:-mpicc}" -E -x c -
 }
@@ -37,7 +38,8 @@ for task in "$@"; do
       ;;
     test)
       need openmpi-bin has mpirun
-      need python3-venv python3 -c 'import ensurepip'
+      need python3-venv has_venv
+      need openssl has openssl
       need qemu-user has qemu-x86_64
       need slurm-wlm has slurmctld
       need munge has munged
@@ -47,8 +49,16 @@ for task in "$@"; do
       need texlive-latex-recommended kpsewhich booktabs.sty
       need poppler-utils has pdftotext
       ;;
-    lint) need shellcheck has shellcheck ;;
-    mpich)
+    wheel)
+      need build-essential has cc
+      need python3-venv has_venv
+      ;;
+    lint)
+      need shellcheck has shellcheck
+      need python3-venv has_venv
+      ;;
+    installs)
+      need qemu-user has qemu-x86_64
       need mpich has mpiexec.mpich
       need libmpich-dev has mpicc.mpich
       ;;

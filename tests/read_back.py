@@ -16,13 +16,13 @@ import pyarrow.parquet as pq
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 TYPES = {
-    "string": "instance fingerprint source class config method split parameters status error reference_source host key",
+    "string": "instance fingerprint source class config method split parameters status error reference_source host key ownership measures",
     "uint32": "number items periods agents lead_time revision rank",
-    "uint64": "seed budget solutions",
-    "double": "cost reference gap seconds lower_bound",
+    "uint64": "seed budget solutions overruled peak_memory",
+    "double": "cost reference gap seconds lower_bound cpu_seconds overrun_seconds",
     "binary": "plan",
-    "list<element: double>": "agent_costs agent_lot_for_lot trace_cost",
-    "list<element: string>": "agent_names splits",
+    "list<element: double>": "agent_costs agent_lot_for_lot trace_cost agent_status_quo agent_payments",
+    "list<element: string>": "agent_names splits notes instance_warnings",
     "list<element: uint64>": "trace_solutions",
 }
 
@@ -59,7 +59,7 @@ def main() -> None:
     expected = {name: kind for kind, names in TYPES.items() for name in names.split()}
     assert {field.name: str(field.type) for field in table.schema} == expected, table.schema
     about = json.loads(table.schema.metadata[b"cacm"])
-    assert (about["format_version"], about["jobs"], about["missing"]) == (1, 4, []), about
+    assert (about["format_version"], about["jobs"], about["missing"]) == (2, 4, []), about
     assert about["study"] == (EXAMPLES / "bicycle.toml").read_text()
 
     instance = json.loads((EXAMPLES / "bicycle.json").read_text())
@@ -70,6 +70,7 @@ def main() -> None:
         owners = [row["agent_names"].index(item["agent"]) for item in instance["items"]]
         job = [row[column] for column in ("method", "revision", "parameters", "budget", "seed")]
         assert row["key"] == digest("cacm job 1", row["fingerprint"], *owners, *job).hex()
+        assert row["ownership"] == digest("cacm ownership 1", *owners).hex()
         assert abs(sum(row["agent_costs"]) - row["cost"]) < 1e-6 and row["trace_cost"][-1] == row["cost"]
 
     tag, bitmap = rows[0]["plan"][0], int.from_bytes(rows[0]["plan"][1:], "little")

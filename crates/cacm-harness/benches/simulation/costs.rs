@@ -31,23 +31,33 @@ impl Costs {
         near.set_nodelay(true)?;
         let mut pass = |size: usize| {
             let mut bytes = vec![0; size];
-            time(200, || near.write_all(&bytes).and_then(|()| far.read_exact(&mut bytes)).expect("loopback works"))
+            time(200, || {
+                near.write_all(&bytes).and_then(|()| far.read_exact(&mut bytes)).expect("loopback works")
+            })
         };
         let message = pass(100);
         let byte = (pass(32_100) - message) / 32_000.0;
 
-        let report = FromWorker { finished: vec![Finished::new(0, 0.0, first_result(study)?)], ..FromWorker::default() };
+        let report = FromWorker {
+            finished: vec![Finished::new(0, 0.0, first_result(study)?)],
+            ..FromWorker::default()
+        };
         let (bytes, folder) = (message::encode(&report), tempfile::tempdir()?);
         let mut journal = Journal::open(folder.path())?;
         let mut keys = study.jobs.iter().map(|job| job.key).cycle();
         // A busy rank 0 flushes once a tick, which is hundreds of results.
         let mut record = || -> Result<()> {
             for key in keys.by_ref().take(100) {
-                journal.append(&key, &message::decode::<FromWorker>(&bytes)?.finished[0].result, Status::Succeeded)?;
+                journal.append(
+                    &key,
+                    &message::decode::<FromWorker>(&bytes)?.finished[0].result,
+                    Status::Succeeded,
+                )?;
             }
             journal.flush()
         };
-        let result = time(5, || record().expect("the journal can be written")) / 100.0 + byte * bytes.len() as f64;
+        let result =
+            time(5, || record().expect("the journal can be written")) / 100.0 + byte * bytes.len() as f64;
 
         let instance = study.specs[0].ownership.instance()?;
         let (structure, packed) = (instance.structure(), PackedInstance::new(0, &instance));
@@ -55,7 +65,8 @@ impl Costs {
             let plan = dmlulsp::decode(structure, &dmlulsp::Encoding::ones(structure));
             drop((dmlulsp::check(&instance, &plan), plan.to_bytes(structure)));
         });
-        let unpack = time(1, || drop(packed.json().map(|json| dmlulsp::parse(&json, Path::new("instance.json")))));
+        let unpack =
+            time(1, || drop(packed.json().map(|json| dmlulsp::parse(&json, Path::new("instance.json")))));
         let (items, periods) = (structure.items() as f64, structure.periods() as f64);
         Ok(Costs { message, byte, result, check_cell: check / items / periods, unpack_item: unpack / items })
     }

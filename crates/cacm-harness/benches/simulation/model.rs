@@ -45,7 +45,11 @@ pub fn simulate(Workload { study, seconds }: &Workload, costs: &Costs, workers: 
         rank_0: 0.0,
     };
     let wall = simulation.run();
-    Figures { wall, workers_busy: simulation.useful / wall / workers as f64, rank_0_busy: simulation.rank_0 / wall }
+    Figures {
+        wall,
+        workers_busy: simulation.useful / wall / workers as f64,
+        rank_0_busy: simulation.rank_0 / wall,
+    }
 }
 
 enum Event {
@@ -141,7 +145,10 @@ impl Simulation<'_> {
             let Worker { running, idle_since, .. } = &self.workers[worker];
             let nap =
                 ((arrives - idle_since) / 2.0).clamp(IDLE_NAP.0.as_secs_f64(), IDLE_NAP.1.as_secs_f64());
-            self.at(arrives + if running.is_some() { 0.0 } else { nap / 2.0 }, Event::ToWorker(worker, action));
+            self.at(
+                arrives + if running.is_some() { 0.0 } else { nap / 2.0 },
+                Event::ToWorker(worker, action),
+            );
         }
         let spent = modelled + start.elapsed().as_secs_f64();
         self.rank_0 += spent;

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use cacm_cli::Exit;
-use cacm_harness::run::coordinator::coordinate;
 use cacm_harness::job::JobResult;
+use cacm_harness::run::coordinator::coordinate;
 use cacm_harness::run::message;
 use cacm_harness::run::pool::WorkerPool;
 use cacm_harness::run::worker::serve_with;

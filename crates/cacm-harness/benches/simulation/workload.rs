@@ -20,14 +20,18 @@ impl Workload {
 
     /// One method on the large instances, with 1, 2 and 5 agents.
     pub fn class_l(method: &str, seeds: u64) -> Result<Workload> {
-        let text = format!("seeds = {seeds}\n[[run]]\nmethod = '{method}'\ninstances = ['l']\nagents = [1, 2, 5]");
+        let text =
+            format!("seeds = {seeds}\n[[run]]\nmethod = '{method}'\ninstances = ['l']\nagents = [1, 2, 5]");
         Workload::of(StudyFile::parse(text, Path::new("large.toml"))?)
     }
 
     fn of(file: StudyFile) -> Result<Workload> {
         let mut times: HashMap<_, Vec<f64>> = HashMap::new();
         for row in ResultsFile::open(&in_checkout("results/reference/results.parquet"))?.rows()? {
-            times.entry((row.fingerprint, row.agents as usize, row.method, row.parameters)).or_default().push(row.seconds);
+            times
+                .entry((row.fingerprint, row.agents as usize, row.method, row.parameters))
+                .or_default()
+                .push(row.seconds);
         }
         let study = Study::new(file, None, None)?;
         let measured = |job: &Job| {
@@ -36,7 +40,12 @@ impl Workload {
             let times = times.get(&(fingerprint, agents, spec.name.clone(), spec.parameters.clone()))?;
             Some(times[(job.seed as usize - 1) % times.len()])
         };
-        let seconds = study.jobs.iter().map(measured).collect::<Option<_>>().context("the reference run lacks a job's time")?;
+        let seconds = study
+            .jobs
+            .iter()
+            .map(measured)
+            .collect::<Option<_>>()
+            .context("the reference run lacks a job's time")?;
         Ok(Workload { study, seconds })
     }
 }

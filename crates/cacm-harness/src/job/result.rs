@@ -13,7 +13,7 @@ pub struct JobResult {
     pub seconds: f64,
     pub host: String,
     pub rank: u32,
-    #[serde(with = "serde_bytes")]
+    #[serde(with = "packed_plan")]
     pub plan: Option<Vec<u8>>,
     pub trace_solutions: Vec<u64>,
     pub trace_cost: Vec<f64>,
@@ -74,9 +74,48 @@ impl JobResult {
     }
 }
 
+/// A long plan is compressed by the worker, since rank 0's time for a result goes with its bytes.
+/// A plan starts with the tag 0 or 1, so a zstd frame is known by its first byte.
+mod packed_plan {
+    use serde::{Deserializer, Serializer, de, ser};
+
+    const LONG: usize = 512;
+    const ZSTD_START: u8 = 0x28;
+
+    pub fn serialize<S: Serializer>(plan: &Option<Vec<u8>>, out: S) -> Result<S::Ok, S::Error> {
+        match plan {
+            // A row of an edited file may hold any bytes, and they must come back as they were.
+            Some(bytes) if bytes.len() > LONG || bytes.first() == Some(&ZSTD_START) => {
+                serde_bytes::serialize(
+                    &Some(zstd::bulk::compress(bytes, 1).map_err(ser::Error::custom)?),
+                    out,
+                )
+            }
+            _ => serde_bytes::serialize(plan, out),
+        }
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(source: D) -> Result<Option<Vec<u8>>, D::Error> {
+        let stored: Option<&[u8]> = serde_bytes::deserialize(source)?;
+        Ok(match stored {
+            Some(bytes @ [ZSTD_START, ..]) => Some(zstd::decode_all(bytes).map_err(de::Error::custom)?),
+            plain => plain.map(<[u8]>::to_vec),
+        })
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn any_plan_comes_back_and_a_long_one_is_stored_short() {
+        for plan in [vec![], vec![0, 0x28], vec![0x28, 1], vec![1; 10_000]] {
+            let result = JobResult { plan: Some(plan), ..JobResult::default() };
+            assert!(result.to_bytes().len() < 100);
+            assert_eq!(JobResult::from_bytes(&result.to_bytes()), Some(result));
+        }
+    }
 
     #[test]
     fn details_that_a_later_release_adds_are_passed_over() {

@@ -17,7 +17,15 @@ pub const TICK: f64 = 0.02;
 /// A worker that is silent for so many seconds has stalled. A sound one reports every two.
 pub const STALL: f64 = 10.0;
 
+/// The shortest and the longest batch.
 const BATCH_SECONDS: (f64, f64) = (0.002, 0.5);
+/// The longest batch until the first answer shows how good the estimates are.
+const FIRST_BATCH_SECONDS: f64 = 0.15;
+/// About what rank 0 spends on sending a batch and hearing of it. A batch must last this long for each
+/// worker there is, or else the workers would ask for batches faster than rank 0 can send them.
+const ROUND_TRIP: f64 = 30e-6;
+/// The most work that a worker keeps in reserve once the batches shrink, so that all end together.
+const LAST_RESERVE: f64 = 0.07;
 const BATCH_JOBS: usize = 1024;
 /// A lone job gets its successor when about this many seconds of it are left. Sooner would tie a
 /// long job to a worker that is not free for a long time.
@@ -174,15 +182,28 @@ impl Scheduler {
             self.assign(worker, vec![seat.job], now);
         }
         while !self.queue.is_empty() && self.workers[worker].seat.is_none() {
-            let share = self.queued * self.pace() / (2 * self.workers.len()) as f64;
-            let batch = share.clamp(BATCH_SECONDS.0, BATCH_SECONDS.1);
-            let held = self.workers[worker].held.len();
-            if self.ahead(worker, now) >= if held < 2 { LEAD } else { batch } || held >= 3 * BATCH_JOBS {
+            let (batch, held) = (self.batch_seconds(), self.workers[worker].held.len());
+            let reserve = match held {
+                ..2 => LEAD,
+                _ if batch == BATCH_SECONDS.1 => batch,
+                _ => LAST_RESERVE.min(0.75 * batch),
+            };
+            if self.ahead(worker, now) >= reserve || held >= 3 * BATCH_JOBS {
                 return;
             }
             let jobs = self.take(batch / self.pace());
             self.assign(worker, jobs, now);
         }
+    }
+
+    /// The length of the next batch: half of a worker's share of the queue, within the limits.
+    fn batch_seconds(&self) -> f64 {
+        let workers = self.workers.len() as f64;
+        let longest = if self.recent.0 > 0.0 { BATCH_SECONDS.1 } else { FIRST_BATCH_SECONDS };
+        (self.queued * self.pace() / (2.0 * workers))
+            .max(BATCH_SECONDS.0)
+            .max(ROUND_TRIP * workers)
+            .min(longest)
     }
 
     /// Jobs from the queue, until their estimates reach `wanted`.

@@ -8,11 +8,12 @@ use cacm_results::{Metadata, Missing, Row};
 
 use super::journal::{Journal, Location};
 use super::lease::Lease;
+use crate::job::Method;
 use crate::study::{Job, Study};
 
-/// A row group ends at so many rows, or at so many bytes of their records.
+/// A row group ends at so many rows, or at about so many bytes of their plans.
 const GROUP_ROWS: usize = 8192;
-const GROUP_BYTES: u64 = 8 << 20;
+const GROUP_BYTES: usize = 8 << 20;
 
 /// Writes a row for each job of the study that has a record.
 pub fn write(path: &Path, study: &Study, journal: &Journal, lease: &Lease) -> Result<()> {
@@ -29,7 +30,7 @@ pub fn write(path: &Path, study: &Study, journal: &Journal, lease: &Lease) -> Re
     };
     let mut records = study.jobs.iter().filter_map(|job| Some((job, journal.locate(&job.key)?))).peekable();
     let groups = std::iter::from_fn(|| {
-        let group = next_group(&mut records)?;
+        let group = next_group(study, &mut records)?;
         let is_last = records.peek().is_none();
         Some(move || {
             let mut reader = journal.reader();
@@ -44,11 +45,18 @@ pub fn write(path: &Path, study: &Study, journal: &Journal, lease: &Lease) -> Re
     cacm_results::write_groups(path, &metadata, groups)
 }
 
-fn next_group<'a>(records: impl Iterator<Item = (&'a Job, Location)>) -> Option<Vec<(&'a Job, Location)>> {
+fn next_group<'a>(
+    study: &Study,
+    records: impl Iterator<Item = (&'a Job, Location)>,
+) -> Option<Vec<(&'a Job, Location)>> {
     let (mut group, mut bytes) = (Vec::new(), 0);
     for (job, location) in records.take(GROUP_ROWS) {
         group.push((job, location));
-        bytes += u64::from(location.length);
+        // A solver's plan may list its lots, in 8 bytes each. Any other has a bit for each setup.
+        let spec = study.spec(job);
+        let bits = if matches!(*spec.method, Method::Command(_)) { 64 } else { 1 };
+        let structure = spec.ownership.named.instance.structure();
+        bytes += structure.items() * structure.periods() * bits / 8;
         if bytes >= GROUP_BYTES {
             break;
         }

@@ -41,7 +41,7 @@ impl Status {
 #[derive(Clone, Copy)]
 pub struct Location {
     offset: u64,
-    pub length: u32,
+    length: u32,
     segment: u32,
     status: Status,
 }

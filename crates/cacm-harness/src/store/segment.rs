@@ -2,7 +2,8 @@
 //!
 //! A record is `CJ\xC4`, a version byte, the payload's length, the payload's CRC-32, a CRC-32 of
 //! those 12 bytes, and the payload. Numbers are 4 bytes, little-endian. The payload is the job's
-//! key and then [`JobResult::to_bytes`]. Version 2 added the result's details.
+//! key and then [`JobResult::to_bytes`]. Version 2 added the result's details, and
+//! compresses long plans.
 
 use std::io::{self, BufReader, ErrorKind, Read, Seek};
 use std::ops::Range;

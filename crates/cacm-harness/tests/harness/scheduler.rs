@@ -29,7 +29,10 @@ fn batches_shrink_toward_the_end() {
         assert!(scheduler.finish(0, held.pop_front().unwrap(), 0.001, now));
         assert!(!held.is_empty() || scheduler.remaining() == 0, "the worker ran dry");
     }
-    assert!(sizes[0] >= 499 && sizes[sizes.len() - 1] <= 3 && sizes.len() < 100, "{sizes:?}");
+    assert!(
+        sizes[0] <= 151 && sizes[1] >= 499 && sizes[sizes.len() - 1] <= 3 && sizes.len() < 100,
+        "{sizes:?}"
+    );
 }
 
 #[test]
