@@ -11,7 +11,7 @@ BIN    := $(TARGET)/release
 # With --workspace every command sees the same features, so polars and HiGHS are built once.
 HEAVY  := --release --locked --workspace
 # These crates need neither, and are tested with assertions and overflow checks on.
-LIGHT  := dmlulsp cacm cacm-mediator cacm-text
+LIGHT  := dmlulsp cacm cacm-cpu cacm-mediator cacm-text
 PYTHON := scripts/python.sh
 MPI    := . scripts/local-mpi.sh &&
 
@@ -63,7 +63,7 @@ test:
 	$(MPI) tests/slurm.sh "$(BIN)"
 
 test-installs: build
-	@scripts/packages.sh build bounds wheel installs
+	@scripts/packages.sh build bounds wheel test installs
 	tests/irace.sh "$(BIN)"
 	$(MPI) tests/installs.sh
 	$(MPI) tests/wheel.sh
@@ -85,7 +85,7 @@ lint:
 	$(PYTHON) --with "$(LINT_PACKAGES) $(TEST_PACKAGES)" -m mypy --strict $(TYPED_PYTHON)
 
 bench:
-	scripts/bench.sh
+	scripts/bench.sh $(ARGS)
 
 bench-harness: build
 	$(MPI) $(PYTHON) --with mpi4py scripts/throughput.py "$(BIN)"

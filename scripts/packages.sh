@@ -43,6 +43,7 @@ for task in "$@"; do
       need qemu-user has qemu-x86_64
       need slurm-wlm has slurmctld
       need munge has munged
+      need bsdutils has script
       need iproute2 has ip
       need chromium has chromium
       need texlive-latex-base has pdflatex
@@ -58,7 +59,6 @@ for task in "$@"; do
       need python3-venv has_venv
       ;;
     installs)
-      need qemu-user has qemu-x86_64
       need mpich has mpiexec.mpich
       need libmpich-dev has mpicc.mpich
       ;;

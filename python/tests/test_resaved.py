@@ -46,6 +46,11 @@ def with_duckdb(options=""):
     duckdb.sql(f"copy (from '{OLD}' where seed < 3 order by key) to '{NEW}' (format parquet{options})")
 
 
+def joined_with_fewer_columns():
+    rows = pandas.read_parquet(OLD)
+    pandas.concat([rows[rows.seed == 1].drop(columns=["seconds", "host"]), rows[rows.seed == 2]]).to_parquet(NEW)
+
+
 def with_polars():
     polars.read_parquet(OLD).filter(polars.col("seed") < 3).write_parquet(NEW)
 
@@ -77,13 +82,14 @@ def _after_a_study(_in_a_copy_of_the_examples):
         with_duckdb,
         lambda: with_duckdb(", parquet_version v2"),
         with_polars,
+        joined_with_fewer_columns,
     ],
 )
 def test_a_filtered_file_gives_a_report_and_resumes(keep_two_seeds):
     keep_two_seeds()
     saved = Path(NEW).read_bytes()
     run("cacm-analysis", NEW, "--out", "report")
-    assert pandas.read_csv("report/runs.csv")["jobs"].sum() == 4
+    assert pandas.read_csv("report/runs.csv")["done"].sum() == 4
     assert "4 already done, 2 to run" in run("cacm-harness", "study.toml", "--out", "edited")
     assert results(NEW) == results(OLD)
     assert Path("edited/results.edited-1.parquet").read_bytes() == saved

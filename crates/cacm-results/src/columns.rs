@@ -10,11 +10,10 @@ use crate::Row;
 use crate::cells::{Cell, Column};
 
 /// The columns that say which job a row is and how it ended. A user may have dropped any other.
-pub(crate) const REQUIRED: [&str; 16] = [
+pub(crate) const REQUIRED: [&str; 15] = [
     "instance",
     "fingerprint",
     "source",
-    "class",
     "items",
     "periods",
     "agents",
@@ -42,7 +41,7 @@ macro_rules! columns {
         /// Sets one field of each row. `first` is the number of the first row, for messages.
         pub(crate) fn fill(rows: &mut [Row], name: &str, cells: Vec<Cell>, first: usize) -> Result<()> {
             match name {
-                $(stringify!($name) => set(rows.iter_mut().map(|row| &mut row.$name), cells, first),)+
+                $(stringify!($name) => set(rows.iter_mut().map(|row| &mut row.$name), cells, first, REQUIRED.contains(&name)),)+
                 _ => Ok(()),
             }
         }
@@ -64,8 +63,13 @@ fn set<'a, T: Column + 'a>(
     fields: impl Iterator<Item = &'a mut T>,
     cells: Vec<Cell>,
     first: usize,
+    required: bool,
 ) -> Result<()> {
     for ((field, cell), row) in fields.zip(cells).zip(first..) {
+        // Rows that were joined from a file without this column keep the default.
+        if matches!(cell, Cell::Null) && !required {
+            continue;
+        }
         *field = T::from_cell(cell).map_err(|cell| match cell {
             Cell::Null => anyhow!("row {row} has no value"),
             Cell::Whole(number) => anyhow!("row {row} cannot be {number}"),

@@ -66,7 +66,7 @@ pub fn check(study: &Study, journal: &mut Journal) -> Result<()> {
         let Some(first) = unchecked.first() else { continue };
         let spec = study.spec(first);
         let instance = spec.ownership.instance()?;
-        let pays = spec.name == "settle";
+        let pays = cacm::describe(&spec.name).is_some_and(|method| method.pays);
         for job in unchecked {
             let location = journal.locate(&job.key).expect("the job has a status");
             match recheck(&instance, pays, reader.read(location)?) {
