@@ -363,13 +363,17 @@ fn the_mip_example_proves_the_optimum_with_its_log_on() {
     let python = lab.spawn(find.arg("import sys; print(sys.executable)")).finish().ends(0).stdout;
     let study = std::fs::read_to_string(checkout().join("examples/mip.toml")).unwrap();
     let study = study.replace("python3", python.trim()).replace("\"5s\"", "\"5m\"");
-    lab.write("study.toml", study.replace(r#"["s", "m"]"#, r#"["shelf", "bicycle"]"#));
+    lab.write("study.toml", study.replace(r#"["s", "m"]"#, r#"["shelf", "bicycle", "glue.ods"]"#));
+    let workbook = checkout().join("crates/dmlulsp/tests/data/workbooks/libreoffice.ods");
+    lab.write("glue.ods", std::fs::read(workbook).unwrap());
     lab.write("mip.py", std::fs::read(checkout().join("examples/mip.py")).unwrap());
     lab.run("study.toml --out out").ends(0);
 
-    let [shelf, bicycle, _, negotiated] = lab.raw_rows("out").try_into().unwrap();
+    let [shelf, bicycle, glue, _, negotiated, _] = lab.raw_rows("out").try_into().unwrap();
     // One lot of each item is best: 180 for the setups, and 2 × (40 + 40 + 10) for shelves in stock.
     assert_eq!(shelf.cost, Some(360.0));
+    // The workbook has dates for periods, and fractions in its bill of materials.
+    assert_eq!(glue.cost, Some(390.0));
     let measures: Value = serde_json::from_str(bicycle.measures.as_ref().unwrap()).unwrap();
     assert!((measures["bound"].as_f64().unwrap() / bicycle.cost.unwrap() - 1.0).abs() < 1e-6, "{bicycle:?}");
     assert!(bicycle.cost <= negotiated.cost);

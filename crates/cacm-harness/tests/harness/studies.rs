@@ -124,6 +124,23 @@ fn a_study_generates_unlike_firms_without_the_benchmark() {
 }
 
 #[test]
+fn workbooks_are_instances_and_their_rows_keep_what_the_model_ignores() {
+    let lab = Lab::with_study(&run_of("lead_time = 0").replace("bicycle", "plants/*"));
+    for name in ["libreoffice.xlsx", "libreoffice.ods"] {
+        let workbook = checkout().join("crates/dmlulsp/tests/data/workbooks").join(name);
+        lab.write(&format!("plants/{name}"), std::fs::read(workbook).unwrap());
+    }
+    lab.write("plants/~$libreoffice.xlsx", "Excel has this workbook open.");
+    lab.run("study.toml --out out").ends(0).says("1 to run");
+    let [row] = lab.rows("out").try_into().unwrap();
+    assert_eq!(row.cost, Some(390.0));
+    assert!(
+        row.instance_warnings.iter().any(|warning| warning.to_lowercase().contains("capacity")),
+        "{row:?}"
+    );
+}
+
+#[test]
 fn a_run_that_will_overspend_its_budget_is_warned_of_once() {
     let run = |ballot| {
         run_of(&format!("agents = [1, 2]\nbudget = 2000\nset = {{ voting = 'borda', ballot = {ballot} }}"))
