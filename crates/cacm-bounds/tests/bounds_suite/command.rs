@@ -166,6 +166,13 @@ fn plans_and_models_have_the_instance_s_own_units_and_periods() {
 }
 
 #[test]
+fn a_workbook_is_an_instance() {
+    let samples = Path::new(env!("CARGO_MANIFEST_DIR")).join("../dmlulsp/tests/data/workbooks");
+    let lines = lines(&run(&samples, "libreoffice.ods libreoffice.xlsx --json"));
+    assert_eq!(lines.iter().map(|line| &line["lower_bound"]).collect::<Vec<_>>(), [390.0, 390.0]);
+}
+
+#[test]
 fn a_plan_that_cannot_be_saved_fails_the_run_but_not_the_others() {
     let folder = folder();
     std::fs::create_dir_all(folder.path().join("out/a.csv")).unwrap();

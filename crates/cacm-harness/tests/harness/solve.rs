@@ -102,6 +102,7 @@ fn no_output_replaces_an_input() {
     }
     lab.run("solve bicycle --plan out.svg --picture out.svg").ends(2).says("two outputs");
     lab.run("solve bicycle --picture out.png").ends(2).says("ends in .svg");
+    lab.run("solve bicycle --budget 500 --plan out.xlsx").ends(0).says("the plan is CSV");
     assert_eq!(inputs(), before);
     // A plan beside the instance's files is no input, so it can be written again.
     for _ in 0..2 {

@@ -141,6 +141,9 @@ pub fn run(args: &Args) -> Result<Exit> {
         print(&summary::summary(&row, &accounts));
     }
     if let Some(path) = &args.plan {
+        if ["xlsx", "ods"].iter().any(|extension| has_extension(path, extension)) {
+            note!("warning: {}: the plan is CSV, which a spreadsheet opens only as .csv", path.display());
+        }
         write_file(path, plan.to_csv(&instance))?;
     }
     if let Some(path) = &args.picture {
