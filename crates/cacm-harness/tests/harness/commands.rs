@@ -10,7 +10,7 @@ fn a_plan_reads_back_whatever_its_items_are_called() {
         lab.read("bicycle.json").replace("\"Rim\"", "\"=1+1\"").replace("\"Tube\"", r#""a, \"b\"; é""#),
     );
     let solved = lab.run("solve odd.json --plan plans/plan.csv --json").ends(0).json();
-    assert!(lab.read("plans/plan.csv").contains("\n'=1+1,"));
+    assert!(lab.read("plans/plan.csv").contains("\n\"'=1+1\","));
     let verdict = lab.run("check odd.json plans/plan.csv --json").ends(0).json();
     assert_eq!((&verdict["feasible"], &verdict["cost"]), (&true.into(), &solved["cost"]));
     assert_eq!(verdict["agent_costs"], solved["agent_costs"]);
