@@ -6,8 +6,12 @@
 //! the sum of the gains so far. Gains of +5, +3 and −8 in periods 1, 4 and 6 are a move of 5 units
 //! from period 4 to 1, and one of 8 units from period 6 to 4.
 //!
-//! Between trials there is no gain, no touched period and no waiting item.
+//! In most plans all moves that reach an item are between the same two periods. Those are summed in one
+//! small entry for the item, and only the others are spread over its periods.
+//!
+//! Between trials there is no such sum, no gain, no touched period and no waiting item.
 
+use std::hint::select_unpredictable;
 use std::mem::{replace, take};
 
 use cacm_cpu::with_modern_instructions;
@@ -28,7 +32,9 @@ pub(super) struct Propagation {
     /// By item, the bits in its word of `waiting` of a run of items from it on, none of which goes
     /// into another. The processor can overlap their visits, since none waits for another's result.
     independent: Vec<u64>,
-    /// The units that each lot gains, in a page for each word of the encoding.
+    /// By item, the sum of its moves between the same two periods as its first. Most have no other.
+    firsts: Vec<First>,
+    /// The units that each lot gains by the other moves, in a page for each word of the encoding.
     gains: Vec<Page>,
     /// By item, the periods that may have a gain.
     touched: Vec<u64>,
@@ -38,6 +44,13 @@ pub(super) struct Propagation {
     waiting: Vec<u64>,
     /// All moves of lots in the last trial, each with its item.
     moves: Vec<(usize, Move)>,
+}
+
+/// Two periods as two bits, or none, and the units that go from the later to the earlier.
+#[derive(Clone, Copy, Debug, Default)]
+struct First {
+    periods: u64,
+    units: i64,
 }
 
 impl Propagation {
@@ -51,6 +64,7 @@ impl Propagation {
         Propagation {
             row_words,
             independent,
+            firsts: vec![First::default(); items * row_words],
             gains: vec![[0; 65]; items * row_words],
             touched: vec![0; items * row_words],
             spans: vec![NO_SPAN; items],
@@ -92,16 +106,29 @@ impl Propagation {
         now: &Decoded,
         changes: &mut [Cost],
     ) {
-        let Propagation { independent, gains, touched, spans, waiting, moves, .. } = self;
+        let Propagation { independent, firsts, gains, touched, spans, waiting, moves, .. } = self;
         let (bits, lots) = (now.encoding.words(), &now.lots[..]);
         // With the same length, one check of an item's number serves all that is indexed by it.
         let (gains, touched) = (&mut gains[..bits.len()], &mut touched[..bits.len()]);
         let origin = roots.first().map_or(0, |(_, moved)| moved.from.max(moved.to) + 1);
-        let mut front = Front { words, origin, gains, touched, spans, waiting, changes };
+        let mut front = Front {
+            words,
+            origin,
+            firsts: &mut firsts[..bits.len()],
+            gains,
+            touched,
+            spans,
+            waiting,
+            changes,
+        };
         let mut highest = usize::MAX;
         for &(item, moved) in roots {
             bom.items[item].0.charge(front.changes, moved.more_stock(), 0);
-            front.add(item, moved);
+            let (from, to) = (moved.from.max(moved.to), moved.from.min(moved.to));
+            front.add(
+                item,
+                Move { from, to, units: if from == moved.from { moved.units } else { -moved.units } },
+            );
             highest = highest.min(item);
         }
         moves.clear();
@@ -134,6 +161,7 @@ struct Front<'a> {
     /// Periods count from here within a page. It lies just after the trial's first move, so that
     /// trials in different periods use the same few cache lines.
     origin: usize,
+    firsts: &'a mut [First],
     gains: &'a mut [Page],
     touched: &'a mut [u64],
     spans: &'a mut [(u16, u16)],
@@ -145,21 +173,31 @@ impl Front<'_> {
     /// Charges the setups that an item's gains add or save, and passes its moves on to its components.
     #[inline(always)]
     fn visit(&mut self, item: usize, bom: &Bom, bits: &[u64], lots: &[i64], moves: &mut Vec<(usize, Move)>) {
-        let (arcs, (mut earlier, mut units, mut setups)) = (bom.arcs_of(item), (0, 0, 0));
+        let more_setups = |period: usize, gain: i64| {
+            let lot = lots[item * bom.periods + period];
+            i64::from(lot == 0) - i64::from(lot + gain == 0)
+        };
+        if self.words == 1 {
+            let First { periods, units } = take(&mut self.firsts[item]);
+            let (to, from) = (periods.trailing_zeros() as usize, 63 - (periods | 1).leading_zeros() as usize);
+            if self.touched[item] == 0 {
+                bom.items[item].0.charge(self.changes, 0, more_setups(to, units) + more_setups(from, -units));
+                if units != 0 {
+                    self.pass_on(item, Move { from, to, units }, bom, bits, moves);
+                }
+                return;
+            }
+            self.add_gains(item, Move { from, to, units });
+        }
+        let (mut earlier, mut units, mut setups) = (0, 0, 0);
         let span = if self.words == 1 { (0, 0) } else { replace(&mut self.spans[item], NO_SPAN) };
         for word in usize::from(span.0)..usize::from(span.1) + 1 {
             for bit in members(take(&mut self.touched[item * self.words + word])) {
                 let period = 64 * word + bit;
-                let (gain, lot) = (take(self.gain(item, period)), lots[item * bom.periods + period]);
-                setups += i64::from(lot == 0) - i64::from(lot + gain == 0);
+                let gain = take(self.gain(item, period));
+                setups += more_setups(period, gain);
                 if units != 0 {
-                    let moved = Move { from: period, to: earlier, units };
-                    moves.push((item, moved));
-                    for arc in arcs {
-                        let (served, stock) = moved.demand_for(arc).served(&arc.component, self.words, bits);
-                        self.add(arc.component.number(), served);
-                        arc.component.charge(self.changes, stock, 0);
-                    }
+                    self.pass_on(item, Move { from: period, to: earlier, units }, bom, bits, moves);
                 }
                 (earlier, units) = (period, units + gain);
             }
@@ -167,28 +205,53 @@ impl Front<'_> {
         bom.items[item].0.charge(self.changes, 0, setups);
     }
 
+    /// Records a move of an item's lots, and adds the moves that follow from it to its components.
+    #[inline(always)]
+    fn pass_on(&mut self, item: usize, moved: Move, bom: &Bom, bits: &[u64], moves: &mut Vec<(usize, Move)>) {
+        moves.push((item, moved));
+        for arc in bom.arcs_of(item) {
+            let (served, stock) = moved.demand_for(arc).served(&arc.component, self.words, bits);
+            self.add(arc.component.number(), served);
+            arc.component.charge(self.changes, stock, 0);
+        }
+    }
+
     #[inline(always)]
     fn gain(&mut self, item: usize, period: usize) -> &mut i64 {
         &mut self.gains[word_of(self.words, item, period)][period.wrapping_sub(self.origin) % 64]
     }
 
-    /// Adds a move to an item's gains. A move from a period to itself leaves no trace.
+    /// Adds a move from a later period to an earlier one. One from a period to itself leaves no trace.
     #[inline(always)]
-    fn add(&mut self, item: usize, Move { from, to, units }: Move) {
+    fn add(&mut self, item: usize, moved: Move) {
+        let matters = moved.from != moved.to;
         if self.words == 1 {
-            self.touched[item] |= bit_of(from) ^ bit_of(to);
-        } else if from == to {
-            // Long rows are far apart in memory, so there a branch is cheaper than idle writes.
-            return;
-        } else {
-            for period in [from, to] {
-                self.touched[word_of(self.words, item, period)] |= bit_of(period);
+            let first = &mut self.firsts[item];
+            let periods = bit_of(moved.from) ^ bit_of(moved.to);
+            let joined = first.periods | periods;
+            if joined.count_ones() <= 2 {
+                *first = First {
+                    periods: joined,
+                    units: first.units + select_unpredictable(matters, moved.units, 0),
+                };
+            } else {
+                self.add_gains(item, moved);
+            }
+        } else if matters {
+            self.add_gains(item, moved);
+        }
+        self.waiting[item / 64] |= u64::from(matters) << (item % 64);
+    }
+
+    #[inline(always)]
+    fn add_gains(&mut self, item: usize, Move { from, to, units }: Move) {
+        for (period, gain) in [(to, units), (from, -units)] {
+            self.touched[word_of(self.words, item, period)] |= bit_of(period);
+            *self.gain(item, period) += gain;
+            if self.words > 1 {
                 let (first, last) = self.spans[item];
                 self.spans[item] = (first.min((period / 64) as u16), last.max((period / 64) as u16));
             }
         }
-        *self.gain(item, to) += units;
-        *self.gain(item, from) -= units;
-        self.waiting[item / 64] |= u64::from(from != to) << (item % 64);
     }
 }
