@@ -2,8 +2,8 @@
 
 use std::convert::Infallible;
 
+use rand::{Rng as _, TryRng};
 use rand_pcg::Pcg64Mcg;
-use rand_pcg::rand_core::{Rng as _, TryRng};
 
 use crate::Structure;
 use crate::digest::Digest;
@@ -13,6 +13,18 @@ use crate::digest::Digest;
 /// It is also a generator in the sense of the `rand` crate, version 0.10, so that crate's shuffles
 /// and distributions accept it. Their draws may change with its version, so a method that uses them
 /// must raise its revision when it updates `rand`.
+///
+/// ```
+/// use rand::seq::SliceRandom;
+///
+/// let shuffled = |seed| {
+///     let mut items: Vec<usize> = (0..20).collect();
+///     items.shuffle(&mut dmlulsp::Rng::new(seed));
+///     items
+/// };
+/// assert_eq!(shuffled(1), shuffled(1));
+/// assert_ne!(shuffled(1), shuffled(2));
+/// ```
 #[derive(Clone, Debug)]
 pub struct Rng(Pcg64Mcg);
 

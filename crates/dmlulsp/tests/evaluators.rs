@@ -66,7 +66,7 @@ fn so_they_do_on_each_shape_of_the_bill_of_materials() {
 
 #[test]
 fn the_generator_gives_rand_the_same_stream() {
-    use rand_pcg::rand_core::Rng as _;
+    use rand::Rng as _;
     let (mut own, mut through_rand) = (Rng::new(7), Rng::new(7));
     assert_eq!([(); 3].map(|()| own.bits()), [(); 3].map(|()| through_rand.next_u64()));
 }
