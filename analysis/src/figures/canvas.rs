@@ -13,6 +13,8 @@ use crate::layout::html::escape;
 use crate::study::Series;
 use crate::words::line;
 
+type Pixel = (i32, i32);
+
 /// Plotters places everything on whole units, so a unit is half a pixel.
 const WIDTH: u32 = 1200;
 const TYPE: f64 = 33.0;
@@ -99,7 +101,7 @@ impl Pen {
     }
 
     /// Its symbol around a centre. That of a published series is hollow.
-    fn shapes(&self, centre: (i32, i32)) -> (Polygon<(i32, i32)>, PathElement<(i32, i32)>) {
+    fn shapes(&self, centre: Pixel) -> (Polygon<Pixel>, PathElement<Pixel>) {
         let outline = self.symbol.unwrap_or(Symbol::ALL[0]).outline(centre);
         let (fill, edge) = if self.dashed { (WHITE, self.colour) } else { (self.colour, WHITE) };
         (

@@ -1,8 +1,8 @@
 //! What users stored with a release opens, whole, in every later one.
 //!
-//! `tests/formats/1` holds a file of each format's version 1. Never change them.
+//! `tests/formats/N` holds a file of each format's version N. Never change them.
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use cacm_harness::job::JobKey;
 use cacm_harness::store::{Journal, Tally};
@@ -10,41 +10,80 @@ use cacm_results::{ResultsFile, Row};
 
 use crate::support::*;
 
-const STORED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/1");
-
-/// A row without the columns that are filled in when an old result is written again.
-fn as_version_1(row: Row) -> Row {
-    Row { ownership: None, agent_status_quo: Vec::new(), ..row }
+fn stored(version: u32) -> PathBuf {
+    checkout().join(format!("crates/cacm-harness/tests/formats/{version}"))
 }
 
-#[test]
-fn the_journal_and_the_results_file_of_version_1_open_whole() {
-    let folder = Path::new(STORED).join("results");
-    let rows = ResultsFile::open(&folder.join("results.parquet")).unwrap().rows().unwrap();
-    let journal = Journal::open(&folder).unwrap();
+/// The rows of a version's results file, once each has been held to its record in the journal.
+fn rows_of(version: u32) -> Vec<Row> {
+    let folder = stored(version).join("results");
+    let file = ResultsFile::open(&folder.join("results.parquet")).unwrap();
+    assert_eq!((file.metadata.format_version, file.is_edited()), (version, false));
+    let (rows, journal) = (file.rows().unwrap(), Journal::open(&folder).unwrap());
     assert_eq!(journal.damage, [""; 0]);
     for row in &rows {
-        let key: JobKey = std::array::from_fn(|k| u8::from_str_radix(&row.key[2 * k..][..2], 16).unwrap());
+        let key: JobKey = hex::FromHex::from_hex(&row.key).unwrap();
         let kept = journal.reader().read(journal.locate(&key).unwrap()).unwrap();
         assert_eq!(
             (kept.cost, &kept.error, &kept.plan, &kept.trace_cost),
             (row.cost, &row.error, &row.plan, &row.trace_cost)
         );
+        let details = kept.details;
+        assert_eq!(
+            (
+                &details.agent_payments,
+                details.overruled,
+                details.peak_memory,
+                &details.measures,
+                &details.notes
+            ),
+            (&row.agent_payments, row.overruled, row.peak_memory, &row.measures, &row.notes)
+        );
     }
-    assert_eq!(Tally::read(&folder, None).unwrap(), Tally { total: 4, done: 3, failed: 1, remaining: 0 });
+    rows
+}
+
+/// A copy of a version's files without its journal, and one without its results file.
+fn with_either_file(version: u32) -> [Lab; 2] {
+    ["results/journal", "results/results.parquet"].map(|gone| {
+        let lab = Lab::new();
+        let copy = format!("cp -r \"$0\"/. . && rm -r {gone}");
+        lab.spawn(lab.command("sh").args(["-c", &copy]).arg(stored(version))).finish().ends(0);
+        lab
+    })
+}
+
+#[test]
+fn the_journal_and_the_results_file_of_version_1_open_whole() {
+    assert_eq!(rows_of(1).len(), 4);
+    let tally = Tally::read(&stored(1).join("results"), None).unwrap();
+    assert_eq!(tally, Tally { total: 4, done: 3, failed: 1, remaining: 0 });
 }
 
 /// When a method's revision is raised, its jobs here run again, and this count rises with it.
 #[test]
 fn the_study_and_instances_of_version_1_resume_from_either_file() {
-    for gone in ["results/journal", "results/results.parquet"] {
-        let lab = Lab::new();
-        let copy = format!("cp -r \"$0\"/. . && rm -r {gone}");
-        lab.spawn(lab.command("sh").args(["-c", &copy, STORED])).finish().ends(0);
+    for lab in with_either_file(1) {
         lab.run("study.toml --out results").ends(1).says("3 already done, 1 to run");
-        let rows = lab.rows("results");
-        assert!(rows.iter().all(|row| row.ownership.is_some() && row.agent_status_quo.len() == 2));
-        let old_columns: Vec<Row> = rows.into_iter().map(as_version_1).collect();
-        assert_eq!(old_columns[..3], lab.rows(&format!("{STORED}/results"))[..3]);
+        for (row, old) in lab.raw_rows("results").into_iter().zip(rows_of(1)).take(3) {
+            assert!(row.ownership.is_some() && row.agent_status_quo.len() == 2);
+            assert_eq!(Row { ownership: None, agent_status_quo: Vec::new(), ..row }, old);
+        }
+    }
+}
+
+#[test]
+fn the_journal_and_the_results_file_of_version_2_open_whole() {
+    let rows = rows_of(2);
+    assert_eq!(rows[0].agent_payments, [11.27, -11.27]);
+    assert_eq!(rows[1].plan.as_ref().unwrap().len(), 1 + (15 * 300_usize).div_ceil(8));
+    assert_eq!((rows[2].measures.as_deref(), rows[2].notes.len()), (Some(r#"{"nodes":17}"#), 1));
+}
+
+#[test]
+fn the_study_and_instances_of_version_2_resume_from_either_file() {
+    for lab in with_either_file(2) {
+        lab.run("study.toml --out results").ends(0).says("3 already done, 0 to run");
+        assert_eq!(lab.raw_rows("results"), rows_of(2));
     }
 }

@@ -29,7 +29,7 @@ pub(super) struct Lot<'a> {
 
 pub(super) fn from_lots(instance: &Instance, lots: &[Lot]) -> Result<LoadedPlan, Error> {
     let mut rounded = Plan::empty(instance.structure());
-    let (mut is_exact, mut fractional) = (true, None);
+    let (mut is_exact, mut fractional) = (true, false);
     for lot in lots {
         let refusal =
             |fault| lot.place.error(format!("the quantity `{}` {fault}", decimal_text(lot.amount, FINEST)));
@@ -43,12 +43,10 @@ pub(super) fn from_lots(instance: &Instance, lots: &[Lot]) -> Result<LoadedPlan,
         rounded.set(lot.item, lot.period, units.try_into().map_err(|_| refusal("is too large"))?);
         let error = (lot.amount - units * unit).abs();
         is_exact &= error == 0;
-        if error > NEAR + lot.amount / 1_000_000_000_000 {
-            fractional.get_or_insert(lot);
-        }
+        fractional |= error > NEAR + lot.amount / 1_000_000_000_000;
     }
     let mut loaded = checked(instance, rounded, Vec::new());
-    if fractional.is_none() && loaded.verdict.is_feasible() {
+    if !fractional && loaded.verdict.is_feasible() {
         loaded.notes.extend(
             (!is_exact).then(|| "lots within 0.00001 of a whole number of units were rounded".to_owned()),
         );
@@ -57,22 +55,16 @@ pub(super) fn from_lots(instance: &Instance, lots: &[Lot]) -> Result<LoadedPlan,
 
     let balance = Balance::of(instance, lots);
     if !balance.violations.is_empty() {
-        if fractional.is_some() {
+        if fractional {
             loaded.verdict.violations = balance.violations;
         }
         return Ok(loaded);
     }
-    let example = fractional.map_or(String::new(), |lot| {
-        let (name, period) = (instance.item_name(lot.item), instance.period_label(lot.period));
-        format!(", such as {} of {name} in period {period}", decimal_text(lot.amount, FINEST))
-    });
-    let note = format!(
-        "the plan has fractional lots{example}; it balances within the tolerance, so its setups were kept, \
-         and whole lots were derived from them and priced"
-    );
+    let note = "the plan has fractional lots that balance within the tolerance, so its setups were kept, \
+                and whole lots were derived from them and priced";
     // A lot within the tolerance has leaked past a setup that is 0, unless the plan needs it.
     let is_real = |lot: &&Lot| in_units(lot) > balance.tolerances[lot.item];
-    let loaded = checked(instance, derive(instance, lots.iter().filter(is_real)), vec![note]);
+    let loaded = checked(instance, derive(instance, lots.iter().filter(is_real)), vec![note.to_owned()]);
     if loaded.verdict.is_feasible() {
         return Ok(loaded);
     }
