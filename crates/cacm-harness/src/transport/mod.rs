@@ -5,7 +5,7 @@ pub mod launcher;
 pub mod mpi;
 #[cfg(feature = "mpi")]
 mod pulse;
-pub mod threads;
+pub(crate) mod threads;
 #[cfg(feature = "mpi")]
 pub mod trial;
 

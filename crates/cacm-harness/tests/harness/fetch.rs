@@ -116,7 +116,8 @@ fn the_proxy_is_chosen_as_curl_chooses_it() {
     });
 
     let (http, socks) = (&format!("http://me:p%40ss@{http}"), &format!("socks5://{socks}"));
-    let cases: [(&[(&str, &str)], &[&str]); 7] = [
+    type Variables<'a> = &'a [(&'a str, &'a str)];
+    let cases: [(Variables, &[&str]); 7] = [
         (&[("all_proxy", socks), ("https_proxy", http)], &["http"]),
         (&[("ALL_PROXY", socks), ("HTTPS_PROXY", http)], &["http"]),
         (&[("all_proxy", socks), ("http_proxy", http), ("https_proxy", "")], &["socks"]),

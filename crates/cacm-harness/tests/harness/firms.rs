@@ -7,7 +7,7 @@ use crate::support::*;
 #[test]
 fn generate_writes_unlike_firms_that_read_back_whole() {
     let lab = Lab::new();
-    let read = |name: &str| dmlulsp::read(&lab.path(name.trim())).unwrap().instance;
+    let read = |name: &str| dmlulsp::read(lab.path(name.trim())).unwrap().instance;
     for (items, firms) in [(1, 1), (23, 7), (23, 23)] {
         for (recipe, owners) in [(Recipe::Scaled, Owners::Blocks), (Recipe::Priced, Owners::Interleaved)] {
             let flags =

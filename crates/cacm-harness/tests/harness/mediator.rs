@@ -95,7 +95,7 @@ fn a_python_mediator_with_the_proposals_of_a_rust_one_gets_its_plan() {
     let row = rows_of(&lab, study, 0).remove(0);
 
     let instance =
-        dmlulsp::read(&lab.path("m.req")).unwrap().instance.with_agents(3, dmlulsp::Split::Equal).unwrap();
+        dmlulsp::read(lab.path("m.req")).unwrap().instance.with_agents(3, dmlulsp::Split::Equal).unwrap();
     let structure = instance.structure();
     let expected = cacm::solve(&instance, &Config::of::<Stride>(&[], structure).unwrap(), 1, 1500);
     assert_eq!(row.plan, Some(decode(structure, &expected.encoding).to_bytes(structure)));

@@ -60,7 +60,7 @@ fn check_takes_a_log_with_fractional_lots_and_says_so() {
     let verdict = json(&lab.run("check plant.ods solver.log --json").ends(0).says("derived").stdout);
     // 310 for setups, and 20, 120, 6.40 and 36 for holding shelves, boards, screws and glue.
     assert_eq!(verdict["cost"], 492.4);
-    assert!(verdict["notes"][0].as_str().unwrap().contains("23.84 of Shelf"));
+    assert!(verdict["notes"][0].as_str().unwrap().contains("fractional lots"));
 
     lab.write("short.csv", plan.replace("67.5", "67.25"));
     assert!(

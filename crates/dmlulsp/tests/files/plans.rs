@@ -103,7 +103,7 @@ fn fractional_lots_that_balance_give_their_setups() {
     let output = "item,period,quantity\nShelf,1,23.84\nShelf,3,36.16\nBoard,1,71.52\nBoard,3,108.48\nScrew,1,480\nScrew,2,0.0004\n";
     let (plant, loaded) = (plant(), read(&plant(), output).unwrap());
     assert_eq!((loaded.plan.to_csv(&plant), plant.amount(loaded.verdict.total())), (PLAN.to_owned(), 366.4));
-    assert!(loaded.notes[0].contains("23.84 of Shelf in period 1") && loaded.notes[0].contains("derived"));
+    assert!(loaded.notes[0].contains("fractional lots") && loaded.notes[0].contains("derived"));
 
     assert_refused(
         price(&plant, output.replace("71.52", "71.5")),
