@@ -4,8 +4,6 @@
 //! other tools change types when they save a file again: pandas turns whole numbers with a null
 //! among them into floats, R has no unsigned numbers, and a column of nulls may get any type.
 
-use std::collections::HashMap;
-
 use anyhow::{Result, bail};
 use polars_arrow::array::{
     Array, BinaryViewArray, BooleanArray, DictionaryArray, ListArray, MutableBinaryViewArray, PrimitiveArray,
@@ -13,6 +11,7 @@ use polars_arrow::array::{
 };
 use polars_arrow::datatypes::{ArrowDataType, Field};
 use polars_arrow::offset::Offsets;
+use rustc_hash::FxHashMap;
 
 /// One value of a column, as a file has it.
 #[derive(Debug)]
@@ -98,7 +97,7 @@ impl Column for f64 {
 impl Column for String {
     fn array<'a>(values: impl Iterator<Item = Option<&'a Self>>) -> Box<dyn Array> {
         // Most texts repeat from row to row, so each is stored once and then named by its number.
-        let (mut texts, mut numbers) = (MutableBinaryViewArray::<str>::new(), HashMap::new());
+        let (mut texts, mut numbers) = (MutableBinaryViewArray::<str>::new(), FxHashMap::default());
         let mut last = None;
         let mut number_of = |text: &'a String| match last {
             Some((same, number)) if same == text => number,

@@ -35,8 +35,7 @@ impl Costs {
                 near.write_all(&bytes).and_then(|()| far.read_exact(&mut bytes)).expect("loopback works")
             })
         };
-        let message = pass(100);
-        let byte = (pass(32_100) - message) / 32_000.0;
+        let (message, byte) = (pass(100), pass(32_000) / 32_000.0);
 
         let report = FromWorker {
             finished: vec![Finished::new(0, 0.0, first_result(study)?)],

@@ -11,13 +11,14 @@ mod mediator;
 pub(crate) mod program;
 pub(crate) mod spec;
 
+use std::collections::BTreeSet;
 use std::collections::hash_map::Entry;
-use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Result;
 use cacm_results::Row;
+use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use self::catalog::{InstanceCatalog, Selection};
@@ -71,7 +72,8 @@ impl Study {
             ..Study::default()
         };
         let catalog = InstanceCatalog::new(&file, benchmark)?;
-        let mut expansion = Expansion { study, catalog, known: HashMap::new(), warnings: BTreeSet::new() };
+        let mut expansion =
+            Expansion { study, catalog, known: FxHashMap::default(), warnings: BTreeSet::new() };
         for (run, selections) in file.runs.iter().zip(selections) {
             expansion.add_run(run, &selections, &file.folder)?;
         }
@@ -130,7 +132,7 @@ struct Expansion {
     study: Study,
     catalog: InstanceCatalog,
     /// The index of each job, by its key.
-    known: HashMap<JobKey, u32>,
+    known: FxHashMap<JobKey, u32>,
     warnings: BTreeSet<String>,
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use cacm_results::{Row, gap};
+use dmlulsp::Digest;
 use serde_json::Value;
 
 use super::instance::Ownership;
@@ -27,6 +28,8 @@ pub struct JobSpec {
     pub budget: u64,
     /// A rough guess at one job's time.
     pub seconds: f64,
+    /// A job's key without its last part, the seed.
+    key_start: Digest,
 }
 
 impl JobSpec {
@@ -62,7 +65,10 @@ impl JobSpec {
         };
         // Seeding, checking and packing the plan outweigh the search where the budget is tiny.
         let overhead = 10e-6 + 20e-9 * (structure.items() * structure.periods()) as f64;
+        let mut key_start = ownership.digest.clone();
+        key_start.bytes(name.as_bytes()).number(revision.into()).bytes(parameters.as_bytes()).number(budget);
         Ok(JobSpec {
+            key_start,
             config,
             method,
             name,
@@ -123,9 +129,7 @@ impl JobSpec {
 
     /// The hash of all that a job's result depends on. docs/results.md gives the form.
     pub fn key(&self, seed: u64) -> JobKey {
-        let mut digest = self.ownership.digest.clone();
-        digest.bytes(self.name.as_bytes()).number(self.revision.into()).bytes(self.parameters.as_bytes());
-        digest.number(self.budget).number(seed).finish()
+        self.key_start.clone().number(seed).finish()
     }
 
     /// The row of this specification's job with a seed.
