@@ -1,4 +1,4 @@
-//! Groups: instances of one source, size class and lead time, dealt to agents in one way.
+//! Groups: instances of one source, size class and lead time, split among agents in one way.
 
 use std::collections::BTreeSet;
 

@@ -90,8 +90,8 @@ pub fn ranks(all: &[Tests], definitions: &str) -> Option<Table> {
         };
         let mut rows: Vec<_> = ranks.into_iter().map(row).collect();
         bold_lowest(Table::column(&mut rows, 4));
-        let outcome = test.map(|[statistic, p]| format!("; χ² {}, p {}", statistic.shown(), p.shown()));
-        table.section(title(tests) + &outcome.unwrap_or_default(), rows);
+        let test_text = test.map(|[statistic, p]| format!("; χ² {}, p {}", statistic.shown(), p.shown()));
+        table.section(title(tests) + &test_text.unwrap_or_default(), rows);
     }
     table.explain_labels(ranked().flat_map(|tests| tests.methods.iter().copied()));
     let subject = "Friedman's mean ranks over instances, 1 for the lowest gap; ties share a rank. With \

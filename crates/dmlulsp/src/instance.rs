@@ -8,7 +8,7 @@ use cacm_text::quoted;
 use crate::digest::Digest;
 use crate::{Cost, Error, Structure};
 
-/// How items are dealt to agents.
+/// How items are split among agents.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Split {
@@ -136,7 +136,7 @@ impl Instance {
         hex::encode(digest.finish())
     }
 
-    /// The same instance with its items dealt to so many agents.
+    /// The same instance with its items split among so many agents.
     pub fn with_agents(&self, agents: usize, split: Split) -> Result<Instance, Error> {
         let items = self.structure.items();
         if agents == 0 {

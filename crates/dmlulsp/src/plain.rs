@@ -2,7 +2,7 @@
 
 use crate::{Cost, Encoding, Instance, Plan, Structure};
 
-/// The plan of an encoding.
+/// The plan of an encoding: Section 3.2 of the paper.
 ///
 /// Items are decoded parents first. A set bit makes a lot that covers the demand up to the next
 /// set bit, and the bit of an item's first period with demand counts as set.
@@ -22,7 +22,7 @@ pub fn decode(structure: &Structure, encoding: &Encoding) -> Plan {
     plan
 }
 
-/// Each agent's cost under an encoding: the setup and holding costs of its items.
+/// Each agent's cost under an encoding: the setup and holding costs of its items, equation (9).
 pub fn evaluate(instance: &Instance, encoding: &Encoding) -> Vec<Cost> {
     let structure = instance.structure();
     let plan = decode(structure, encoding);

@@ -6,7 +6,7 @@ use std::os::unix::net::UnixStream;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-/// How long to wait for the other half of a stop: for the programs to be gone, or for the order to stop.
+/// How long to wait for the other half of a stop: for the programs to be gone, or for the study to stop.
 const PATIENCE: Duration = Duration::from_secs(2);
 
 struct Running {

@@ -71,9 +71,9 @@ fn serve() -> io::Result<()> {
     let for_signals = sender.clone();
     thread::spawn(move || signals.forever().try_for_each(|signal| for_signals.send(Event::Signal(signal))));
     let listener = thread::spawn(move || {
-        let orders = lines.map_while(|line| serde_json::from_str(&line.ok()?).ok());
-        // The end of the stream is the order to kill at once.
-        for patience in orders.chain([Duration::ZERO]) {
+        let delays = lines.map_while(|line| serde_json::from_str(&line.ok()?).ok());
+        // The end of the stream means to kill at once.
+        for patience in delays.chain([Duration::ZERO]) {
             let _ = sender.send(Event::KillAfter(patience));
         }
     });

@@ -20,7 +20,7 @@ const SAMPLING: (Duration, Duration) = (Duration::from_millis(20), Duration::fro
 
 pub enum Event {
     Signal(i32),
-    /// The harness orders the program to be killed, unless it ends within this time.
+    /// The harness wants the program killed, unless it ends within this time.
     KillAfter(Duration),
 }
 

@@ -9,7 +9,7 @@ use super::worker;
 use crate::transport::Port;
 use crate::transport::threads::Hub;
 
-/// How long workers get to answer the order to halt.
+/// How long workers get to answer [`ToWorker::Halt`].
 pub const HALT_PATIENCE: Duration = Duration::from_secs(3);
 
 /// Workers count from 0: first the other ranks, then the threads.
@@ -24,7 +24,7 @@ pub struct WorkerPool<'a> {
 struct Member {
     /// Known once it has said hello.
     host: Option<String>,
-    /// Whether it is another build, which is neither understood nor given orders.
+    /// Whether it is another build, whose messages may have another form.
     foreign: bool,
     told_to_halt: bool,
     halted: bool,
@@ -62,8 +62,8 @@ impl<'a> WorkerPool<'a> {
         }
     }
 
-    pub fn send(&mut self, worker: usize, order: &ToWorker) {
-        self.send_bytes(worker, message::encode(order));
+    pub fn send(&mut self, worker: usize, content: &ToWorker) {
+        self.send_bytes(worker, message::encode(content));
     }
 
     fn send_bytes(&mut self, worker: usize, bytes: Vec<u8>) {
@@ -118,7 +118,7 @@ impl<'a> WorkerPool<'a> {
         while start.elapsed() < patience
             && self.members.iter().any(|member| !member.halted && !member.written_off)
         {
-            // Only a worker that has said hello is known to understand the order.
+            // Only a worker that has said hello is known to understand the message.
             for worker in 0..self.size() {
                 let member = &mut self.members[worker];
                 if member.host.is_some()
@@ -136,7 +136,7 @@ impl<'a> WorkerPool<'a> {
         Ok(())
     }
 
-    /// Tells all workers to end. Returns whether each of them has answered the order to halt.
+    /// Tells all workers to end. Returns whether each of them has confirmed that it halted.
     pub fn dismiss(mut self) -> bool {
         // After an error, their last messages must still be taken off the network.
         if self.members.iter().all(|member| !member.told_to_halt) {

@@ -84,7 +84,7 @@ fn a_worker_waits_for_a_quiet_rank_0_but_not_for_a_lost_one() {
     lab.write("slow.sh", "sleep 1000");
     let mut running = lab.mpirun(2, "study.toml --out out");
     until("the study has begun", || lab.count("out", "remaining") == 1);
-    // Rank 0 has no order to give for longer than a worker's patience.
+    // Rank 0 has nothing to send for longer than a worker's patience.
     std::thread::sleep(std::time::Duration::from_secs(35));
     assert!(!running.has_ended(), "{}", running.stderr());
     // mpirun does not notice a frozen rank, just as `srun --mpi=pmi2` does not notice a dead one.

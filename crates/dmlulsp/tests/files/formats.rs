@@ -221,9 +221,9 @@ fn awkward_names_stay_text_and_read_back() {
 #[test]
 fn the_equal_split_follows_its_formula_and_leaves_the_fingerprint() {
     let instance = generate(7, 3, 1).unwrap();
-    let dealt = instance.with_agents(3, Split::Equal).unwrap();
-    assert_eq!((0..7).map(|item| dealt.structure().owner(item)).collect::<Vec<_>>(), [0, 0, 1, 1, 2, 2, 2]);
-    assert_eq!(dealt.fingerprint(), instance.fingerprint());
+    let split = instance.with_agents(3, Split::Equal).unwrap();
+    assert_eq!((0..7).map(|item| split.structure().owner(item)).collect::<Vec<_>>(), [0, 0, 1, 1, 2, 2, 2]);
+    assert_eq!(split.fingerprint(), instance.fingerprint());
 }
 
 #[test]
