@@ -54,9 +54,9 @@ wheel:
 test:
 	@scripts/packages.sh build bounds test
 	@$(PYTHON) --with "$(TEST_PACKAGES)" -c ''
-	cargo test --locked $(LIGHT:%=-p %) --tests $(TEST_FLAGS)
+	cargo test --locked $(LIGHT:%=-p %) --tests --no-fail-fast $(TEST_FLAGS)
 	cargo test --locked $(LIGHT:%=-p %) --doc
-	$(MPI) cargo test $(HEAVY) $(LIGHT:%=--exclude %) --tests $(TEST_FLAGS)
+	$(MPI) cargo test $(HEAVY) $(LIGHT:%=--exclude %) --tests --no-fail-fast $(TEST_FLAGS)
 	$(PYTHON) tests/read_back.py "$(BIN)"
 	$(MPI) CACM_BIN="$(BIN)" $(PYTHON) --with "$(TEST_PACKAGES)" -m pytest -ra
 	$(MPI) tests/readme.sh "$(BIN)"
