@@ -49,7 +49,12 @@ def _installed(name: str) -> str | None:
 
 def flags(**values: object) -> list[str]:
     """A `--flag=value` for each value that is not None."""
-    return [f"--{key.replace('_', '-')}={value}" for key, value in values.items() if value is not None]
+    return [f"--{key.replace('_', '-')}={_word(value)}" for key, value in values.items() if value is not None]
+
+
+def _word(value: object) -> object:
+    """People write a budget as 1e5, and the harness takes only whole numbers."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def duration(time: float | str | None) -> str | None:

@@ -9,9 +9,13 @@ from typing import Any
 
 
 def _plain(value: Any) -> Any:
-    """Turns what `json` does not know, such as NumPy's numbers and arrays or a set, into what it does."""
+    """Turns what `json` does not know, such as an array, a Decimal or a date, into what it does."""
     if hasattr(value, "tolist"):
         return value.tolist()
+    if hasattr(value, "isoformat"):
+        return value.isoformat().removesuffix("T00:00:00")
+    if hasattr(value, "__float__"):
+        return float(value)
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, Mapping):

@@ -82,7 +82,7 @@ def solve(
     arguments += flags(
         lead_time=lead_time, time_limit=duration(time_limit), keep_logs=optional_path(keep_logs)
     )
-    arguments += [f"--set={key}={_setting(value)}" for key, value in parameters.items()]
+    arguments += [f"--set={key}={_setting(value)}" for key, value in parameters.items() if value is not None]
     for one in [policy] if isinstance(policy, (str, Mapping)) else policy:
         arguments += flags(policy=one if isinstance(one, str) else to_json(one["command"]))
     if command:
@@ -106,13 +106,16 @@ def solve(
 
 def check(
     instance: StrPath | Mapping[str, Any],
-    plan: StrPath | Iterable[tuple[str, int | str, float] | Mapping[str, Any]],
+    plan: StrPath | Iterable[tuple[str, int | str, float] | tuple[str, int | str] | Mapping[str, Any]],
     agents: int | None = None,
     *,
     split: str | None = None,
     lead_time: int | None = None,
 ) -> Verdict:
-    """Verifies and prices a plan: a CSV file, a data frame, or lots with an item, a period and a quantity."""
+    """Verifies and prices a plan: a CSV file, a data frame, or lots with an item, a period and a quantity.
+
+    A frame or a mapping has the columns that a CSV file may have. Lots without quantities are setups.
+    """
     arguments = flags(agents=agents, split=split, lead_time=lead_time)
     with tempfile.TemporaryDirectory(prefix="cacm-") as folder:
         files = [_instance_file(instance, folder), _plan_file(plan, folder)]
@@ -136,14 +139,28 @@ def _instance_file(instance: StrPath | Mapping[str, Any], folder: str) -> str:
 def _plan_file(plan: Any, folder: str) -> str:
     if isinstance(plan, (str, os.PathLike)):
         return path_argument(plan)
-    if hasattr(plan, "columns"):
-        plan = zip(*(plan[column] for column in Lot._fields))
+    header, rows = _table(plan)
     path = Path(folder, "plan.csv")
     with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(Lot._fields)
-        for lot in plan:
-            item, period, quantity = Lot(**lot) if isinstance(lot, Mapping) else lot
-            # With twelve decimals, no quantity looks like 1.250, whose point could mark thousands.
-            writer.writerow([item, period, int(quantity) if quantity % 1 == 0 else f"{quantity:.12f}"])
+        csv.writer(file).writerows([header, *([_cell(value) for value in row] for row in rows)])
     return str(path)
+
+
+def _table(plan: Any) -> tuple[Sequence[Any], Iterable[Iterable[Any]]]:
+    """The header and the rows of a data frame or of lots."""
+    if hasattr(plan, "columns"):
+        return list(plan.columns), zip(*(plan[column] for column in plan.columns))
+    if isinstance(plan, Mapping):
+        raise TypeError("a plan is a file, a data frame or a list of (item, period, quantity), not a dict")
+    lots = list(plan)
+    if lots and all(isinstance(lot, Mapping) for lot in lots):
+        return list(lots[0]), ([lot[column] for column in lots[0]] for lot in lots)
+    rows = [Lot(**lot) if isinstance(lot, Mapping) else lot for lot in lots]
+    return Lot._fields[: max(map(len, rows), default=3)], rows
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, (str, bool)) or not hasattr(value, "__float__"):
+        return value
+    # With twelve decimals, no quantity looks like 1.250, whose point could mark thousands.
+    return int(value) if value % 1 == 0 else f"{float(value):.12f}"

@@ -48,7 +48,9 @@ def with_duckdb(options=""):
 
 def joined_with_fewer_columns():
     rows = pandas.read_parquet(OLD)
-    pandas.concat([rows[rows.seed == 1].drop(columns=["seconds", "host"]), rows[rows.seed == 2]]).to_parquet(NEW)
+    pandas.concat([rows[rows.seed == 1].drop(columns=["seconds", "host"]), rows[rows.seed == 2]]).to_parquet(
+        NEW
+    )
 
 
 def with_polars():

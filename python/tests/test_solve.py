@@ -4,6 +4,9 @@ import json
 import os
 import shutil
 import subprocess
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 
 import numpy
@@ -34,6 +37,23 @@ def test_a_dict_is_an_instance_even_with_numpys_values():
     from_dict = cacm.solve(instance, agents=2, seed=numpy.int64(3), budget=500)
     assert from_dict.row["key"] == cacm.solve(Path("bicycle.json"), agents=2, seed=3, budget=500).row["key"]
     assert cacm.check(instance, from_dict.plan, agents=2).agent_costs == from_dict.agent_costs
+
+
+def test_decimals_dates_and_setups_are_taken_as_they_are():
+    item = {"name": "A", "setup_cost": Decimal("9.5"), "holding_cost": Fraction(1, 4), "demand": (5, 4)}
+    labels = [date(2027, 1, 4), pandas.Timestamp("2027-01-11")]
+    instance = {"periods": 2, "period_labels": labels, "items": [item]}
+    result = cacm.solve(instance, budget=1e2, rho=None)
+    assert (result.cost, result.plan) == (10.5, [("A", "2027-01-04", 9)])
+    for plan in [
+        [("A", 1)],
+        [{"item": "A", "period": "1", "quantity": "9"}],
+        [("A", date(2027, 1, 4), Decimal(9))],
+        pandas.DataFrame({"item": "A", "period": labels, "setup": [True, False]}),
+        polars.DataFrame({"SKU": ["A"], "period": [1], "Qty": [9.0]}),
+    ]:
+        verdict = cacm.check(instance, plan)
+        assert verdict and verdict.cost == 10.5
 
 
 def test_payments_leave_no_firm_worse_off():
