@@ -45,6 +45,7 @@ impl<'a> From<&'a str> for Word<'a> {
 }
 
 /// Reads the numbers of one file or sheet.
+#[derive(Clone)]
 pub(crate) struct Numbers {
     /// The decimal mark.
     mark: char,

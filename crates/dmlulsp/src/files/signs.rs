@@ -5,7 +5,27 @@ pub(super) const CURRENCY_WORDS: &str = "usd eur euro gbp chf jpy cny rmb inr ca
                                          huf brl mxn zar krw try sgd hkd kr zł kč fr rs";
 /// Units that differ from one another, so that one item cannot be counted in two of them.
 const MEASURES: &str = "mg g kg t lb oz ml cl l hl gal mm cm m km ft m2 m3 m² m³";
-const PIECES: &str = "pc pcs piece pieces ea each unit units st stk stück x";
+/// Other spellings of them, each without the `s` of its plural.
+const SPELLINGS: [(&str, &str); 7] = [
+    ("g", "gr grm gram gramm gramme"),
+    ("kg", "kg kgm kilo kilogram kilogramm kilogramme"),
+    ("t", "to tne ton tonne"),
+    ("lb", "lb lbr pound"),
+    ("ml", "milliliter millilitre"),
+    ("l", "ltr liter litre"),
+    ("m", "mtr meter metre"),
+];
+const PIECES: &str = "pc pcs pce piece pieces ea each st stk stück";
+/// Words that stand for whatever an item is counted in.
+const ANY_UNIT: &str = "unit units x";
+/// Units that hold several pieces.
+const PACKS: [(&str, &str); 5] = [
+    ("boxes", "box boxes bx carton cartons ctn karton"),
+    ("cases", "case cases cs"),
+    ("packs", "pack packs pk pak"),
+    ("pallets", "pallet pallets pal palette"),
+    ("dozens", "dozen dozens doz dz"),
+];
 
 /// Whether a list of words, with spaces between them, has this one.
 pub(super) fn lists(list: &str, word: &str) -> bool {
@@ -51,10 +71,22 @@ pub(super) fn is_currency(sign: &str) -> bool {
 
 /// The unit of weight, volume or length that a sign names. An `M` may be a million, so it is none.
 pub(super) fn measure(sign: &str) -> Option<String> {
-    Some(sign.to_lowercase()).filter(|unit| sign != "M" && lists(MEASURES, unit))
+    let unit = sign.trim_end_matches('.').to_lowercase();
+    let singular = unit.strip_suffix('s').unwrap_or(&unit);
+    let spelled = SPELLINGS.iter().find(|(_, words)| lists(words, singular));
+    let unit = spelled.map_or(unit.as_str(), |(short, _)| short);
+    (sign != "M" && lists(MEASURES, unit)).then(|| unit.to_owned())
+}
+
+/// What a sign says that an item is counted in: a measure, pieces, or packs such as boxes.
+pub(super) fn counted_in(sign: &str) -> Option<String> {
+    let word = sign.trim_end_matches('.').to_lowercase();
+    let counted = PACKS.into_iter().chain([("pieces", PIECES)]).find(|(_, words)| lists(words, &word));
+    measure(sign).or(counted.map(|(name, _)| name.to_owned()))
 }
 
 /// Whether a sign is a measure or a word for pieces.
 pub(super) fn is_unit(sign: &str) -> bool {
-    measure(sign).is_some() || lists(PIECES, &sign.trim_end_matches('.').to_lowercase())
+    let word = sign.trim_end_matches('.').to_lowercase();
+    measure(sign).is_some() || lists(PIECES, &word) || lists(ANY_UNIT, &word)
 }

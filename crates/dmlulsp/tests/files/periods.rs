@@ -32,6 +32,10 @@ fn a_period_without_a_row_gets_its_place_and_a_label_in_the_same_style() {
         "4-Jan-27|11-Jan-27|18-Jan-27|25-Jan-27",
         "Jan 4, 2027|Jan 11, 2027|Jan 18, 2027|Jan 25, 2027",
         "20270104|20270111|20270118|20270125",
+        "Week of 2027-01-04|Week of 2027-01-11|Week of 2027-01-18|Week of 2027-01-25",
+        "w/c 4 Jan 2027|w/c 11 Jan 2027|w/c 18 Jan 2027|w/c 25 Jan 2027",
+        "2026-W52-1|2026-W53-1|2027-W01-1|2027-W02-1",
+        "2027-W01-6|2027-W01-7|2027-W02-1|2027-W02-2",
         "2027-W51|2027-W52|2028-W01|2028-W02",
         "2026-W52|2026-W53|2027-W01|2027-W02",
         "KW 51/2027|KW 52/2027|KW 01/2028|KW 02/2028",
@@ -69,6 +73,31 @@ fn a_period_without_a_row_gets_its_place_and_a_label_in_the_same_style() {
             );
         }
     }
+}
+
+#[test]
+fn no_column_is_lost_to_another_language_or_to_r() {
+    for calendar in [
+        "ene-27|feb-27|mar-27|abr-27",
+        "janv.-27|févr.-27|mars-27|avr.-27",
+        "set|ott|nov|dic",
+        "Feb|Mrt|Apr|Mei",
+        "Semana 1|Semana 2|Semana 3|Semana 4",
+        "X1|X2|X3|X4",
+        "X51|X52|X1|X2",
+        "X2027.01.04|X2027.01.11|X2027.01.18|X2027.01.25",
+    ] {
+        let instance = in_columns(&calendar.split('|').collect::<Vec<_>>()).unwrap().instance;
+        assert_eq!(instance.fingerprint(), plant().fingerprint(), "{calendar}");
+    }
+}
+
+#[test]
+fn the_header_tells_a_dates_month_from_its_day() {
+    let months = in_rows("month", &["01/11/2027", "01/01/2028", "01/02/2028"]).unwrap();
+    assert_eq!(labels(&months.instance), "01/11/2027|01/12/2027|01/01/2028|01/02/2028");
+    let weeks = in_rows("week", &["1/4/2027", "1/11/2027", "2/1/2027"]).unwrap();
+    assert_eq!(weeks.instance.structure().demand(0), [20, 30, 0, 0, 10]);
 }
 
 #[test]
@@ -119,6 +148,8 @@ fn a_guess_about_the_periods_is_a_caveat() {
     let cases = [
         (in_columns(&["51", "52", "1", "2"]), "read as 4 weeks over the turn of a year"),
         (in_rows("period", &["1", "2", "51", "52"]), "if these are calendar weeks"),
+        (in_rows("period", &["1", "2", "2027"]), "the periods 1 to 2027"),
+        (in_rows("period", &["2027-01-04 06:00", "2027-01-04 14:00"]), "the times of one day add up"),
         (in_columns(&["3", "4", "1", "2"]), "do not ascend"),
         (in_rows("period", &["652", "701"]), "if these are calendar weeks"),
         (in_rows("date", &["2027-01-04", "2027-01-13", "2027-01-21"]), "18 periods of one day"),
@@ -151,6 +182,10 @@ fn periods_that_cannot_be_placed_are_refused() {
         (in_rows("date", &["1927-01-01", "1927-01-02", "2027-01-01"]), "past the limit of 10000"),
         (in_columns(&["2651", "2652", "2701", "2702"]), "has a week 53 where the sheet has none"),
         (in_columns(&["12", "13", "1", "2"]), "do not ascend"),
+        (in_columns(&["P11", "P12", "P1", "P2"]), "do not ascend"),
+        (in_rows("period", &["P12", "P13", "P1"]), "do not ascend"),
+        (in_columns(&["1", "2", "3", "2027"]), "`2027` lies far from the other periods"),
+        (in_rows("period", &["2027-01 W1", "2027-01 W2"]), "is not understood"),
         (in_columns(&["W01", "W02", "W2"]), "is there twice"),
     ];
     for (loaded, message) in cases {

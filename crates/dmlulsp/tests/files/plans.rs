@@ -34,6 +34,11 @@ fn a_plan_is_found_amid_any_log() {
         format!("{PLAN}{}", &DEARER[..DEARER.len() - 2]),
         format!("{PLAN}item,period,quantity\n"),
         PLAN.replace("Board,1,60\n", "Board,1,60\nwarning: slow\n"),
+        format!("{PLAN}nodes,1,17\n0.5,3,366.4\n"),
+        PLAN.lines()
+            .zip(["", "0", "1", "2", "3", "4"])
+            .map(|(line, row)| format!("{row},{line}\n").replace(',', "  "))
+            .collect(),
         PLAN.replace(',', "  ") + "Shelf is done in 3 s\n",
         PLAN.replace(',', "\t").replace("quantity", "Qty"),
         PLAN.replace(',', ";").replace("480", "480,00") + "Total;;720\n",
@@ -46,6 +51,21 @@ fn a_plan_is_found_amid_any_log() {
     }
     let utf16: Vec<u8> = format!("\u{feff}log\n{PLAN}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     assert_eq!(price(&plant, utf16), Ok(366.4));
+}
+
+#[test]
+fn the_demand_that_a_solver_shows_is_not_its_plan() {
+    // As lots, these demands would be feasible too, and cost 522.20.
+    let table = "Shelf,1,20,60\nShelf,3,30,0\nShelf,4,10,0\nBoard,1,180,180\nScrew,1,480,480\n";
+    for lots in ["production", "lot", "Lot size", "qty"] {
+        assert_eq!(price(&plant(), format!("item,period,demand,{lots}\n{table}")), Ok(360.0), "{lots}");
+    }
+    let setups = table.replace(",60\n", ",1\n").replace("0,180", "0,1").replace("0,480", "0,1");
+    assert_eq!(price(&plant(), format!("item,period,demand,setup\n{setups}")), Ok(360.0));
+    assert_refused(read(&plant(), format!("item,period,demand,x\n{table}")), "lacks the column `quantity`");
+
+    let both = read(&plant(), format!("{PLAN}{}", DEARER.replace("quantity", "requirement"))).unwrap();
+    assert_eq!((both.plan.to_csv(&plant()).as_str(), both.notes.len()), (PLAN, 0));
 }
 
 #[test]
@@ -70,6 +90,7 @@ fn a_row_in_the_log_after_a_whole_plan_is_left_out_with_a_note() {
 fn a_mistake_in_a_plan_is_not_taken_for_log() {
     let cases = [
         (format!("{PLAN}Scerw,2,5\n"), "line 7: item `Scerw` is unknown; did you mean `Screw`?"),
+        (PLAN.replace("Screw", "Nail"), "line 6: item `Nail` is unknown"),
         (format!("{PLAN}Screw,5,5\n"), "line 7: period `5` is unknown: they run from 1 to 4"),
         (format!("{PLAN}Screw,0,5\n"), "period `0` is unknown"),
         (format!("{PLAN}Screw,2,-5\n"), "line 7: the quantity `-5` is negative"),

@@ -16,6 +16,7 @@ fn other_ways_to_keep_the_items_give_the_same_plant() {
         "Part No.,Description,Order cost ($),Carrying cost per unit,LT\nShelf,oak,100,2,\nBoard,,60,0.5,0\nScrew,,20,0.01,-\n",
         "SKU,\"Setup\ncost\",HoldingCost\nShelf,100,2\nBoard,60,0.5\nScrew,20,0.01\nTotal,180,2.51\n",
         "Artikel;Rüstkosten;Lagerkosten\nShelf;100;2\nBoard;60;0,5\nScrew;20;0,01\nSumme:;180;\n",
+        "Produit;Coût de lancement (€);Coût de stockage (EUR)\nShelf;100;2\nBoard;60;0,5\nScrew;20;0,01\n",
         "item,,setup_cost,holding_cost\nShelf,0,100,2\nBoard,1,60,0.5\nScrew,2,20,0.01\n",
         ",item,name,setup_cost,holding_cost\n0,Shelf,a,100,2\n1,Board,b,60,0.5\n2,Screw,c,20,0.01\n",
     ] {
@@ -35,6 +36,8 @@ fn other_ways_to_keep_the_bill_of_materials_give_the_same_plant() {
         "parent,component,quantity\nShelf,Board,3.000\nShelf,Screw,8.000\n",
         "level,item,quantity\n0,Shelf,1\n1,Board,3\n1,Screw,8\n",
         "BOM Level,Part Number,Qty\n1,Shelf,\n..2,  Screw,5\n..2,  Board,3\n..2,  Screw,3\n",
+        "level,item,quantity\n1,Shelf,1\n1.1,Board,3\n1.2,Screw,8\n",
+        "Material,Base qty,Component,Qty,Component unit\nShelf,1.000,Board,3,EA\nShelf,1,Screw,8 pcs,ST\n",
         "level,parent,component,quantity\n0,,Shelf,1\n1,Shelf,Board,3\n1,Shelf,Screw,8\n",
     ] {
         let loaded = read_sheets([ITEMS, bom, DEMAND]).unwrap();
@@ -49,6 +52,11 @@ fn other_ways_to_keep_the_demand_give_the_same_plant() {
         "Demand by item and week in units\nProduct,Week No.,Forecast\nShelf,4,10\nShelf,1,20\nShelf,3,30\n",
         "item,period,quantity\nShelf,1,20\nShelf,3,30\nShelf,4,10\nShelf Total,,60\n,Grand total,60\n",
         "item,1,2,3,4,Total\nShelf,20,-,30,10,60\nTOTAL,20,0,30,10,60\n",
+        "item,1,2,3,4\nShelf,20,,30,10\nAll,20,0,30,10\nTotal général,20,0,30,10\n",
+        "item,customer,1,2,3,4\nShelf,Total,20,0,30,10\nShelf,North,20,0,5,0\nShelf,South,0,0,25,10\n",
+        "item,customer,period,qty\nShelf,North,1,15\nShelf,South,1,5\nShelf,Total,1,20\nShelf,North,3,30\n\
+         Shelf,North,4,10\nShelf,Total,,60\n",
+        "Material,Requirement date,Quantité\nShelf,1,20\nShelf,3,30\nShelf,4,10\n",
         "item,3,1,4\nShelf,30,15,10\nShelf,,5\n",
         "note,item,period,quantity\nTotal demand,Shelf,1,20\n,Shelf,3,30\n,Shelf,4,10\n",
         "item,year,period,quantity\nShelf,2026,1,20\nShelf,2027,3,30\nShelf,2027,4,10\n",
@@ -159,6 +167,55 @@ fn what_the_model_ignores_is_a_caveat_that_names_no_folder() {
     {
         assert!(caveat.starts_with("Items.CSV, line 1: the column") && caveat.contains(word), "{caveat}");
     }
+}
+
+#[test]
+fn amounts_in_different_units_are_refused() {
+    let items = |unit: &str| {
+        format!("item,setup_cost,holding_cost,UoM\nShelf,100,2,EA\nBoard,60,0.5,{unit}\nScrew,20,0.01,\n")
+    };
+    let bom = |header: &str, cells: &str| format!("parent,component,{header}\nShelf,Board,{cells}\n");
+    let read = |items: &str, bom: String| read_sheets([items, &bom, DEMAND]);
+    read(&items("Kilograms"), bom("Qty (kg),unit", "3,KGS")).unwrap();
+    assert_refused(read(&items("KG"), bom("qty,unit", "250,grams")), "counted in g here, but in kg");
+    assert_refused(read(&items("kg"), bom("Qty (g)", "250")), "counted in g here, but in kg");
+    assert_refused(read(&items("pcs"), bom("qty", "0.25 kg")), "counted in kg here, but in pieces");
+    assert_refused(
+        read(&ITEMS.replace("holding_cost", "Holding cost per kg"), bom("qty", "250 g")),
+        "but in kg",
+    );
+    assert_refused(
+        read(ITEMS, bom("qty,Base quantity", "300,100")),
+        "line 2: the quantity is for `100` of the parent",
+    );
+    assert_refused(
+        read_sheets([&items(""), BOM, "item,period,qty,uom\nShelf,1,2,BOX\n"]),
+        "counted in boxes",
+    );
+    let currencies = ITEMS.replace("setup_cost,holding_cost", "Setup cost ($),Holding cost (EUR)");
+    assert_refused(read_sheets([&currencies, BOM, DEMAND]), "differ in currency");
+}
+
+#[test]
+fn rows_that_add_up_across_versions_are_a_caveat() {
+    let revisions = "parent,component,qty,Rev\nShelf,Board,3,A\nShelf,Board,4,B\n";
+    let kinds = "item,Type,1,2\nShelf,Forecast,20,30\nShelf,Stock,5,5\n";
+    for (files, column) in [([ITEMS, revisions, DEMAND], "`Rev`"), ([ITEMS, BOM, kinds], "`Type`")] {
+        let caveats = read_sheets(files).unwrap().caveats;
+        assert!(
+            caveats.len() == 1 && caveats[0].contains("added up") && caveats[0].contains(column),
+            "{caveats:?}"
+        );
+    }
+}
+
+#[test]
+fn a_customer_may_be_called_total() {
+    let demand =
+        "item,customer,period,qty\nShelf,North,1,15\nShelf,Total,1,5\nShelf,Total,3,30\nShelf,North,4,10\n";
+    let loaded = read_sheets([ITEMS, BOM, demand]).unwrap();
+    assert_eq!(loaded.instance, plant());
+    assert!(loaded.caveats[0].contains("line 3: the row looks like a total, but counts as demand"));
 }
 
 #[test]

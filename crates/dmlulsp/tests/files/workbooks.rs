@@ -90,6 +90,12 @@ fn a_number_that_is_merged_over_two_rows_is_refused() {
 }
 
 #[test]
+fn a_sheets_columns_count_for_more_than_a_vague_name() {
+    let renamed = edited("xlsxwriter.xlsx", "xl/workbook.xml", |xml| xml.replace("Sheet1", "Products"));
+    assert_eq!(cost_of_single_lots(&read(&renamed).unwrap().instance), 390.0);
+}
+
+#[test]
 fn a_missing_sheet_and_an_error_in_a_cell_are_named() {
     let without_bom = edited("xlsxwriter.xlsx", "xl/worksheets/sheet1.xml", |_| {
         "<worksheet><sheetData/></worksheet>".into()

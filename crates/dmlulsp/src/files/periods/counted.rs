@@ -68,8 +68,16 @@ pub(super) fn numbered(
         let doubt = "the columns' periods do not ascend, and are put in the order of their numbers";
         warnings.caveat(place, format!("{doubt}; if a year turns among them, {ADD_THE_YEAR}"));
     }
+    // A year's total may stand beside its months: `1, 2, 3, 2027`.
+    let is_far = gaps(&counts).iter().any(|&gap| gap >= 1000);
+    if is_far && mentions.are_columns {
+        return Err(place.error(format!(
+            "the column `{last}` lies far from the other periods; if it is a year or a total, remove it"
+        )));
+    }
     let ends_with_demand = counts.iter().zip(&mentions.list).any(|(&count, it)| count > 40 && it.has_demand);
-    if first >= 100 || (span == Some(Span::Week) && has_long_gap && first <= 4 && ends_with_demand) {
+    if first >= 100 || is_far || (span == Some(Span::Week) && has_long_gap && first <= 4 && ends_with_demand)
+    {
         let doubt =
             format!("the horizon is the periods 1 to {last}, of which only {} are named", values.len());
         warnings.caveat(place, format!("{doubt}; if these are calendar weeks, {ADD_THE_YEAR}"));
@@ -83,7 +91,15 @@ pub(super) fn labelled(mentions: &Mentions, sample: &Label, counts: &[i32]) -> R
     if let Some(horizon) = over_new_year(mentions, counts, sample.span, spell)? {
         return Ok(horizon);
     }
-    let first = sorted(counts)[0];
+    let values = sorted(counts);
+    let (first, last) = (values[0], values[values.len() - 1]);
+    // `P12, P13, P1` start again, but nothing says after how many.
+    let has_long_gap = values.len() > 2 && gaps(counts).iter().any(|&gap| 2 * gap > last);
+    let is_unbounded = sample.span.and_then(|span| year_length(span, last)).is_none();
+    if is_unbounded && (mentions.are_columns || has_long_gap) && new_year_start(mentions, counts).is_some() {
+        let cause = "the periods do not ascend, and may start again with a new year; number them from 1";
+        return Err(mentions.list[0].place.error(cause));
+    }
     let mentioned = counts.iter().map(|count| (count - first) as usize).collect();
     mentions.fill(mentioned, sample.span, |period| spell(first + period as i32))
 }

@@ -35,7 +35,12 @@ pub(super) fn horizon(
     // `202701` is a month or a week. It is a week only if some label cannot be a month.
     let is_span_known = timelines.iter().all(|timeline| timeline.span == timelines[0].span);
     timelines.retain(|timeline| span_of(timeline.reading) == likeliest);
-    // `1/4/2027` is in January or in April. That is settled if only one of the two leaves no gaps.
+    // `1/4/2027` is in January or in April. That is settled if only one of the two gives the weeks
+    // or months that the header names, or else if only one leaves no gaps.
+    let is_named = |timeline: &Timeline| mentions.span == Some(timeline.span);
+    if timelines.iter().any(is_named) {
+        timelines.retain(is_named);
+    }
     if timelines.iter().any(Timeline::is_gapless) {
         timelines.retain(Timeline::is_gapless);
     }
@@ -53,7 +58,8 @@ pub(super) fn horizon(
         ));
     }
     let is_iso_month = first.text.as_bytes().get(4) == Some(&b'-');
-    let span = Some(timeline.span).filter(|_| timeline.step == 1 && (is_span_known || is_iso_month));
+    let span = Some(timeline.span)
+        .filter(|_| timeline.step == 1 && (is_span_known || is_iso_month || is_named(timeline)));
     let mentioned = timeline.periods();
     let own = mentioned[0] as i32;
     let spell = |period| labels[0].respell(timeline.reading, timeline.position_after(period as i32 - own));
@@ -164,6 +170,8 @@ impl Timeline {
             Some(
                 "in which holding costs and lead times count; for other periods, write weeks like 2027-W01 or number them from 1",
             )
+        } else if gaps.len() + 1 < mentions.list.len() && mentions.list[0].text.contains(':') {
+            Some("so the times of one day add up; for shorter periods, number them from 1")
         } else if self.skips_week_53() {
             Some("with the week 53 that the ISO calendar has there")
         } else {

@@ -41,11 +41,14 @@ impl Span {
     /// The span that a word in lower case stands for.
     pub(in crate::files) fn of_word(word: &str) -> Option<Span> {
         let names = [
-            (Span::Day, "day days"),
-            (Span::Week, "w wk wks week weeks cw kw woche calendarweek isoweek yearweek"),
-            (Span::Month, "month months monat yearmonth"),
+            (Span::Day, "day days daily tag tage"),
+            (
+                Span::Week,
+                "w wk wks week weeks weekly cw kw woche wochen kalenderwoche semaine semana calendarweek isoweek yearweek",
+            ),
+            (Span::Month, "month months monthly monat monate mois yearmonth"),
             (Span::Quarter, "q quarter"),
-            (Span::Year, "year years"),
+            (Span::Year, "year years yearly jahr"),
         ];
         names.into_iter().find(|(_, words)| lists(words, word)).map(|(span, _)| span)
     }
@@ -56,7 +59,7 @@ impl Span {
 }
 
 /// The roles of a label's parts: `Y` or `y` a year of four or two digits, `m` a month, `d` a day,
-/// `V` an ISO week, `q` a quarter, and `n` a count without a year.
+/// `V` an ISO week, `u` a day of that week, `q` a quarter, and `n` a count without a year.
 pub(super) type Reading = &'static str;
 
 #[derive(Clone)]
@@ -64,7 +67,7 @@ pub(super) struct Label<'a> {
     text: &'a str,
     parts: Vec<(Range<usize>, u32)>,
     /// A letter for each part: `Y` for four digits, `n` for fewer, and `b` for a month's name.
-    /// Four digits that stand alone, as in `2701`, are cut into `yn`.
+    /// Four digits that stand alone, as in `2701`, are cut into `yn`. `2027-W01-1` is `YVu`.
     shape: String,
     /// The span that a word of the label names, or else the column's header.
     pub(super) span: Option<Span>,
@@ -80,7 +83,7 @@ impl<'a> Label<'a> {
             None => Some(text).filter(|text| text.len() <= 40)?,
         };
         let mut label = Label { text, parts: Vec::new(), shape: String::new(), span: None };
-        let mut is_counted = false;
+        let (mut is_counted, mut is_date, mut before_week) = (false, false, 0);
         for range in runs(date) {
             let run = date[range.clone()].to_lowercase();
             if let Ok(number) = run.parse() {
@@ -91,9 +94,20 @@ impl<'a> Label<'a> {
                 label.parts.push((range, month));
             } else if lists("p t per period periode demand qty", &run) {
                 is_counted = true;
+            } else if lists("of c e commencing beginning starting ending", &run) {
+                // As in `Week of 4 Jan 2027` and `w/c 4 Jan 2027`.
+                is_date = true;
             } else {
                 label.span = Some(if run == "m" { Span::Month } else { Span::of_word(&run)? });
+                before_week = if label.span == Some(Span::Week) { label.parts.len() } else { before_week };
             }
+        }
+        match (label.parts.len(), before_week) {
+            (3, 1) if label.shape == "Ynn" => label.shape = "YVu".to_owned(),
+            // `2027-01 W2` is not the second of January.
+            (3, 1 | 2) => return None,
+            (parts, _) if is_date && parts != 3 => return None,
+            _ => {}
         }
         if label.shape == "Y" {
             label.cut_digits(is_counted);
@@ -128,6 +142,7 @@ impl<'a> Label<'a> {
         let has_dots = self.text.split(':').next().is_some_and(|date| date.contains('.'));
         match (self.shape.as_str(), self.span) {
             ("n" | "b", _) => &["n"],
+            ("YVu", _) => &["YVu"],
             ("Ynn" | "Ybn", _) => &["Ymd"],
             ("nnY", _) if has_dots => &["dmY"],
             ("nnn", _) if has_dots => &["dmy"],
@@ -172,6 +187,10 @@ impl<'a> Label<'a> {
             (1..=count).contains(&number).then(|| year * count as i32 + number as i32 - 1)
         };
         match span_of(reading)? {
+            Span::Day if reading == "YVu" => {
+                let day = Weekday::try_from(u8::try_from(value('u')?.checked_sub(1)?).ok()?).ok()?;
+                Some(NaiveDate::from_isoywd_opt(year, value('V')?, day)?.num_days_from_ce())
+            }
             Span::Day => Some(NaiveDate::from_ymd_opt(year, value('m')?, value('d')?)?.num_days_from_ce()),
             Span::Week => {
                 Some(NaiveDate::from_isoywd_opt(year, value('V')?, Weekday::Mon)?.num_days_from_ce() / 7)
@@ -184,6 +203,10 @@ impl<'a> Label<'a> {
     /// Another position, spelled like this label.
     pub(super) fn respell(&self, reading: Reading, position: i32) -> String {
         let (year, month_or_week, day) = match span_of(reading) {
+            Some(Span::Day) if reading == "YVu" => {
+                let (week, day) = (date(position).iso_week(), date(position).weekday());
+                (week.year(), week.week(), day.number_from_monday())
+            }
             Some(Span::Day) => (date(position).year(), date(position).month(), date(position).day()),
             // Day 1 of the count is a Monday.
             Some(Span::Week) => {
@@ -198,7 +221,7 @@ impl<'a> Label<'a> {
             let value = match role {
                 b'Y' => year as u32,
                 b'y' => year as u32 % 100,
-                b'd' => day,
+                b'd' | b'u' => day,
                 _ => month_or_week,
             };
             let (old, width) = (&self.text[range.clone()], range.len());
@@ -216,7 +239,8 @@ impl<'a> Label<'a> {
 
 /// What a reading's positions count; none for a count without a year.
 pub(super) fn span_of(reading: Reading) -> Option<Span> {
-    let roles = [('d', Span::Day), ('V', Span::Week), ('m', Span::Month), ('q', Span::Quarter)];
+    let roles =
+        [('d', Span::Day), ('u', Span::Day), ('V', Span::Week), ('m', Span::Month), ('q', Span::Quarter)];
     roles.into_iter().find(|&(role, _)| reading.contains(role)).map(|(_, span)| span)
 }
 
@@ -237,24 +261,24 @@ fn runs(text: &str) -> Vec<Range<usize>> {
     runs.into_iter().map(|(run, _)| run).collect()
 }
 
-/// The month that a word in lower case names, in English or German.
+/// The month that a word in lower case names, in English or another language of western Europe.
 fn month_number(word: &str) -> Option<u32> {
-    const GERMAN: [&str; 12] = [
-        "januar",
-        "februar",
-        "mär märz mrz",
-        "",
-        "mai",
-        "juni",
-        "juli",
-        "",
-        "",
-        "okt oktober",
-        "",
-        "dez dezember",
+    const OTHERS: [&str; 12] = [
+        "januar jän jänner janv janvier ene enero gen gennaio janeiro januari",
+        "februar fév févr février febrero febbraio fev fevereiro februari",
+        "mär märz mrz mars marzo março mrt maart marts",
+        "avr avril abr abril aprile",
+        "mai mayo mag maggio maio mei maj",
+        "juni juin junio giu giugno junho",
+        "juli juil juillet julio lug luglio julho",
+        "aoû août ago agosto augustus augusti",
+        "septembre septiembre set settembre setembro",
+        "okt oktober octobre octubre ott ottobre out outubro",
+        "novembre noviembre novembro",
+        "dez dezember déc décembre dic diciembre dicembre dezembro des desember",
     ];
-    let names = |(english, german): (&&str, &str)| {
-        word.len() >= 3 && (english.to_lowercase().starts_with(word) || lists(german, word))
+    let names = |(english, others): (&&str, &str)| {
+        word.len() >= 3 && (english.to_lowercase().starts_with(word) || lists(others, word))
     };
-    MONTHS.iter().zip(GERMAN).position(names).map(|index| index as u32 + 1)
+    MONTHS.iter().zip(OTHERS).position(names).map(|index| index as u32 + 1)
 }

@@ -82,7 +82,10 @@ pub fn read_solver_output(output: &[u8], origin: &Path, instance: &Instance) -> 
 }
 
 fn find_plan(text: &str, file: &Place, instance: &Instance, author: Author) -> Result<LoadedPlan, Error> {
-    let listings = Listing::find_all(text, file);
+    let mut listings = Listing::find_all(text, file);
+    if listings.iter().any(rows::is_plan) {
+        listings.retain(rows::is_plan);
+    }
     if listings.is_empty() {
         return Err(listing::no_header(text, file));
     }

@@ -1,11 +1,12 @@
 //! Tells a plan's rows from the log around them.
 //!
 //! The rows that follow one another without a break are read strictly: a mistake in one is an
-//! error. After a line of log, only a faultless row is taken for part of the plan.
+//! error. After a line of log, only a faultless row is taken for part of the plan. In a solver's
+//! output, a line with nothing like an item's name is log too, if the plan is feasible without it.
 
 use std::collections::HashSet;
 
-use cacm_text::quoted;
+use cacm_text::{quoted, suggestion};
 
 use super::listing::Listing;
 use super::lots::{self, Lot};
@@ -15,7 +16,7 @@ use crate::files::names::Names;
 use crate::files::number::{Numbers, proven_mark};
 use crate::files::periods::{Lookup, is_label};
 use crate::files::table::csv::split_line;
-use crate::files::table::fields::{ITEM, PERIOD, QUANTITY, SETUP};
+use crate::files::table::fields::{ITEM, LOT, PERIOD, SETUP};
 use crate::files::table::unguarded;
 use crate::units::FINEST;
 use crate::{Error, Instance};
@@ -121,6 +122,11 @@ impl<'a> Reader<'a> {
                     break;
                 }
             }
+            // pandas and R print a row's number before it, under no header.
+            let is_numbered = listing.delimiter == b' ' && cells.len() == listing.header.cells.len() + 1;
+            if is_numbered && columns.has_quantities && cells[0].parse::<usize>().is_ok() {
+                cells.remove(0);
+            }
             let place = listing.header.place.line(number);
             // Only the first fault is told, and the search for a name like an unknown one is slow.
             let is_known =
@@ -130,6 +136,12 @@ impl<'a> Reader<'a> {
             }
             match self.entry(&cells, listing, columns, place) {
                 Some(Ok(entry)) => rows.entries.push(entry),
+                Some(Err(fault))
+                    if !is_known && !rows.entries.is_empty() && self.is_no_name(&cells, columns) =>
+                {
+                    rows.unbroken = rows.unbroken.or(Some((rows.entries.len(), number)));
+                    rows.late_fault = rows.late_fault.or(Some(fault));
+                }
                 Some(Err(fault)) if rows.unbroken.is_none() => return Err(fault),
                 Some(Err(fault)) => rows.late_fault = rows.late_fault.or(Some(fault)),
                 None if rows.entries.is_empty() || cells.iter().all(String::is_empty) => {}
@@ -137,6 +149,13 @@ impl<'a> Reader<'a> {
             }
         }
         Ok(rows)
+    }
+
+    /// Whether a line of a program, such as `nodes,1,17`, has nothing like an item's name.
+    fn is_no_name(&self, cells: &[String], columns: &Columns) -> bool {
+        let names = self.instance.item_names.iter().map(String::as_str);
+        self.author == Author::Program
+            && cells.get(columns.item).is_some_and(|name| suggestion(name, names).is_empty())
     }
 
     /// A line as a row, unless it is log. It is a row if two of these hold: it names an item, it
@@ -236,9 +255,14 @@ impl<'a> Reader<'a> {
     }
 }
 
+/// Whether a listing has a plan's columns. A log may also show the demand or the stocks by item and period.
+pub(super) fn is_plan(listing: &Listing) -> bool {
+    columns(listing).is_ok()
+}
+
 fn columns(listing: &Listing) -> Result<Columns, Error> {
     let header = &listing.header;
-    let quantity = header.column(&QUANTITY)?;
+    let quantity = header.column(&LOT)?;
     let value = if quantity.is_some() { quantity } else { header.column(&SETUP)? };
     let is_unknown = |&column: &usize| !header.is_known(column) && !header.cells[column].is_empty();
     if let (None, Some(unknown)) = (value, (0..header.cells.len()).find(is_unknown)) {

@@ -8,13 +8,14 @@ use std::collections::{BTreeMap, HashMap};
 
 use cacm_text::quoted;
 
-use super::draft::{Draft, Repeats};
+use super::draft::{Draft, Repeats, Units};
 use super::unused;
 use crate::Error;
 use crate::builder::{DraftArc, check_room_for_arc};
 use crate::error::Place;
 use crate::files::number::Numbers;
-use crate::files::table::fields::{COMPONENT, ITEM, LEVEL, PARENT, UNIT, USAGE};
+use crate::files::signs::lists;
+use crate::files::table::fields::{COMPONENT, ITEM, LEVEL, PARENT, UNIT, USAGE, words};
 use crate::files::table::{InputTable, Layout, PERFECT, Row};
 use crate::files::warnings::Warnings;
 use crate::units::ONE;
@@ -29,13 +30,18 @@ pub(super) const LAYOUT: Layout = Layout {
     },
 };
 
+/// What a recipe calls the amount of the parent that it makes.
+const BASES: &str = "baseqty basequantity basismenge batchqty batchquantity outputqty outputquantity";
+
 pub(super) struct Columns {
     /// None where the parents follow from the levels.
     parent: Option<usize>,
     component: Option<usize>,
     level: Option<usize>,
     quantity: Option<usize>,
-    unit: Option<usize>,
+    units: Units,
+    /// How many of the parent the quantities are for.
+    base: Option<usize>,
 }
 
 /// The components of one listing of a parent: the quantity of each, and where it first stands.
@@ -51,14 +57,15 @@ impl Columns {
             (parent, None) => header.column(&ITEM)?.map_or((None, parent), |item| (parent, Some(item))),
         };
         let (level, quantity) = (header.column(&LEVEL)?, header.column(&USAGE)?);
-        let unit = header.column(&UNIT).unwrap_or(None);
+        let units = Units::find(header, quantity);
+        let base = header.cells.iter().position(|cell| lists(BASES, &words(cell).concat()));
         unused::review(
             table,
-            [parent, component, level, quantity, unit].into_iter().flatten(),
+            [parent, component, level, quantity, units.column, base].into_iter().flatten(),
             &[&USAGE],
             warnings,
         )?;
-        Ok(Columns { parent, component, level, quantity, unit })
+        Ok(Columns { parent, component, level, quantity, units, base })
     }
 
     pub(super) fn numeric(&self) -> Vec<usize> {
@@ -75,12 +82,14 @@ impl Columns {
         // The listings by parent and number, and for each item how often it was listed so far.
         let mut listings: BTreeMap<(usize, usize), Listing> = BTreeMap::new();
         let mut times_listed = vec![0; draft.builder.items.len()];
-        let (mut outline, mut repeats, mut arcs) = (Outline::default(), Repeats::default(), 0);
+        let (mut outline, mut repeats, mut arcs) =
+            (Outline::new(table, self.level), Repeats::new(&table.header), 0);
         for row in table.rows() {
             let row = row?;
             if draft.is_total(&row, self.component) {
                 continue;
             }
+            self.check_base(&row)?;
             let component = draft.item(&row, self.component)?;
             let parent = match self.parent {
                 None => outline.parent(&row, self.level, component)?,
@@ -96,7 +105,7 @@ impl Columns {
             times_listed[component] += usize::from(self.level.is_some());
             let quantity = match self.quantity {
                 Some(_) if parent.is_some() || !row.cell(self.quantity).is_empty() => {
-                    draft.quantity(component, &row, (self.quantity, self.unit), "quantity", &mut numbers)?
+                    draft.quantity(component, &row, (self.quantity, &self.units), "quantity", &mut numbers)?
                 }
                 _ => ONE,
             };
@@ -125,6 +134,18 @@ impl Columns {
         repeats.finish(warnings);
         outline.warn_of_idle_tops(draft, &listings, warnings);
         self.push_arcs(listings, draft)
+    }
+
+    /// Refuses quantities that are for a batch of the parent, such as 300 boards for 100 shelves.
+    fn check_base(&self, row: &Row) -> Result<(), Error> {
+        let base = row.cell(self.base);
+        if base.is_empty() || base.replace(',', ".").parse() == Ok(1.0) {
+            return Ok(());
+        }
+        Err(row.place.error(format!(
+            "the quantity is for {} of the parent; give it for one, and remove the column that says so",
+            quoted(base)
+        )))
     }
 
     fn push_arcs(&self, listings: BTreeMap<(usize, usize), Listing>, draft: &mut Draft) -> Result<(), Error> {
@@ -156,17 +177,29 @@ impl Columns {
 /// The way down from an end item to the last row of a list by levels.
 #[derive(Default)]
 struct Outline {
+    /// Whether the rows are numbered like chapters, so that `1.2.1` is two levels below `1`.
+    has_chapters: bool,
     top_level: Option<usize>,
     path: Vec<usize>,
     tops: Vec<(usize, Place)>,
 }
 
 impl Outline {
+    fn new(table: &InputTable, column: Option<usize>) -> Outline {
+        let mut rows = column.into_iter().flat_map(|_| table.rows().flatten());
+        Outline {
+            has_chapters: rows.any(|row| chapter_depth(row.cell(column)) > Some(1)),
+            ..Outline::default()
+        }
+    }
+
     /// The parent of a row's item: the nearest item above it that is one level higher.
     fn parent(&mut self, row: &Row, column: Option<usize>, item: usize) -> Result<Option<usize>, Error> {
         let refusal =
             |fault: &str| row.place.error(format!("the level {} {fault}", quoted(row.cell(column))));
-        let level = level(row.name(column)?).ok_or_else(|| refusal("is not a whole number"))?;
+        let cell = row.name(column)?;
+        let level = if self.has_chapters { chapter_depth(cell) } else { level(cell) };
+        let level = level.ok_or_else(|| refusal("is not a whole number"))?;
         let depth = level.checked_sub(*self.top_level.get_or_insert(level));
         let depth =
             depth.ok_or_else(|| refusal("is above that of the first row, which must be an end item"))?;
@@ -208,6 +241,15 @@ fn level(cell: &str) -> Option<usize> {
     // A spreadsheet turns `.1` into `0.1`, and a script may write `1.0`.
     let digits = digits.strip_suffix(".0").or(digits.strip_suffix(",0")).unwrap_or(digits);
     if digits == "0.1" || digits == "0,1" { Some(1) } else { digits.parse().ok() }
+}
+
+/// How many numbers from 1 a cell such as `1.2.1` has.
+fn chapter_depth(cell: &str) -> Option<usize> {
+    let numbers = cell.split('.');
+    numbers
+        .clone()
+        .all(|number| number.parse::<u32>().is_ok_and(|number| number > 0))
+        .then(|| numbers.count())
 }
 
 fn name(draft: &Draft, item: usize) -> String {

@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use cacm_text::quoted;
 
-use super::draft::{Draft, Repeats, says_total};
-use super::unused;
+use super::draft::{Draft, Repeats, Units, says_total};
+use super::{subtotals, unused};
 use crate::Error;
 use crate::builder::{DraftItem, check_size};
 use crate::files::number::{Numbers, Word, proven_mark};
@@ -27,7 +27,7 @@ pub(super) const LAYOUT: Layout = Layout {
 
 pub(super) struct Columns {
     item: Option<usize>,
-    unit: Option<usize>,
+    units: Units,
     form: Form,
 }
 
@@ -44,7 +44,8 @@ enum Form {
 impl Columns {
     pub(super) fn find(table: &InputTable, warnings: &mut Warnings) -> Result<Columns, Error> {
         let header = &table.header;
-        let (item, unit) = (header.column(&ITEM)?, header.column(&UNIT).unwrap_or(None));
+        let (item, units) =
+            (header.column(&ITEM)?, Units::find(header, header.column(&QUANTITY).unwrap_or(None)));
         let (form, used) = if header.has(&PERIOD) && header.has(&QUANTITY) {
             let (period, year, quantity) =
                 (header.column(&PERIOD)?, header.column(&YEAR)?, header.column(&QUANTITY)?);
@@ -55,8 +56,8 @@ impl Columns {
             let used: Vec<usize> = periods.iter().map(|&(column, _)| column).collect();
             (Form::Wide(periods), used)
         };
-        unused::review(table, used.into_iter().chain(item).chain(unit), &[], warnings)?;
-        Ok(Columns { item, unit, form })
+        unused::review(table, used.into_iter().chain(item).chain(units.column), &[], warnings)?;
+        Ok(Columns { item, units, form })
     }
 
     pub(super) fn numeric(&self) -> Vec<usize> {
@@ -74,7 +75,13 @@ impl Columns {
         draft: &mut Draft,
         warnings: &mut Warnings,
     ) -> Result<Option<Span>, Error> {
-        let mut repeats = Repeats::default();
+        let subject = match self.form {
+            Form::Long { period, year, .. } => [self.item, period, year],
+            Form::Wide(_) => [self.item, None, None],
+        };
+        let table =
+            &table.without_lines(subtotals::find(table, subject, &self.numeric(), &numbers, warnings));
+        let mut repeats = Repeats::new(&table.header);
         let horizon = match &self.form {
             Form::Wide(periods) => {
                 self.read_wide(table, periods, &mut numbers, draft, &mut repeats, warnings)?
@@ -122,7 +129,7 @@ impl Columns {
                 periods.iter().map(|&(column, _)| column).take_while(|&column| column < row.cells.len());
             for (mention, column) in columns.enumerate().filter(|&(_, column)| !row.cells[column].is_empty())
             {
-                let quantity = draft.quantity(item, &row, (Some(column), self.unit), "demand", numbers)?;
+                let quantity = draft.quantity(item, &row, (Some(column), &self.units), "demand", numbers)?;
                 add(&mut draft.builder.items[item].demand, &horizon, mention, quantity);
             }
         }
@@ -164,7 +171,7 @@ impl Columns {
                 years.len() - 1
             });
             check_size(1, mentions.list.len(), &row.place)?;
-            let amount = draft.quantity(item, &row, (quantity, self.unit), "demand", numbers)?;
+            let amount = draft.quantity(item, &row, (quantity, &self.units), "demand", numbers)?;
             // A row without demand may only mark the horizon, and stand anywhere.
             if amount > 0 {
                 mentions.list[mention].has_demand = true;
@@ -200,8 +207,13 @@ fn no_demand(table: &InputTable) -> Error {
 
 /// The columns that are headed by periods. Beside a column `1`, only plain numbers are.
 fn period_columns(header: &Header) -> Vec<(usize, String)> {
-    let texts =
-        header.cells.iter().map(|cell| plain(unguarded(cell).into(), &Numbers::new(proven_mark(cell), None)));
+    let starts_with_digit = |cell: &str| cell.starts_with(|c: char| c.is_ascii_digit());
+    // R puts an `X` before every name that starts with a digit.
+    let is_from_r = !header.cells.iter().any(|cell| starts_with_digit(cell));
+    let texts = header.cells.iter().map(|cell| {
+        let cell = cell.strip_prefix('X').filter(|rest| is_from_r && starts_with_digit(rest)).unwrap_or(cell);
+        plain(unguarded(cell).into(), &Numbers::new(proven_mark(cell), None))
+    });
     let is_number = |text: &str| text.parse::<u64>().is_ok();
     let mut periods: Vec<_> =
         texts.enumerate().filter(|(_, text)| is_number(text) || is_label(text)).collect();

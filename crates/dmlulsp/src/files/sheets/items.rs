@@ -2,11 +2,12 @@
 
 use cacm_text::quoted;
 
-use super::draft::{caption, says_total};
+use super::draft::{Units, caption, says_total};
 use super::unused;
 use crate::builder::{DraftItem, check_size};
 use crate::files::number::{Kind, Numbers};
 use crate::files::periods::Span;
+use crate::files::signs::{CURRENCY_WORDS, lists};
 use crate::files::table::fields::{AGENT, HOLDING_COST, ITEM, LEAD_TIME, SETUP_COST, UNIT, words};
 use crate::files::table::{Header, InputTable, Layout, PERFECT, Row};
 use crate::files::warnings::Warnings;
@@ -21,7 +22,7 @@ pub(super) const LAYOUT: Layout = Layout {
 
 pub(super) struct Columns {
     pub(super) name: Option<usize>,
-    pub(super) unit: Option<usize>,
+    pub(super) units: Units,
     setup: Option<usize>,
     holding: Option<usize>,
     lead_time: Option<usize>,
@@ -35,16 +36,23 @@ impl Columns {
         let is_split = |cell: &str| matches!(&words(cell)[..], [word, agents] if word == "split" && agents.parse::<usize>().is_ok());
         let columns = Columns {
             name: header.column(&ITEM)?,
-            unit: header.column(&UNIT).unwrap_or(None),
+            units: Units::find(header, header.column(&HOLDING_COST)?),
             setup: header.column(&SETUP_COST)?,
             holding: header.column(&HOLDING_COST)?,
             lead_time: header.column(&LEAD_TIME)?,
             agent: header.column(&AGENT)?,
             splits: (0..header.cells.len()).filter(|&column| is_split(&header.cells[column])).collect(),
         };
-        let Columns { name, unit, setup, holding, lead_time, agent, .. } = columns;
-        let used = [name, unit, setup, holding, lead_time, agent].into_iter().flatten();
+        let Columns { name, setup, holding, lead_time, agent, .. } = columns;
+        let used = [name, columns.units.column, setup, holding, lead_time, agent].into_iter().flatten();
         unused::review(table, used.chain(columns.splits.iter().copied()), &[&LEAD_TIME, &AGENT], warnings)?;
+        let costs = [setup, holding].map(|column| column.map_or("", |column| &header.cells[column]));
+        if let [Some(one), Some(other)] = costs.map(currency_of_header)
+            && one != other
+        {
+            let [setup, holding] = costs.map(quoted);
+            return Err(header.place.error(format!("{setup} and {holding} differ in currency; use one")));
+        }
         Ok(columns)
     }
 
@@ -153,5 +161,15 @@ impl Columns {
             )));
         }
         Ok(())
+    }
+}
+
+/// The currency in a header such as `Setup cost (EUR)`. All dollars count as one, since `$` can be any.
+fn currency_of_header(cell: &str) -> Option<&'static str> {
+    let words = words(&cell.replace('€', " eur ").replace('£', " gbp ").replace('$', " usd "));
+    match CURRENCY_WORDS.split(' ').find(|&currency| words.iter().any(|word| word == currency))? {
+        "euro" => Some("eur"),
+        dollar if lists("cad aud nzd sgd hkd mxn brl", dollar) => Some("usd"),
+        other => Some(other),
     }
 }

@@ -4,6 +4,7 @@ mod bom;
 mod demand;
 mod draft;
 mod items;
+mod subtotals;
 mod unused;
 mod write;
 
@@ -119,14 +120,15 @@ enum Clue {
 impl Clue {
     fn fits(self, role: usize, name: &str, sheet: &Sheet) -> bool {
         let name = words(name.trim_end_matches(".csv")).concat();
+        let has_header = |role: usize| {
+            InputTable::find(sheet, [&items::LAYOUT, &bom::LAYOUT, &demand::LAYOUT][role]).is_ok()
+        };
         match self {
             Clue::Name => name == SHEETS[role].0,
-            Clue::Synonym => lists(SHEETS[role].1, &name),
+            // `Products` may list the items, or what each is made of.
+            Clue::Synonym => lists(SHEETS[role].1, &name) && (has_header(role) || !(0..3).any(has_header)),
             // A sheet of capacities or stocks can have the very columns of a demand.
-            Clue::Header => {
-                unused::lack_of_model(&name).is_none()
-                    && InputTable::find(sheet, [&items::LAYOUT, &bom::LAYOUT, &demand::LAYOUT][role]).is_ok()
-            }
+            Clue::Header => unused::lack_of_model(&name).is_none() && has_header(role),
         }
     }
 }
@@ -144,7 +146,7 @@ fn read_sheets([items, bom, demand]: [&Sheet; 3], warnings: &mut Warnings) -> Re
         number_readers(&tables, [items.numeric(), bom.numeric(), demand.numeric()]);
 
     let mut draft =
-        Draft::new(items.read(&tables[0], for_items, warnings)?, &tables[0], (items.name, items.unit));
+        Draft::new(items.read(&tables[0], for_items, warnings)?, &tables[0], items.name, &items.units);
     let span = demand.read(&tables[2], for_demand, &mut draft, warnings)?;
     bom.read(&tables[1], for_bom, &mut draft, warnings)?;
     items.check_spans(&tables[0].header, span, warnings)?;

@@ -25,19 +25,19 @@ const fn amount(name: &'static str, synonyms: &'static str, vague: &'static str)
 pub(in crate::files) const ITEM: Field = label(
     "item",
     "items part partno product sku material article artikel artikelnummer materialnummer teil",
-    "name id code itemname partname productname materialname",
+    "name id code itemname partname productname materialname produkt produit producto artículo articolo",
 );
 pub(in crate::files) const SETUP_COST: Field = amount(
     "setup_cost",
     "setupcosts ordercost ordercosts orderingcost orderingcosts changeovercost fixedcost fixedordercost \
      costpersetup costperorder rüstkosten",
-    "setup",
+    "setup bestellkosten coûtdelancement",
 );
 pub(in crate::files) const HOLDING_COST: Field = amount(
     "holding_cost",
     "holdingcosts carryingcost carryingcosts storagecost inventorycost unitholdingcost \
      inventoryholdingcost inventorycarryingcost holdcost lagerkosten lagerhaltungskosten",
-    "holding",
+    "holding coûtdestockage",
 );
 pub(in crate::files) const LEAD_TIME: Field =
     amount("lead_time", "leadtimes lead lt leadtimeoffset vorlauf vorlaufzeit", "");
@@ -45,12 +45,12 @@ pub(in crate::files) const AGENT: Field = label("agent", "owner ownedby firm com
 pub(in crate::files) const PARENT: Field = label(
     "parent",
     "parentitem parentpart parentsku parentmaterial parentproduct assembly baugruppe",
-    "product parentname",
+    "product parentname finishedgood enditem composé padre",
 );
 pub(in crate::files) const COMPONENT: Field = label(
     "component",
     "child childitem childpart childsku componentitem componentpart componentsku ingredient komponente",
-    "componentname childname",
+    "componentname childname composant componente",
 );
 pub(in crate::files) const LEVEL: Field = label("level", "bomlevel lvl explosionlevel depth stufe ebene", "");
 /// The quantity in a bill of materials.
@@ -58,28 +58,38 @@ pub(in crate::files) const USAGE: Field = amount(
     "quantity",
     "qty qtyper quantityper usage componentqty componentquantity qtyrequired quantityrequired requiredqty \
      bomqty unitsper menge anzahl",
-    "amount count units",
+    "amount count units quantité qté cantidad quantità quantidade",
 );
-/// The quantity in a demand or a plan.
+/// The quantity in a demand.
 pub(in crate::files) const QUANTITY: Field = amount(
     "quantity",
     "qty demand demandqty demandquantity forecast orderqty orderquantity requirement requirements \
      grossrequirements menge bedarf",
-    "amount units volume lot lotsize production",
+    "amount units volume lot lotsize production nachfrage quantité qté demande cantidad demanda quantità \
+     quantidade",
+);
+/// The quantity in a plan. A plan may show the demand beside it, so no word for that names it.
+pub(in crate::files) const LOT: Field = amount(
+    "quantity",
+    "qty orderqty orderquantity productionqty productionquantity menge",
+    "amount units volume lot lotsize production produced",
 );
 pub(in crate::files) const PERIOD: Field = label(
     "period",
     "week wk cw kw calendarweek isoweek yearweek weekstart weekstarting weekending month yearmonth quarter \
      date duedate deliverydate bucket timeperiod periode woche monat datum",
-    "day",
+    "day requirementdate requirementsdate requireddate needdate shipdate weekof weekcommencing kalenderwoche \
+     bedarfstermin liefertermin lieferdatum période semaine mois periodo período semana fecha",
 );
 pub(in crate::files) const YEAR: Field = label("year", "yr isoyear calendaryear fiscalyear jahr", "");
-pub(in crate::files) const UNIT: Field = label("unit", "uom unitofmeasure einheit", "");
+pub(in crate::files) const UNIT: Field =
+    label("unit", "uom unitofmeasure einheit", "componentunit baseunit baseunitofmeasure mengeneinheit");
 pub(in crate::files) const SETUP: Field = label("setup", "setups issetup", "");
 
 const AFTER_LABELS: &str = "no nr num number id code";
 const AFTER_AMOUNTS: &str = "per in and item order setup lot parent assembly period periods day days week \
-                             weeks wk wks month months year years";
+                             weeks wk wks month months year years daily weekly monthly yearly pro je tag \
+                             tage woche wochen monat monate jahr";
 
 /// How surely a header names a field. The lower, the surer.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -6,6 +6,7 @@ use super::fields::{Field, Match, identify};
 use crate::Error;
 use crate::error::Place;
 
+#[derive(Clone)]
 pub(in crate::files) struct Header {
     pub(in crate::files) cells: Vec<String>,
     fields: Vec<Option<(&'static Field, Match)>>,

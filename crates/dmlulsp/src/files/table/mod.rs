@@ -4,6 +4,8 @@ pub(super) mod csv;
 pub(super) mod fields;
 mod header;
 
+use std::collections::HashSet;
+
 use ::csv::StringRecord;
 use cacm_text::{needs_guard, quoted};
 use fields::Field;
@@ -56,8 +58,11 @@ pub(super) struct Layout {
 pub(super) struct InputTable<'a> {
     pub(super) header: Header,
     body: Body<'a>,
+    /// The lines whose rows are passed over.
+    skipped: HashSet<usize>,
 }
 
+#[derive(Clone, Copy)]
 enum Body<'a> {
     Csv { text: &'a str, delimiter: u8, lines_before: usize },
     Rows { header: &'a Row, rows: &'a [Row] },
@@ -118,6 +123,7 @@ impl<'a> InputTable<'a> {
                 return Ok(Box::new(rows.iter().zip(1..=TITLE_LINES).map(move |(row, next)| InputTable {
                     header: header(&row.cells, row.place.clone()),
                     body: Body::Rows { header: row, rows: &rows[next..] },
+                    skipped: HashSet::new(),
                 })));
             }
         };
@@ -139,7 +145,11 @@ impl<'a> InputTable<'a> {
                 let (_, cells, end) = csv::records(rest, delimiter).next()?;
                 let lines_before = above + rest[..end].lines().count();
                 let body = Body::Csv { text: &text[start + end..], delimiter, lines_before };
-                Some(InputTable { header: header(&cells, sheet.place.line(above + 1)), body })
+                Some(InputTable {
+                    header: header(&cells, sheet.place.line(above + 1)),
+                    body,
+                    skipped: HashSet::new(),
+                })
             })
         })))
     }
@@ -158,8 +168,17 @@ impl<'a> InputTable<'a> {
         if let Body::Csv { delimiter, .. } = self.body { Some(delimiter) } else { None }
     }
 
+    pub(super) fn without_lines(&self, skipped: HashSet<usize>) -> InputTable<'a> {
+        InputTable { header: self.header.clone(), body: self.body, skipped }
+    }
+
     /// The rows that are not empty.
-    pub(super) fn rows(&self) -> Box<dyn Iterator<Item = Result<Row, Error>> + '_> {
+    pub(super) fn rows(&self) -> impl Iterator<Item = Result<Row, Error>> + '_ {
+        self.all_rows()
+            .filter(|row| !row.as_ref().is_ok_and(|row| self.skipped.contains(&row.place.line_number())))
+    }
+
+    fn all_rows(&self) -> Box<dyn Iterator<Item = Result<Row, Error>> + '_> {
         let (text, delimiter, lines_before) = match self.body {
             Body::Rows { rows, .. } => return Box::new(rows.iter().cloned().map(Ok)),
             Body::Csv { text, delimiter, lines_before } => (text, delimiter, lines_before),
