@@ -6,7 +6,6 @@ use std::collections::{BinaryHeap, HashMap, HashSet};
 use cacm_text::quoted;
 
 use crate::error::Place;
-use crate::files::names::fold;
 use crate::files::number::Numbers;
 use crate::instance::{Ownership, equal_split};
 use crate::units::{ONE, Units};
@@ -313,7 +312,7 @@ impl Builder {
             let name = item.agent.as_ref().ok_or_else(|| {
                 item.place.error(format!("item {} has no agent, though other items have", quoted(&item.name)))
             })?;
-            owners.push(*numbers.entry(fold(name)).or_insert_with(|| {
+            owners.push(*numbers.entry(name.to_lowercase()).or_insert_with(|| {
                 names.push(name.clone());
                 names.len() - 1
             }));

@@ -44,6 +44,6 @@ impl Names {
 }
 
 /// A name without its letter case and spacing, and with one way to write an accent.
-pub(crate) fn fold(name: &str) -> String {
+pub(super) fn fold(name: &str) -> String {
     name.nfkc().collect::<String>().split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
 }

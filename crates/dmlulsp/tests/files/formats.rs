@@ -288,3 +288,16 @@ fn the_benchmark_has_its_fingerprints_and_converts_without_loss() {
         assert_eq!(from_bytes(instance.to_req().as_bytes(), "a.req"), Ok(instance));
     }
 }
+
+/// The owners are part of a job's key, so stored results rest on this rule.
+#[test]
+fn two_agents_are_one_only_if_their_names_differ_in_letter_case_alone() {
+    for (names, agents) in [(["Ann", " ANN"], 1), (["m²", "m2"], 2), (["a b", "a  b"], 2)] {
+        let mut builder = Builder::new(1);
+        for (item, agent) in ["bike", "frame"].into_iter().zip(names) {
+            let item = builder.item(item, 1.0, 1.0);
+            builder.agent(item, agent);
+        }
+        assert_eq!(builder.build().unwrap().structure().agents(), agents, "{names:?}");
+    }
+}
