@@ -125,7 +125,10 @@ fn every_method_says_what_it_will_spend_and_pay_and_overrules_no_agent() {
 #[test]
 fn every_method_says_what_it_discloses_and_that_follows_its_settings() {
     let instance = chain();
-    assert!(methods().all(|method| describe(method).unwrap().disclosures[0].setting.is_none()));
+    for method in methods() {
+        let usual = describe(method).unwrap().disclosures.first();
+        assert!(usual.is_some_and(|usual| usual.setting.is_none()), "{method} needs a `DESCRIPTION`");
+    }
     let level = |method, settings| config(&instance, method, settings).disclosure().unwrap().level;
     assert_eq!(level("mrp", &[]), Disclosed::Nothing);
     assert_eq!(level("cacm", &[]), Disclosed::Votes);

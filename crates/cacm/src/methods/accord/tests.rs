@@ -135,7 +135,7 @@ fn stocks(structure: &Structure, plan: &Plan) -> Vec<f64> {
 }
 
 #[test]
-fn full_sharing_deals_out_the_whole_change_of_stock_and_no_more() {
+fn full_sharing_hands_out_the_whole_change_of_stock_and_no_more() {
     for instance in instances() {
         let structure = instance.structure();
         let stocks = |encoding: &Encoding| stocks(structure, &decode(structure, encoding));
