@@ -94,13 +94,8 @@ fn wander(instance: &Instance, rng: &mut Rng) {
     let mut encoding = Encoding::from_fn(structure, |_, _| rng.chance(density));
     let mut evaluator = Evaluator::new(instance, &encoding);
     for _ in 0..60 {
-        let count = [0, 1, 1, 1, 2, 3, 8, 40][rng.below(8)];
-        let flips: Vec<_> =
-            (0..count).map(|_| (rng.below(structure.items()), rng.below(structure.periods()))).collect();
-        let mut changed = encoding.clone();
-        flips.iter().for_each(|&(item, period)| changed.flip(item, period));
-        let (before, after) = (evaluate(instance, &encoding), evaluate(instance, &changed));
-        let expected: Vec<Cost> = after.iter().zip(&before).map(|(&after, &before)| after - before).collect();
+        let flips = random_flips(instance, rng);
+        let (changed, expected) = plain_trial(instance, &encoding, &flips);
         let held = evaluator.decoded().clone();
         assert_eq!(evaluator.trial(&flips), expected);
         assert_eq!(evaluator.changes(), expected);
@@ -115,6 +110,51 @@ fn wander(instance: &Instance, rng: &mut Rng) {
         encoding = changed;
         assert_state(instance, &evaluator, &encoding);
     }
+    for _ in 0..4 {
+        try_several(instance, &mut evaluator, rng);
+        descend(instance, &mut evaluator, rng);
+    }
+}
+
+/// Several trials in one call, after which nothing is left to commit.
+fn try_several(instance: &Instance, evaluator: &mut Evaluator<'_>, rng: &mut Rng) {
+    let encoding = evaluator.decoded().encoding().clone();
+    let changes: Vec<_> = (0..rng.below(7)).map(|_| random_flips(instance, rng)).collect();
+    let expected: Vec<_> = changes.iter().map(|flips| plain_trial(instance, &encoding, flips).1).collect();
+    let mut shown = Vec::new();
+    evaluator.trials(&changes, |changes| shown.push(changes.to_vec()));
+    assert_eq!(shown, expected);
+    evaluator.commit();
+    assert_state(instance, evaluator, &encoding);
+}
+
+/// Changes that are kept unless an agent loses. A trial that stops early must leave nothing behind.
+fn descend(instance: &Instance, evaluator: &mut Evaluator<'_>, rng: &mut Rng) {
+    let mut encoding = evaluator.decoded().encoding().clone();
+    for _ in 0..6 {
+        let flips = random_flips(instance, rng);
+        let (changed, changes) = plain_trial(instance, &encoding, &flips);
+        let harmless = changes.iter().all(|&change| change <= Cost::ZERO);
+        assert_eq!(evaluator.commit_unless_loss(&flips), harmless);
+        evaluator.commit();
+        if harmless {
+            encoding = changed;
+        }
+    }
+    assert_state(instance, evaluator, &encoding);
+}
+
+fn random_flips(instance: &Instance, rng: &mut Rng) -> Vec<(usize, usize)> {
+    let (structure, count) = (instance.structure(), [0, 1, 1, 1, 2, 3, 8, 40][rng.below(8)]);
+    (0..count).map(|_| (rng.below(structure.items()), rng.below(structure.periods()))).collect()
+}
+
+/// The encoding with some bits inverted, and each agent's change of cost by the plain evaluator.
+fn plain_trial(instance: &Instance, encoding: &Encoding, flips: &[(usize, usize)]) -> (Encoding, Vec<Cost>) {
+    let mut changed = encoding.clone();
+    flips.iter().for_each(|&(item, period)| changed.flip(item, period));
+    let (before, after) = (evaluate(instance, encoding), evaluate(instance, &changed));
+    (changed, after.iter().zip(&before).map(|(&after, &before)| after - before).collect())
 }
 
 fn assert_state(instance: &Instance, evaluator: &Evaluator<'_>, encoding: &Encoding) {

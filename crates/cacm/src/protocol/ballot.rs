@@ -68,6 +68,22 @@ impl<P: Policy> Negotiation<'_, P> {
         ballot.candidates.len() - 1
     }
 
+    /// [Nominates](Self::nominate) several changes in their order, which can be faster than one by one.
+    pub(crate) fn nominate_all(&mut self, changes: &[Vec<(usize, usize)>]) {
+        self.solutions += changes.len() as u64;
+        self.tried = Tried::Nothing;
+        let Ballot { candidates, flips, costs, .. } = &mut self.ballot;
+        for change in changes {
+            candidates.push(Candidate::Change(flips.len(), flips.len() + change.len()));
+            flips.extend_from_slice(change);
+        }
+        let start = costs.len();
+        self.agreed.trials(changes, |changes| costs.extend(changes.iter().copied()));
+        for changes in costs[start..].chunks_exact_mut(self.policies.len()) {
+            changes.iter_mut().zip(self.agreed.costs()).for_each(|(change, &cost)| *change += cost);
+        }
+    }
+
     /// Adds a whole encoding to the ballot, and returns its number.
     pub fn nominate_encoding(&mut self, encoding: &Encoding) -> usize {
         self.solutions += 1;

@@ -38,6 +38,7 @@
 //! | `moves` | a move, and what it does to one component |
 //! | `propagation` | follows any moves, and adds up those that meet at an item |
 //! | `paths` | a shortcut for moves that have few paths down the bill of materials |
+//! | `side_by_side` | a shortcut for several large changes of a small plan |
 //! | `bits` | sets of periods |
 
 mod bits;
@@ -45,6 +46,7 @@ mod decoded;
 mod moves;
 mod paths;
 mod propagation;
+mod side_by_side;
 
 pub use decoded::Decoded;
 
@@ -54,6 +56,7 @@ use self::bits::{bit_of, word_of};
 use self::moves::{Bom, Changes, Move};
 use self::paths::{MOST_PATHS, Paths};
 use self::propagation::Propagation;
+use self::side_by_side::{LANES, SideBySide};
 use crate::{Cost, Encoding, Instance};
 
 /// Holds one encoding with its lots and costs, and prices changes to it.
@@ -77,6 +80,7 @@ pub struct Evaluator<'a> {
     costs: Vec<Cost>,
     paths: Paths,
     propagation: Propagation,
+    side_by_side: SideBySide,
     trial: Trial,
     /// The bits of the last trial and the moves that they ask for, where `trial` does not hold them.
     flips: Vec<(usize, usize)>,
@@ -108,6 +112,7 @@ impl<'a> Evaluator<'a> {
             costs: vec![Cost::ZERO; structure.agents()],
             paths: Paths::new(&bom),
             propagation: Propagation::new(structure),
+            side_by_side: SideBySide::default(),
             trial: Trial::Nothing,
             flips: Vec::new(),
             moves: Vec::new(),
@@ -139,8 +144,7 @@ impl<'a> Evaluator<'a> {
 
     /// Moves to another encoding of the instance, and forgets the last trial.
     pub fn load(&mut self, encoding: &Encoding) {
-        self.trial = Trial::Nothing;
-        self.changes.clear();
+        self.forget_trial();
         self.decoded.encoding.clone_from(encoding);
         let structure = self.instance.structure();
         if !self.decoded.keeps_lots(structure) {
@@ -156,20 +160,48 @@ impl<'a> Evaluator<'a> {
     /// If a bit lies outside the instance.
     #[inline(always)]
     pub fn trial(&mut self, flips: &[(usize, usize)]) -> &[Cost] {
-        self.changes.clear();
-        match *flips {
-            [(item, period)] if self.bom.periods <= 64 => {
-                match self.decoded.moved_by(self.bom.item_of(item, period), item, period) {
-                    0 => self.trial = Trial::Idle(item, period),
-                    due => with_modern_instructions(
-                        #[inline(always)]
-                        || self.try_bit(item, period, due),
-                    ),
-                }
-            }
-            _ => self.try_bits(flips),
-        }
+        self.price::<false>(flips);
         self.changes()
+    }
+
+    /// Shows what [`trial`](Self::trial) would return for each of several changes, in their order.
+    /// None of them can be committed.
+    ///
+    /// # Panics
+    /// If a bit lies outside the instance.
+    pub fn trials(&mut self, changes: &[Vec<(usize, usize)>], mut show: impl FnMut(&[Cost])) {
+        for group in changes.chunks(LANES) {
+            if SideBySide::pays(&self.bom, group) {
+                let totals = self.side_by_side.price(self.instance, &self.bom, &self.decoded.encoding, group);
+                for lane in 0..group.len() {
+                    let agents = self.changes.as_mut_slice().iter_mut().zip(totals).zip(&self.costs);
+                    agents.for_each(|((change, total), &cost)| *change = total[lane] - cost);
+                    show(self.changes.as_slice());
+                }
+            } else {
+                group.iter().for_each(|flips| show(self.trial(flips)));
+            }
+        }
+        self.forget_trial();
+    }
+
+    /// Inverts these bits unless that raises an agent's cost, and says whether it did.
+    ///
+    /// It is a [`trial`](Self::trial) and a [`commit`](Self::commit), but may stop at the first
+    /// agent that is certain to lose. So if it refuses, [`changes`](Self::changes) may be unfinished.
+    ///
+    /// # Panics
+    /// If a bit lies outside the instance.
+    #[inline(always)]
+    pub fn commit_unless_loss(&mut self, flips: &[(usize, usize)]) -> bool {
+        self.price::<true>(flips);
+        let loss = self.changes().iter().any(|&change| change > Cost::ZERO);
+        if loss {
+            self.trial = Trial::Nothing;
+        } else {
+            self.commit();
+        }
+        !loss
     }
 
     /// Makes the change of the last [`trial`](Self::trial), if it is not made yet.
@@ -185,9 +217,33 @@ impl<'a> Evaluator<'a> {
         self.trial = Trial::Nothing;
     }
 
+    #[inline(always)]
+    fn forget_trial(&mut self) {
+        self.trial = Trial::Nothing;
+        self.changes.clear();
+    }
+
+    /// A trial. With `UNTIL_LOSS` it may stop once an agent is certain to lose, and must then be forgotten.
+    #[inline(always)]
+    fn price<const UNTIL_LOSS: bool>(&mut self, flips: &[(usize, usize)]) {
+        self.changes.clear();
+        match *flips {
+            [(item, period)] if self.bom.periods <= 64 => {
+                match self.decoded.moved_by(self.bom.item_of(item, period), item, period) {
+                    0 => self.trial = Trial::Idle(item, period),
+                    due => with_modern_instructions(
+                        #[inline(always)]
+                        || self.try_bit::<UNTIL_LOSS>(item, period, due),
+                    ),
+                }
+            }
+            _ => self.try_bits::<UNTIL_LOSS>(flips),
+        }
+    }
+
     /// The trial of one bit that moves the demands of the periods in `due`.
     #[inline(always)]
-    fn try_bit(&mut self, item: usize, period: usize, due: u64) {
+    fn try_bit<const UNTIL_LOSS: bool>(&mut self, item: usize, period: usize, due: u64) {
         let moved = self.decoded.move_of(&self.bom.items[item].0, item, period, due);
         if self.paths.never_meet(item) {
             self.trial = Trial::Tree(item, period);
@@ -197,27 +253,27 @@ impl<'a> Evaluator<'a> {
             self.flips.push((item, period));
             self.moves.clear();
             self.moves.push((item, moved));
-            self.price_moves(1, self.paths.count(item));
+            self.price_moves::<UNTIL_LOSS>(1, self.paths.count(item));
         }
     }
 
-    fn try_bits(&mut self, flips: &[(usize, usize)]) {
+    fn try_bits<const UNTIL_LOSS: bool>(&mut self, flips: &[(usize, usize)]) {
         self.trial = Trial::Nothing;
         match self.bom.periods.div_ceil(64) {
             1 => with_modern_instructions(
                 #[inline(always)]
-                || self.try_rows(1, flips),
+                || self.try_rows::<UNTIL_LOSS>(1, flips),
             ),
             words => with_modern_instructions(
                 #[inline(always)]
-                || self.try_rows(words, flips),
+                || self.try_rows::<UNTIL_LOSS>(words, flips),
             ),
         }
     }
 
     /// The trial of any bits. They are inverted while it lasts.
     #[inline(always)]
-    fn try_rows(&mut self, words: usize, flips: &[(usize, usize)]) {
+    fn try_rows<const UNTIL_LOSS: bool>(&mut self, words: usize, flips: &[(usize, usize)]) {
         self.flips.clear();
         self.moves.clear();
         let mut paths = 0;
@@ -227,7 +283,7 @@ impl<'a> Evaluator<'a> {
                 paths += self.paths.count(item);
             }
         }
-        self.price_moves(words, paths);
+        self.price_moves::<UNTIL_LOSS>(words, paths);
         for &(item, period) in flips {
             self.flip(words, item, period);
             self.flips.push((item, period));
@@ -236,14 +292,14 @@ impl<'a> Evaluator<'a> {
 
     /// Prices `moves`, which have so many paths in all.
     #[inline(always)]
-    fn price_moves(&mut self, words: usize, paths: usize) {
+    fn price_moves<const UNTIL_LOSS: bool>(&mut self, words: usize, paths: usize) {
         let changes = self.changes.as_mut_slice();
         if words == 1 && paths <= MOST_PATHS {
             self.trial = Trial::Paths;
             self.paths.price(&self.moves, &self.bom, &mut self.decoded, changes);
         } else {
             self.trial = Trial::Propagated;
-            self.propagation.price(&self.moves, &self.bom, &self.decoded, changes);
+            self.propagation.price(&self.moves, UNTIL_LOSS, &self.bom, &self.decoded, changes);
         }
     }
 

@@ -9,6 +9,9 @@
 //! In most plans all moves that reach an item are between the same two periods. Those are summed in one
 //! small entry for the item, and only the others are spread over its periods.
 //!
+//! Once the visits have passed an agent's last item, its change of cost is final. A trial that only
+//! asks whether any agent loses stops there if this one does.
+//!
 //! Between trials there is no such sum, no gain, no touched period and no waiting item.
 
 use std::hint::select_unpredictable;
@@ -44,6 +47,8 @@ pub(super) struct Propagation {
     waiting: Vec<u64>,
     /// All moves of lots in the last trial, each with its item.
     moves: Vec<(usize, Move)>,
+    /// Each agent's last item with the agent, in rising order.
+    last_items: Vec<(usize, usize)>,
 }
 
 /// Two periods as two bits, or none, and the units that go from the later to the earlier.
@@ -61,6 +66,9 @@ impl Propagation {
             end = structure.components(item).first().map_or(end, |link| end.min(link.item));
             independent[item] = !0 >> (64 - (end - item).min(64)) << (item % 64);
         }
+        let mut last_items = vec![(0, 0); structure.agents()];
+        (0..items).for_each(|item| last_items[structure.owner(item)] = (item, structure.owner(item)));
+        last_items.sort_unstable();
         Propagation {
             row_words,
             independent,
@@ -70,20 +78,29 @@ impl Propagation {
             spans: vec![NO_SPAN; items],
             waiting: vec![0; items.div_ceil(64)],
             moves: Vec::new(),
+            last_items,
         }
     }
 
     /// Adds up what moves of some items' lots, and all that follow from them, would cost each agent.
+    /// With `until_loss`, the sums may be left unfinished once one of them is final and above 0.
     #[inline(never)]
-    pub(super) fn price(&mut self, roots: &[(usize, Move)], bom: &Bom, now: &Decoded, changes: &mut [Cost]) {
+    pub(super) fn price(
+        &mut self,
+        roots: &[(usize, Move)],
+        until_loss: bool,
+        bom: &Bom,
+        now: &Decoded,
+        changes: &mut [Cost],
+    ) {
         match self.row_words {
             1 => with_modern_instructions(
                 #[inline(always)]
-                || self.price_rows(1, roots, bom, now, changes),
+                || self.price_rows(1, roots, until_loss, bom, now, changes),
             ),
             words => with_modern_instructions(
                 #[inline(always)]
-                || self.price_rows(words, roots, bom, now, changes),
+                || self.price_rows(words, roots, until_loss, bom, now, changes),
             ),
         }
     }
@@ -102,11 +119,12 @@ impl Propagation {
         &mut self,
         words: usize,
         roots: &[(usize, Move)],
+        until_loss: bool,
         bom: &Bom,
         now: &Decoded,
         changes: &mut [Cost],
     ) {
-        let Propagation { independent, firsts, gains, touched, spans, waiting, moves, .. } = self;
+        let Propagation { independent, firsts, gains, touched, spans, waiting, moves, last_items, .. } = self;
         let (bits, lots) = (now.encoding.words(), &now.lots[..]);
         // With the same length, one check of an item's number serves all that is indexed by it.
         let (gains, touched) = (&mut gains[..bits.len()], &mut touched[..bits.len()]);
@@ -132,8 +150,17 @@ impl Propagation {
             highest = highest.min(item);
         }
         moves.clear();
+        let mut unfinished = if until_loss { &last_items[..] } else { &[] };
         for word in highest / 64..front.waiting.len() {
             while let Some(lowest) = members(front.waiting[word]).next() {
+                while let [(last_item, agent), ref others @ ..] = *unfinished
+                    && last_item < 64 * word + lowest
+                {
+                    if front.changes[agent] > Cost::ZERO {
+                        return front.abandon();
+                    }
+                    unfinished = others;
+                }
                 let batch = front.waiting[word] & independent[64 * word + lowest];
                 front.waiting[word] ^= batch;
                 for bit in members(batch) {
@@ -213,6 +240,21 @@ impl Front<'_> {
             let (served, stock) = moved.demand_for(arc).served(&arc.component, self.words, bits);
             self.add(arc.component.number(), served);
             arc.component.charge(self.changes, stock, 0);
+        }
+    }
+
+    /// Forgets the waiting items and all that has reached them.
+    #[inline(always)]
+    fn abandon(&mut self) {
+        for word in 0..self.waiting.len() {
+            for item in members(take(&mut self.waiting[word])).map(|bit| 64 * word + bit) {
+                (self.firsts[item], self.spans[item]) = (First::default(), NO_SPAN);
+                for word in 0..self.words {
+                    for bit in members(take(&mut self.touched[item * self.words + word])) {
+                        *self.gain(item, 64 * word + bit) = 0;
+                    }
+                }
+            }
         }
     }
 

@@ -65,10 +65,8 @@ impl Method for Aco {
         // Each ant as the bits in which it differs from the agreed plan.
         let mut ants = vec![Vec::new(); self.ants];
         while !negotiation.is_over() {
-            for ant in &mut ants {
-                graphs.walk(rng, ant);
-                negotiation.nominate(ant);
-            }
+            ants.iter_mut().for_each(|ant| graphs.walk(rng, ant));
+            negotiation.nominate_all(&ants);
             let winner = negotiation.borda_maximin();
             if !self.runoff || negotiation.approve(winner) {
                 negotiation.adopt(winner);

@@ -10,7 +10,7 @@ mod setups;
 #[cfg(test)]
 mod tests;
 
-use dmlulsp::{Cost, Encoding, Evaluator, Structure};
+use dmlulsp::{Encoding, Evaluator, Structure};
 
 pub(super) use self::by_item::ItemSweep;
 use super::{Negotiation, NoLoss, Tried};
@@ -66,13 +66,8 @@ fn collaborative_local_search(solution: &mut Evaluator<'_>, structure: &Structur
         for inner in inner.clone() {
             let (item, period) = if sweep == Sweep::ByPeriod { (inner, outer) } else { (outer, inner) };
             // e′ ← e with this bit inverted. Each agent a learns fₐ(e′) − fₐ(e).
-            let changes = solution.trial(&[(item, period)]);
-            // Complete approval: any agent whose cost would rise has a veto.
-            let veto = changes.iter().any(|&change| change > Cost::ZERO);
-            if !veto {
-                // e ← e′
-                solution.commit();
-            }
+            // Complete approval: any agent whose cost would rise has a veto. Without one, e ← e′.
+            solution.commit_unless_loss(&[(item, period)]);
         }
     }
 }
