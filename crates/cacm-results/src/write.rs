@@ -60,7 +60,8 @@ fn start(out: &mut dyn Write) -> Result<FileWriter<&mut dyn Write>> {
     let fields = NAMES.iter().zip(to_arrays(&[]));
     let fields = fields.map(|(&name, array)| Field::new(name.into(), array.dtype().clone(), true));
     let options = WriteOptions {
-        statistics: StatisticsOptions { null_count: true, ..StatisticsOptions::empty() },
+        // All or nothing: polars marks a page without a minimum as all null, and DuckDB then skips it.
+        statistics: StatisticsOptions::empty(),
         version: Version::V1,
         compression: CompressionOptions::Zstd(Some(ZstdLevel::try_new(1)?)),
         data_page_size: None,
