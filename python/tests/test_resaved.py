@@ -117,5 +117,5 @@ def test_a_job_runs_again_only_if_its_row_cannot_be_checked(dropped, message):
     [("seed < 3", 4), ("method = 'cacm'", 3), ("cost > 0", 6), ("error is null", 6), ("gap is not null", 0)],
 )
 def test_readers_that_skip_pages_by_their_statistics_lose_no_row(condition, count):
-    assert duckdb.sql(f"select count(*) from '{OLD}' where {condition}").fetchone() == (count,)
+    assert duckdb.sql(f"select count(*) from '{OLD}' where {condition}").fetchall() == [(count,)]
     assert len(polars.scan_parquet(OLD).filter(polars.sql_expr(condition)).collect()) == count
