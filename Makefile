@@ -16,7 +16,7 @@ PYTHON := scripts/python.sh
 MPI    := . scripts/local-mpi.sh &&
 
 TEST_PACKAGES := pytest pandas polars duckdb openpyxl matplotlib nbclient ipykernel highspy
-LINT_PACKAGES := ruff mypy maturin
+LINT_PACKAGES := ruff mypy
 TYPED_PYTHON  := python/cacm python/benchmark.py wheel/backend.py scripts/unused_dependencies.py \
                  examples/mediator.py examples/agent.py examples/mip.py
 
