@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Times the methods against the first release, which it takes from git history and builds with the
-# same benchmark program. docs/performance.md explains the tables. Arguments pick tables, methods
+# same benchmark program. docs/measurements.md has the figures. Arguments pick tables, methods
 # and classes, as in: scripts/bench.sh methods sa es l
 set -euo pipefail
 cd "$(dirname "$0")/.."

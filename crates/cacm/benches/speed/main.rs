@@ -1,7 +1,7 @@
 //! The methods' speed on one thread, against that of the first release: `make bench`.
 //!
 //! scripts/bench.sh builds this program twice, once with the libraries of that release, so it may
-//! use only what they offered. docs/performance.md explains the tables and the variables.
+//! use only what they offered. docs/measurements.md has the figures and names the variables.
 //! Arguments pick tables, methods and classes: `scripts/bench.sh methods sa es l`.
 
 mod instances;
