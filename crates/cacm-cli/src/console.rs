@@ -3,9 +3,10 @@
 use std::io::{ErrorKind, Write};
 use std::path::Path;
 
-use crate::Exit;
+use crate::{Diagnostic, Exit};
 
 /// Writes a line to stderr, and carries on if it cannot: the log may be on the disk that is full.
+/// A warning or an error is a [`Diagnostic`] instead, so that programs hear of it too.
 #[macro_export]
 macro_rules! note {
     ($($arguments:tt)*) => {{
@@ -21,7 +22,7 @@ pub fn print(text: &str) {
     if let Err(error) = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush())
         && error.kind() != ErrorKind::BrokenPipe
     {
-        note!("error: stdout cannot be written: {error}");
+        Diagnostic::error("output", format!("stdout cannot be written: {error}")).emit();
         std::process::exit(Exit::BadInput as i32);
     }
 }

@@ -1,6 +1,8 @@
 //! The exit status.
 
-use crate::note;
+use serde_json::json;
+
+use crate::{Diagnostic, Severity, diagnostics, print_json};
 
 /// How a command ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,8 +21,54 @@ impl Exit {
     /// The status of a command that has ended. Its error, if it has one, is reported here.
     pub fn of(ending: anyhow::Result<Exit>) -> Exit {
         ending.unwrap_or_else(|error| {
-            note!("error: {error:#}");
+            diagnostic_of(&error).emit();
             Exit::BadInput
         })
+    }
+
+    /// Like [`Exit::of`], for a command with the flag `--json`. If that was given, an error is also
+    /// printed as JSON, in place of the result.
+    pub fn of_json(ending: anyhow::Result<Exit>, json: bool) -> Exit {
+        let has_result = ending.is_ok();
+        let exit = Exit::of(ending);
+        if json && !has_result {
+            print_json(&json!({ "doubts": diagnostics(Severity::Doubt) }))
+                .expect("diagnostics have only text");
+        }
+        exit
+    }
+}
+
+/// An error that was made as a diagnostic keeps its kind and place. Any other is of the kind `input`.
+fn diagnostic_of(error: &anyhow::Error) -> Diagnostic {
+    let whole = format!("{error:#}");
+    match error.downcast_ref::<Diagnostic>() {
+        Some(typed) if typed.to_string() == whole => typed.clone(),
+        // A context stands before the place, so both stay in the text.
+        Some(typed) => Diagnostic::error(&typed.kind, whole),
+        None => Diagnostic::error("input", whole),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use anyhow::anyhow;
+
+    use super::*;
+
+    #[test]
+    fn an_error_keeps_its_kind_and_all_its_words() {
+        let typed = Diagnostic::error("instance", "no such item").at("bom.csv, line 3");
+        let cases = [
+            (anyhow!(typed.clone()), typed.clone()),
+            (
+                anyhow!(typed).context("run 2"),
+                Diagnostic::error("instance", "run 2: bom.csv, line 3: no such item"),
+            ),
+            (anyhow!("too many seeds").context("run 2"), Diagnostic::error("input", "run 2: too many seeds")),
+        ];
+        for (error, expected) in cases {
+            assert_eq!(diagnostic_of(&error), expected);
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The command line.
 
-use cacm_cli::Exit;
-use clap::{CommandFactory, Parser, Subcommand};
+use cacm_cli::{Diagnostic, Exit};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 use clap_complete::Shell;
 
 use crate::commands::{check, convert, fetch, generate, irace, plans, solve, status, study};
@@ -48,11 +48,12 @@ enum Command {
 pub fn main() -> Exit {
     crate::process::supervise_if_asked();
     job::install_panic_hook();
-    let cli = match Cli::try_parse() {
-        Ok(cli) => cli,
+    let parse = |matches| Ok((Cli::from_arg_matches(&matches)?, asks_for_json(&matches)));
+    let (cli, json) = match Cli::command().try_get_matches().and_then(parse) {
+        Ok(parsed) => parsed,
         // Rank 0 has the same arguments, and speaks for all.
         Err(_) if Launcher::detect().is_some_and(|launcher| launcher.rank > 0) => return Exit::Done,
-        Err(error) => error.exit(),
+        Err(error) => exit_with_usage(&error),
     };
     if let Some(shell) = cli.completions {
         let mut script = Vec::new();
@@ -60,7 +61,7 @@ pub fn main() -> Exit {
         cacm_cli::print(&String::from_utf8_lossy(&script));
         return Exit::Done;
     }
-    Exit::of(match cli.command {
+    let ending = match cli.command {
         None => {
             let command = Cli::command();
             let subcommands: Vec<&str> = command.get_subcommands().map(clap::Command::get_name).collect();
@@ -74,5 +75,20 @@ pub fn main() -> Exit {
         Some(Command::Generate(args)) => generate::run(&args),
         Some(Command::Convert(args)) => convert::run(&args),
         Some(Command::Irace(args)) => irace::run(&args),
-    })
+    };
+    Exit::of_json(ending, json)
+}
+
+/// Whether the command, whichever it is, was given `--json`.
+fn asks_for_json(matches: &ArgMatches) -> bool {
+    let flags = matches.subcommand().map_or(matches, |(_, flags)| flags);
+    matches!(flags.try_get_one::<bool>("json"), Ok(Some(true)))
+}
+
+/// Prints the help, the version or what is wrong with the arguments, and ends the process.
+fn exit_with_usage(error: &clap::Error) -> ! {
+    if error.use_stderr() {
+        Diagnostic::error("usage", error.to_string().trim_start_matches("error: ").trim_end()).record();
+    }
+    error.exit()
 }

@@ -167,6 +167,8 @@ fn supervisor_command() -> Command {
     // A process group of its own spares it from Ctrl-C, and from a launcher that kills a rank's group.
     command.arg0(supervisor::NAME).arg(supervisor::FLAG).process_group(0);
     command.stdin(Stdio::piped()).stdout(Stdio::piped());
+    // A program may call the harness itself, and what it is told then is not the study's concern.
+    command.env_remove(cacm_cli::DIAGNOSTICS_VARIABLE);
     for (name, _) in std::env::vars_os() {
         if LAUNCHER_VARIABLES.iter().any(|prefix| name.as_encoded_bytes().starts_with(prefix.as_bytes())) {
             command.env_remove(name);
