@@ -6,18 +6,10 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-const MAX_FILE_BYTES: u64 = 64 << 20;
+use crate::{Error, ErrorKind, Place};
 
-/// A file that cannot be read as text. The message names the file and the cause.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(String);
-
-impl Error {
-    fn new(path: &Path, cause: impl std::fmt::Display) -> Error {
-        Error(format!("{}: {cause}", path.display()))
-    }
-}
+/// The limit for a file that is read whole.
+pub const MAX_FILE_BYTES: u64 = 64 << 20;
 
 /// Whether a path ends in this extension, in any letter case.
 pub fn has_extension(path: &Path, extension: &str) -> bool {
@@ -36,19 +28,29 @@ pub fn read_names(path: &Path, warnings: &mut Vec<String>) -> Result<String, Err
 
 /// A file's bytes, unless they are past the limit of 64 MiB.
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
-    let unreadable = |error: std::io::Error| Error::new(path, format!("cannot be read: {error}"));
+    read_bytes_within(path, MAX_FILE_BYTES)
+}
+
+/// A file's bytes, unless they are more than `limit`.
+pub fn read_bytes_within(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
+    let place = Place::file(path);
+    let unreadable = |error: std::io::Error| unreadable(&place, format!("cannot be read: {error}"));
     let too_large =
-        || Error::new(path, format!("the file is past the limit of {} MiB", MAX_FILE_BYTES >> 20));
+        || place.error(format!("the file is past the limit of {} MiB", limit >> 20)).of_kind(ErrorKind::Limit);
     let file = File::open(path).map_err(unreadable)?;
-    if file.metadata().map_err(unreadable)?.len() > MAX_FILE_BYTES {
+    if file.metadata().map_err(unreadable)?.len() > limit {
         return Err(too_large());
     }
     // A pipe has no length to ask for.
     let mut bytes = Vec::new();
-    if file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > MAX_FILE_BYTES {
+    if file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > limit {
         return Err(too_large());
     }
     Ok(bytes)
+}
+
+fn unreadable(place: &Place, text: impl Into<String>) -> Error {
+    place.error(text).of_kind(ErrorKind::Unreadable)
 }
 
 /// Decodes like [`decode_text`], and warns if the code page had to be guessed.
@@ -68,15 +70,13 @@ pub fn decode_text(bytes: &[u8], origin: &Path) -> Result<String, Error> {
     let (encoding, mark) = encoding(bytes);
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
     let text = text.ok_or_else(|| {
-        Error::new(origin, format!("the file is not valid {}; save it as UTF-8", encoding.name()))
+        unreadable(&Place::file(origin), format!("the file is not valid {}; save it as UTF-8", encoding.name()))
     })?;
     let text = with_plain_line_ends(&text);
     match text.find('\0') {
         Some(offset) => {
-            let (file, line) = (origin.display(), line_at(&text, offset));
-            Err(Error(format!(
-                "{file}, line {line}: the file is not text; from a spreadsheet, save it as CSV"
-            )))
+            let place = Place::file(origin).line(line_at(&text, offset));
+            Err(unreadable(&place, "the file is not text; from a spreadsheet, save it as CSV"))
         }
         None => Ok(text),
     }

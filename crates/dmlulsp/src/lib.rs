@@ -45,7 +45,7 @@ pub use check::{Verdict, Violation, check};
 pub use cost::Cost;
 pub use digest::Digest;
 pub use encoding::Encoding;
-pub use error::Error;
+pub use error::{Error, ErrorKind};
 pub use files::{Loaded, LoadedPlan, parse, read, read_plan, read_solver_output};
 pub use generate::{Owners, Recipe, generate, generate_class, unlike_firms};
 pub use incremental::{Decoded, Evaluator};
