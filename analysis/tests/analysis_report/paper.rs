@@ -17,7 +17,7 @@ fn published() -> Study {
 fn the_printed_summaries_follow_from_the_rows_but_for_one_erratum() {
     let study = published();
     let printed =
-        Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates/cacm-results/data/appendix_summaries.csv");
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates/cacm-benchmark/data/appendix_summaries.csv");
     let (mut compared, mut differences) = (0, Vec::new());
     for record in records(&printed) {
         let table = 7 + ["m2", "m5", "l2", "l5"].iter().position(|group| *group == record["group"]).unwrap();

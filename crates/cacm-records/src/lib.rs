@@ -1,15 +1,16 @@
-//! What `cacm-bounds` finds, in the forms in which it is stored, and its records for the benchmark.
+//! What `cacm-bounds` finds, in the forms in which it is stored.
 //!
-//! The harness and the report read these too. They stand apart from `cacm-bounds` so that those two
-//! need not link HiGHS. This crate is internal: its files are a stable interface, and its items are not.
+//! The harness reads these too. They stand apart from `cacm-bounds` so that it need not link HiGHS.
+//! This crate is internal: its files are a stable interface, and its items are not.
 
 mod json_lines;
 mod records;
 
 use dmlulsp::{Cost, Plan};
 
+pub use cacm_benchmark::{Bound, bound};
 pub use json_lines::{JsonLine, read_json_lines};
-pub use records::{Bound, Records, bound};
+pub use records::Records;
 
 /// A plan with a lower bound. The optimum lies from `lower_bound` to `cost`.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,46 +1,25 @@
-//! The best bound and plan on record for each benchmark instance.
+//! Reads, verifies and improves the best bound and plan on record for each benchmark instance.
 //!
 //! `bounds.csv` has the figures, and `plans.csv` each plan's [compact form](Plan::to_bytes) in hexadecimal.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
 
 use anyhow::{Context, Result, ensure};
+use cacm_benchmark::{BOUNDS_CSV, Bound, PLANS_CSV, benchmark};
 use cacm_cli::write_whole;
 use cacm_text::{quoted, read_text};
-use dmlulsp::{BenchmarkEntry, Cost, Instance, Plan, benchmark, check};
+use dmlulsp::{Cost, Instance, Plan, check};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::BoundedPlan;
-
-/// A row of `bounds.csv`. These figures are ours, not the paper's.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Bound {
-    instance: String,
-    /// No plan costs less.
-    pub lower_bound: f64,
-    /// The cost of the best plan found.
-    pub cost: f64,
-    /// Whether that plan is proven optimal.
-    pub optimal: bool,
-}
 
 /// A row of `plans.csv`.
 #[derive(Serialize, Deserialize)]
 struct PlanRow {
     instance: String,
     plan: String,
-}
-
-static BOUNDS: LazyLock<HashMap<String, Bound>> = LazyLock::new(|| {
-    read_rows(include_str!("../data/bounds.csv"), |row: &Bound| &row.instance).expect("it is well formed")
-});
-
-/// The project's bound and best cost for a benchmark instance. In classes s and m, both are the optimum.
-pub fn bound(entry: &BenchmarkEntry) -> Option<&'static Bound> {
-    BOUNDS.get(entry.name)
 }
 
 /// Bounds with their plans, by the benchmark's names.
@@ -52,8 +31,10 @@ pub struct Records {
 impl Records {
     /// The records that the project carries.
     pub fn built_in() -> Records {
-        let plans = read_rows(include_str!("../data/plans.csv"), |row: &PlanRow| &row.instance);
-        Records { bounds: BOUNDS.clone(), plans: plans.expect("it is well formed") }
+        Records {
+            bounds: read_rows(BOUNDS_CSV, |row: &Bound| &row.instance).expect("it is well formed"),
+            plans: read_rows(PLANS_CSV, |row: &PlanRow| &row.instance).expect("it is well formed"),
+        }
     }
 
     /// Where a folder of records has its bounds and its plans.
@@ -165,7 +146,7 @@ fn write_file<T: Serialize>(path: &Path, rows: &HashMap<String, T>) -> Result<()
 
 #[cfg(test)]
 mod tests {
-    use dmlulsp::Class;
+    use cacm_benchmark::{Class, bound};
 
     use super::*;
 
@@ -178,7 +159,7 @@ mod tests {
         }
         records.write(folder.path()).unwrap();
         let written = Records::files(folder.path()).map(|path| std::fs::read_to_string(path).unwrap());
-        assert!(written == [include_str!("../data/bounds.csv"), include_str!("../data/plans.csv")]);
+        assert!(written == [BOUNDS_CSV, PLANS_CSV]);
     }
 
     #[test]

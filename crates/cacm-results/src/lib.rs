@@ -5,11 +5,11 @@
 mod cells;
 mod columns;
 mod metadata;
-pub mod published;
 mod read;
 mod row;
 mod write;
 
+pub use cacm_benchmark::published;
 pub use metadata::{FORMAT_VERSION, Metadata, Missing};
 pub use read::ResultsFile;
 pub use row::{Row, gap};

@@ -19,7 +19,7 @@ pub fn benchmark_folder() -> Option<PathBuf> {
 pub fn benchmark() -> Vec<(&'static BenchmarkEntry, Instance)> {
     let folder = benchmark_folder().expect("CACM_INSTANCES must name the benchmark's folder");
     let load = |entry: &'static BenchmarkEntry| {
-        let file = folder.join(format!("Phase{}/{}.req", entry.class as usize + 1, entry.name));
+        let file = folder.join(entry.path());
         (entry, dmlulsp::read(file).unwrap_or_else(|error| panic!("CACM_INSTANCES: {error}")).instance)
     };
     dmlulsp::benchmark().iter().map(load).collect()

@@ -35,8 +35,9 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
 pub fn read_bytes_within(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
     let place = Place::file(path);
     let unreadable = |error: std::io::Error| unreadable(&place, format!("cannot be read: {error}"));
-    let too_large =
-        || place.error(format!("the file is past the limit of {} MiB", limit >> 20)).of_kind(ErrorKind::Limit);
+    let too_large = || {
+        place.error(format!("the file is past the limit of {} MiB", limit >> 20)).of_kind(ErrorKind::Limit)
+    };
     let file = File::open(path).map_err(unreadable)?;
     if file.metadata().map_err(unreadable)?.len() > limit {
         return Err(too_large());
@@ -70,7 +71,10 @@ pub fn decode_text(bytes: &[u8], origin: &Path) -> Result<String, Error> {
     let (encoding, mark) = encoding(bytes);
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
     let text = text.ok_or_else(|| {
-        unreadable(&Place::file(origin), format!("the file is not valid {}; save it as UTF-8", encoding.name()))
+        unreadable(
+            &Place::file(origin),
+            format!("the file is not valid {}; save it as UTF-8", encoding.name()),
+        )
     })?;
     let text = with_plain_line_ends(&text);
     match text.find('\0') {

@@ -10,7 +10,8 @@ mod spreadsheet;
 mod words;
 
 pub use decode::{
-    MAX_FILE_BYTES, decode_log, decode_names, decode_text, has_extension, read_bytes, read_bytes_within, read_names, read_text,
+    MAX_FILE_BYTES, decode_log, decode_names, decode_text, has_extension, read_bytes, read_bytes_within,
+    read_names, read_text,
 };
 pub use error::{Error, ErrorKind, Place};
 pub use spreadsheet::{needs_guard, spreadsheet_text};

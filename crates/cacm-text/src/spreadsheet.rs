@@ -32,7 +32,8 @@ mod tests {
 
     #[test]
     fn a_formula_sign_is_guarded_behind_whatever_cannot_be_seen() {
-        let starts = ["", " ", "  ", "\n", "\u{a0}", "\u{3000}", "\u{200b}", "\u{feff} ", "\u{1}", "'", "'' "];
+        let starts =
+            ["", " ", "  ", "\n", "\u{a0}", "\u{3000}", "\u{200b}", "\u{feff} ", "\u{1}", "'", "'' "];
         for text in starts.iter().flat_map(|start| FORMULA_SIGNS.map(|sign| format!("{start}{sign}1+1"))) {
             assert_eq!(spreadsheet_text(&text), format!("'{text}"));
         }

@@ -39,8 +39,8 @@ mod rng;
 mod structure;
 mod units;
 
-pub use benchmark::{BenchmarkEntry, Class, benchmark};
 pub use builder::Builder;
+pub use cacm_benchmark::{BenchmarkEntry, Class, benchmark};
 pub use check::{Verdict, Violation, check};
 pub use cost::Cost;
 pub use digest::Digest;

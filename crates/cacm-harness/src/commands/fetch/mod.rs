@@ -135,7 +135,7 @@ impl BenchmarkFiles {
     /// Writes the files that the folder lacks or has with other content, unless one of those is an input.
     fn write(&self, folder: &Path) -> Result<()> {
         let file = |entry: &BenchmarkEntry| {
-            let path = folder.join(format!("Phase{}/{}.req", entry.class as usize + 1, entry.name));
+            let path = folder.join(entry.path());
             (path, &self.copies[entry.name].bytes)
         };
         let mut files: Vec<_> = benchmark().iter().map(file).collect();

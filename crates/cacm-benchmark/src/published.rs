@@ -2,10 +2,10 @@
 
 use std::sync::LazyLock;
 
-pub use cacm_records::{Bound, bound};
-use dmlulsp::{BenchmarkEntry, Class};
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
+
+pub use crate::bounds::{Bound, bound};
+use crate::{BenchmarkEntry, Class, table};
 
 /// One instance of the paper's Tables 7 to 10.
 #[derive(Clone, Debug, Deserialize)]
@@ -75,9 +75,4 @@ pub fn reference(entry: &BenchmarkEntry) -> Option<(f64, &'static str)> {
     let group = format!("{}2", entry.class);
     let row = appendix().iter().find(|row| row.number == entry.number && row.group == group)?;
     Some((row.best_known, "paper's best known"))
-}
-
-pub(crate) fn table<T: DeserializeOwned>(text: &str) -> Vec<T> {
-    let rows = csv::Reader::from_reader(text.as_bytes()).into_deserialize();
-    rows.collect::<Result<_, _>>().expect("the built-in tables are well formed")
 }
