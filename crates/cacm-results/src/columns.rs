@@ -1,12 +1,7 @@
-//! The columns of the results file, in their order.
-//!
-//! A later field is one more name at the end of the list. Files without it still open, with the
-//! field's default, and so do files with columns that are not listed.
+//! How the fields of a row become the columns of the results file.
 
 use anyhow::{Result, anyhow};
-use polars_arrow::array::Array;
 
-use crate::Row;
 use crate::cells::{Cell, Column};
 
 /// The columns that say which job a row is and how it ended. A user may have dropped any other.
@@ -28,43 +23,57 @@ pub(crate) const REQUIRED: [&str; 15] = [
     "cost",
 ];
 
-macro_rules! columns {
-    ($($name:ident),+ $(,)?) => {
-        /// The name of every column.
-        pub(crate) const NAMES: &[&str] = &[$(stringify!($name)),+];
-
-        /// An array for each of [`NAMES`].
-        pub(crate) fn to_arrays(rows: &[Row]) -> Vec<Box<dyn Array>> {
-            vec![$(Column::array(rows.iter().map(|row| Some(&row.$name)))),+]
+/// Declares [`Row`](crate::Row) with these fields, and with them all that writes and reads its columns.
+macro_rules! row {
+    ($($(#[$attribute:meta])* pub $name:ident: $type:ty,)+) => {
+        /// A row of `results.parquet`. docs/results.md says what each column means.
+        #[derive(Clone, Debug, Default, PartialEq, Serialize)]
+        #[allow(missing_docs)]
+        pub struct Row {
+            $($(#[$attribute])* pub $name: $type,)+
         }
 
-        /// Sets one field of each row. `first` is the number of the first row, for messages.
-        pub(crate) fn fill(rows: &mut [Row], name: &str, cells: Vec<Cell>, first: usize) -> Result<()> {
-            match name {
-                $(stringify!($name) => set(rows.iter_mut().map(|row| &mut row.$name), cells, first, REQUIRED.contains(&name)),)+
-                _ => Ok(()),
+        impl Row {
+            /// The name of every column.
+            pub(crate) const COLUMNS: &[&str] = &[$(stringify!($name)),+];
+
+            /// An array for each of the [`COLUMNS`](Self::COLUMNS).
+            pub(crate) fn to_arrays(rows: &[Row]) -> Vec<Box<dyn polars_arrow::array::Array>> {
+                vec![$(crate::cells::Column::array(rows.iter().map(|row| Some(&row.$name)))),+]
+            }
+
+            /// Sets one field of each row. `first` is the number of the first row, for messages.
+            pub(crate) fn fill(
+                rows: &mut [Row],
+                name: &str,
+                cells: Vec<crate::cells::Cell>,
+                first: usize,
+            ) -> anyhow::Result<()> {
+                match name {
+                    $(stringify!($name) => {
+                        crate::columns::set(rows.iter_mut().map(|row| &mut row.$name), name, cells, first)
+                    })+
+                    _ => Ok(()),
+                }
+            }
+
+            /// A row in which every field is set, each to a value of its own.
+            #[cfg(test)]
+            pub(crate) fn sample(count: &mut u32) -> Row {
+                Row { $($name: crate::round_trip::Sample::sample(count),)+ }
             }
         }
     };
 }
+pub(crate) use row;
 
-#[rustfmt::skip]
-columns!(
-    instance, fingerprint, source, class, number, items, periods, agents, lead_time,
-    config, method, split, revision, parameters, seed, budget, solutions, status, error,
-    cost, agent_costs, agent_names, agent_lot_for_lot, reference, gap, reference_source,
-    seconds, host, rank, plan, trace_solutions, trace_cost, splits, lower_bound, key,
-    // Format version 2 added these.
-    ownership, agent_status_quo, agent_payments, overruled,
-    cpu_seconds, peak_memory, overrun_seconds, measures, notes, instance_warnings,
-);
-
-fn set<'a, T: Column + 'a>(
+pub(crate) fn set<'a, T: Column + 'a>(
     fields: impl Iterator<Item = &'a mut T>,
+    name: &str,
     cells: Vec<Cell>,
     first: usize,
-    required: bool,
 ) -> Result<()> {
+    let required = REQUIRED.contains(&name);
     for ((field, cell), row) in fields.zip(cells).zip(first..) {
         // Rows that were joined from a file without this column keep the default.
         if matches!(cell, Cell::Null) && !required {

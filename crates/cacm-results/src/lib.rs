@@ -6,6 +6,8 @@ mod cells;
 mod columns;
 mod metadata;
 mod read;
+#[cfg(test)]
+mod round_trip;
 mod row;
 mod write;
 

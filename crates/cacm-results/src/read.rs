@@ -15,7 +15,7 @@ use polars_parquet::read::{
 };
 
 use crate::cells::{Cell, cells};
-use crate::columns::{NAMES, REQUIRED, fill};
+use crate::columns::REQUIRED;
 use crate::metadata::METADATA_KEY;
 use crate::{FORMAT_VERSION, Metadata, Row};
 
@@ -87,12 +87,12 @@ impl ResultsFile {
 
     fn read_group(&self, group: &RowGroupMetadata, first: usize) -> Result<Vec<Row>> {
         let mut rows = Vec::new();
-        for field in NAMES.iter().filter_map(|name| self.schema.get(name)) {
+        for field in Row::COLUMNS.iter().filter_map(|name| self.schema.get(name)) {
             let mut read = || {
                 let cells = self.read_column(group, field)?;
                 ensure!(cells.len() == group.num_rows(), "it is damaged");
                 rows.resize(cells.len(), Row::default());
-                fill(&mut rows, &field.name, cells, first)
+                Row::fill(&mut rows, &field.name, cells, first)
             };
             read().with_context(|| format!("column `{}`", field.name))?;
         }

@@ -2,10 +2,11 @@
 
 use serde::Serialize;
 
-/// A row of `results.parquet`. docs/results.md says what each column means.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
-#[allow(missing_docs)]
-pub struct Row {
+use crate::columns::row;
+
+// The fields are the file's columns, in their order. A later field goes at the end: files without it
+// still open, with its default, and so do files with columns that are not listed here.
+row! {
     pub instance: String,
     pub fingerprint: String,
     pub source: String,
@@ -59,10 +60,17 @@ pub struct Row {
     pub overrun_seconds: Option<f64>,
     /// An outside program's own figures, as a JSON object.
     pub measures: Option<String>,
-    /// What a reader should know of this run, such as that whole lots were derived.
+    /// What a reader should know of this job, such as that whole lots were derived.
     pub notes: Vec<String>,
     /// What the instance's files have that the model ignores.
     pub instance_warnings: Vec<String>,
+    /// The parameters, and the budget, that were not the default when the row was written, as a JSON
+    /// object. A program's own values are under `set`. Older rows have none.
+    pub settings: Option<String>,
+    /// What was in doubt when the instance's sheets were read.
+    pub instance_doubts: Vec<String>,
+    /// The cost, the agents' costs and their payments as JSON, where a float cannot hold all their digits.
+    pub exact_amounts: Option<String>,
 }
 
 impl Row {

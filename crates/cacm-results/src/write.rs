@@ -13,7 +13,6 @@ use polars_parquet::write::{
     ParquetType, StatisticsOptions, Version, WriteOptions, ZstdLevel, array_to_columns, compress,
 };
 
-use crate::columns::{NAMES, to_arrays};
 use crate::metadata::METADATA_KEY;
 use crate::{FORMAT_VERSION, Metadata, Row};
 
@@ -57,7 +56,7 @@ pub fn write_groups(
 }
 
 fn start(out: &mut dyn Write) -> Result<FileWriter<&mut dyn Write>> {
-    let fields = NAMES.iter().zip(to_arrays(&[]));
+    let fields = Row::COLUMNS.iter().zip(Row::to_arrays(&[]));
     let fields = fields.map(|(&name, array)| Field::new(name.into(), array.dtype().clone(), true));
     let options = WriteOptions {
         // All or nothing: polars marks a page without a minimum as all null, and DuckDB then skips it.
@@ -77,7 +76,7 @@ struct EncodedGroup {
 
 fn encode(rows: &[Row], types: &[ParquetType], options: WriteOptions) -> Result<EncodedGroup> {
     let mut columns = Vec::new();
-    for (array, column_type) in to_arrays(rows).into_iter().zip(types) {
+    for (array, column_type) in Row::to_arrays(rows).into_iter().zip(types) {
         let encoding = encoding(array.dtype());
         for pages in array_to_columns(array, column_type.clone(), options, &[encoding])? {
             let compressed = pages.map(|page| Ok(compress(page?, Vec::new(), options.compression)?));

@@ -2,6 +2,7 @@
 
 use dmlulsp::{Cost, Instance, Plan, check};
 
+use super::amounts::{check_stored_payments, exact_amounts, floats};
 use super::{Details, JobResult};
 use crate::solver::infeasibility;
 
@@ -35,7 +36,7 @@ impl From<Plan> for Answer {
 /// The result of an answer that holds, with the checker's costs; or else what is wrong with it.
 pub fn checked(instance: &Instance, answer: Answer) -> Result<JobResult, String> {
     let verdict = check(instance, &answer.plan);
-    let amounts = |costs: &[Cost]| costs.iter().map(|&cost| instance.amount(cost)).collect::<Vec<f64>>();
+    let amounts = |costs: &[Cost]| floats(instance, costs);
     if let Some(fault) = infeasibility(&verdict) {
         return Err(fault);
     }
@@ -57,6 +58,7 @@ pub fn checked(instance: &Instance, answer: Answer) -> Result<JobResult, String>
         trace_cost: answer.trace.iter().map(|&(_, cost)| instance.amount(cost)).collect(),
         details: Details {
             agent_payments: amounts(&answer.payments),
+            exact_amounts: exact_amounts(instance, &verdict.agent_costs, &answer.payments),
             overruled: answer.overruled,
             ..Details::default()
         },
@@ -68,10 +70,8 @@ pub fn checked(instance: &Instance, answer: Answer) -> Result<JobResult, String>
 pub fn recheck(instance: &Instance, pays: bool, mut stored: JobResult) -> Result<JobResult, String> {
     let bytes = stored.plan.as_ref().ok_or("it has no `plan`")?;
     let plan = Plan::from_bytes(instance.structure(), bytes).map_err(|error| error.to_string())?;
-    let unit = instance.amount(Cost::from_units(1));
-    let payments =
-        stored.details.agent_payments.iter().map(|amount| Cost::from_units((amount / unit).round() as i64));
-    let real = checked(instance, Answer { payments: payments.collect(), ..Answer::from(plan) })?;
+    let costs = check(instance, &plan).agent_costs;
+    let real = checked(instance, Answer::from(plan))?;
 
     if stored.cost != real.cost {
         let shown = |cost: Option<f64>| cost.map_or("empty".to_owned(), |cost| cost.to_string());
@@ -84,8 +84,12 @@ pub fn recheck(instance: &Instance, pays: bool, mut stored: JobResult) -> Result
         ));
     }
     let payments = &stored.details.agent_payments;
-    if pays == payments.is_empty() || *payments != real.details.agent_payments {
+    if pays == payments.is_empty() {
         return Err(format!("its method cannot have given the `agent_payments` {payments:?}"));
+    } else if pays {
+        check_stored_payments(instance, &costs, payments, stored.details.exact_amounts.as_deref())?;
+    } else {
+        stored.details.exact_amounts = real.details.exact_amounts;
     }
     if stored.trace_solutions.is_empty() || stored.trace_cost.is_empty() {
         // The user has dropped one of the two columns, and the other means nothing alone.

@@ -1,5 +1,6 @@
 //! One job: run a method, check its plan from scratch, and say what came of it.
 
+mod amounts;
 mod check;
 mod panics;
 mod result;
@@ -30,6 +31,17 @@ pub enum Method {
     Command(Solver),
     /// The user's own mediator, with its agents.
     Mediator(Mediator),
+}
+
+impl Method {
+    /// The user's solver or mediator, if the method is one.
+    pub fn solver(&self) -> Option<&Solver> {
+        match self {
+            Method::Builtin { .. } => None,
+            Method::Command(solver) => Some(solver),
+            Method::Mediator(mediator) => Some(&mediator.solver),
+        }
+    }
 }
 
 /// Runs one job. Whatever goes wrong in it becomes the result's `error`.

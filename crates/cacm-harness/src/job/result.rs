@@ -29,6 +29,8 @@ pub struct Details {
     #[serde(skip_serializing_if = "is_default")]
     pub agent_payments: Vec<f64>,
     #[serde(skip_serializing_if = "is_default")]
+    pub exact_amounts: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
     pub overruled: Option<u64>,
     #[serde(skip_serializing_if = "is_default")]
     pub cpu_seconds: Option<f64>,

@@ -14,6 +14,8 @@ const SHORTEST_GRACE: Duration = Duration::from_secs(5);
 pub struct Program {
     /// The program and its arguments.
     pub command: Vec<String>,
+    /// The values of the run's `set`.
+    pub settings: Vec<(String, String)>,
     /// The study file's folder, as an absolute path. The program runs there.
     pub folder: OsString,
     /// A hash of the program's files.

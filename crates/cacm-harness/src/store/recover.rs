@@ -105,6 +105,7 @@ fn result(row: Row) -> Result<(JobKey, JobResult)> {
     let error = (!row.is_ok()).then(|| row.error.unwrap_or_else(|| "the cause was not kept".to_owned()));
     let details = Details {
         agent_payments: row.agent_payments,
+        exact_amounts: row.exact_amounts,
         overruled: row.overruled,
         cpu_seconds: row.cpu_seconds,
         peak_memory: row.peak_memory,

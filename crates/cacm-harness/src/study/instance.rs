@@ -29,6 +29,8 @@ pub struct NamedInstance {
     pub reference: Option<Reference>,
     /// The reader's warnings that bear on the results, such as a capacity that the model ignores.
     pub caveats: Vec<String>,
+    /// What was in doubt when its sheets were read.
+    pub doubts: Vec<String>,
     /// The files that it was read from.
     pub files: Vec<PathBuf>,
 }
@@ -58,6 +60,7 @@ impl NamedInstance {
             class: entry.map(|entry| (entry.class, entry.number)),
             reference: reference.map(|(cost, source)| Reference { cost, source, lower_bound: None }),
             caveats: Vec::new(),
+            doubts: Vec::new(),
             files: Vec::new(),
         }
     }
@@ -87,7 +90,8 @@ impl NamedInstance {
         if self.source == "builtin" {
             changed.source = self.source;
         }
-        Ok(Some(NamedInstance { caveats: self.caveats.clone(), files: self.files.clone(), ..changed }))
+        let NamedInstance { caveats, doubts, files, .. } = self.clone();
+        Ok(Some(NamedInstance { caveats, doubts, files, ..changed }))
     }
 }
 

@@ -135,7 +135,13 @@ pub fn resolve_program(
     for pattern in patterns {
         files.extend(matches(pattern, &folder)?);
     }
-    Ok(Program { command, folder: folder.into(), files: hash_files(&files)?, paths: files })
+    Ok(Program {
+        command,
+        settings: settings.to_vec(),
+        folder: folder.into(),
+        files: hash_files(&files)?,
+        paths: files,
+    })
 }
 
 /// The file by which a solver is known: its program, or the script that an interpreter is handed.

@@ -4,15 +4,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Result;
+use cacm_mediator::typed_settings;
 use cacm_results::{Row, gap};
-use dmlulsp::Digest;
-use serde_json::Value;
+use dmlulsp::{Digest, Structure};
+use serde_json::{Map, Value};
 
 use super::instance::Ownership;
 use crate::job::{JobKey, JobResult, Method};
 use crate::mediator;
 use crate::process::{Seats, log_stem};
-use crate::solver::Solver;
 
 const COMMAND_REVISION: u32 = 1;
 
@@ -26,6 +26,8 @@ pub struct JobSpec {
     pub revision: u32,
     pub parameters: String,
     pub budget: u64,
+    /// What departs from today's defaults, as JSON. A report labels rows by it, whatever its own defaults.
+    settings: String,
     /// A rough guess at one job's time.
     pub seconds: f64,
     /// A job's key without its last part, the seed.
@@ -68,6 +70,7 @@ impl JobSpec {
         let mut key_start = ownership.digest.clone();
         key_start.bytes(name.as_bytes()).number(revision.into()).bytes(parameters.as_bytes()).number(budget);
         Ok(JobSpec {
+            settings: departures(&method, &parameters, budget, structure)?,
             key_start,
             config,
             method,
@@ -109,22 +112,13 @@ impl JobSpec {
 
     /// The seats that these jobs share with others, if the run has a `max_parallel`.
     pub fn seats(&self) -> Option<&Seats> {
-        self.solver()?.seats.as_ref()
+        self.method.solver()?.seats.as_ref()
     }
 
     /// Where in a results folder a job's logs go, if the run keeps them.
     pub fn log_stem(&self, results: &Path, seed: u64) -> Option<PathBuf> {
-        self.solver().filter(|solver| solver.keep_logs)?;
+        self.method.solver().filter(|solver| solver.keep_logs)?;
         Some(log_stem(results, &self.config, &self.ownership.named.name, seed, &hex::encode(self.key(seed))))
-    }
-
-    /// The user's program that these jobs run, if they run one.
-    fn solver(&self) -> Option<&Solver> {
-        match &*self.method {
-            Method::Builtin { .. } => None,
-            Method::Command(solver) => Some(solver),
-            Method::Mediator(mediator) => Some(&mediator.solver),
-        }
     }
 
     /// The hash of all that a job's result depends on. docs/results.md gives the form.
@@ -182,8 +176,31 @@ impl JobSpec {
             measures: result.details.measures,
             notes: result.details.notes,
             instance_warnings: named.caveats.clone(),
+            settings: Some(self.settings.clone()),
+            instance_doubts: named.doubts.clone(),
+            exact_amounts: result.details.exact_amounts,
         }
     }
+}
+
+/// The parameters and the budget that are not the default for an instance, as a JSON object.
+fn departures(method: &Method, parameters: &str, budget: u64, structure: &Structure) -> Result<String> {
+    let mut departures = Map::new();
+    if let Method::Builtin { name, settings } = method {
+        if !settings.is_empty() {
+            let defaults: Value =
+                serde_json::from_str(&cacm::Config::new(name, &[], structure)?.parameters())?;
+            departures = serde_json::from_str(parameters)?;
+            departures.retain(|key, value| defaults.get(key) != Some(value));
+        }
+    } else if let Some(solver) = method.solver().filter(|solver| !solver.program.settings.is_empty()) {
+        departures.insert("set".to_owned(), typed_settings(&solver.program.settings).into());
+    }
+    // A solver has no budget.
+    if budget != 0 && budget != cacm::default_budget(structure) {
+        departures.insert("budget".to_owned(), budget.into());
+    }
+    Ok(Value::Object(departures).to_string())
 }
 
 /// Like `hex::encode`, which would take a tenth of a row's time.

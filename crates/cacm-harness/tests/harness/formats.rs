@@ -67,7 +67,7 @@ fn the_study_and_instances_of_version_1_resume_from_either_file() {
         lab.run("study.toml --out results").ends(1).says("3 already done, 1 to run");
         for (row, old) in lab.raw_rows("results").into_iter().zip(rows_of(1)).take(3) {
             assert!(row.ownership.is_some() && row.agent_status_quo.len() == 2);
-            assert_eq!(Row { ownership: None, agent_status_quo: Vec::new(), ..row }, old);
+            assert_eq!(Row { ownership: None, agent_status_quo: Vec::new(), settings: None, ..row }, old);
         }
     }
 }
@@ -84,6 +84,7 @@ fn the_journal_and_the_results_file_of_version_2_open_whole() {
 fn the_study_and_instances_of_version_2_resume_from_either_file() {
     for lab in with_either_file(2) {
         lab.run("study.toml --out results").ends(0).says("3 already done, 0 to run");
-        assert_eq!(lab.raw_rows("results"), rows_of(2));
+        let rows = lab.raw_rows("results").into_iter().map(|row| Row { settings: None, ..row });
+        assert_eq!(rows.collect::<Vec<_>>(), rows_of(2));
     }
 }
