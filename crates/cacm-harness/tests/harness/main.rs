@@ -8,6 +8,7 @@ mod formats;
 mod kills;
 mod mediator;
 mod old_cpu;
+mod pins;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod resume;
