@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use dmlulsp::{Class, Instance, Structure};
+use dmlulsp::{Instance, Structure};
 
 use crate::{Cheat, Description, Disclosure, Error, Method, Outcome, Settings, methods, protocol};
 
@@ -93,15 +93,6 @@ impl PartialEq for Config {
 }
 
 impl Eq for Config {}
-
-/// The paper's number of generated solutions for a structure of this size (its Table 3).
-pub fn default_budget(structure: &Structure) -> u64 {
-    match Class::of_size(structure.items()) {
-        Class::Small => 50_000,
-        Class::Medium => 200_000,
-        Class::Large => 400_000,
-    }
-}
 
 /// Runs one negotiation. It ends with the step that reaches `budget` generated solutions.
 ///

@@ -23,6 +23,7 @@
 // The built-in methods name this crate as a user's would. tests/own_crate.rs compiles some from outside.
 extern crate self as cacm;
 
+mod budget;
 mod config;
 mod description;
 mod error;
@@ -33,7 +34,8 @@ mod protocol;
 mod settings;
 pub mod specification;
 
-pub use config::{Config, default_budget, solve};
+pub use budget::{budget_warning, default_budget};
+pub use config::{Config, solve};
 pub use description::{Cheat, Description, Disclosed, Disclosure};
 pub use error::Error;
 pub use method::Method;
