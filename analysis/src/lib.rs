@@ -31,9 +31,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
-use cacm_cli::{Exit, note, print};
+use cacm_cli::{Diagnostic, Exit, Severity, diagnostics, print, print_json};
 use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
+use serde_json::json;
 
 use report::Report;
 use study::{Pick, Study};
@@ -64,6 +65,9 @@ struct Arguments {
     /// Report the paper's own figures, with no results
     #[arg(long, requires = "out", conflicts_with_all = ["results", "pick"])]
     published: bool,
+    /// Print the report's path, its files and the warnings as one line of JSON
+    #[arg(long)]
+    json: bool,
     /// Print a completion script for this shell
     #[arg(long, value_name = "SHELL", exclusive = true)]
     completions: Option<Shell>,
@@ -71,7 +75,9 @@ struct Arguments {
 
 /// Runs the command with the process's arguments.
 pub fn main() -> ExitCode {
-    ExitCode::from(Exit::of(run(Arguments::parse()).map(|()| Exit::Done)) as u8)
+    let arguments = Arguments::parse();
+    let json = arguments.json;
+    ExitCode::from(Exit::of_json(run(arguments).map(|()| Exit::Done), json) as u8)
 }
 
 fn run(arguments: Arguments) -> Result<()> {
@@ -90,10 +96,16 @@ fn run(arguments: Arguments) -> Result<()> {
     };
     let study = if arguments.published { Study::published() } else { Study::read(&files, arguments.pick)? };
     let report = Report::of(&study)?;
-    output::write(&report, &out, &files)?;
-    for warning in &report.warnings {
-        note!("warning: {}", words::line(warning, usize::MAX));
+    let written = output::write(&report, &out, &files)?;
+    report.warnings.into_iter().for_each(Diagnostic::emit);
+    let page = out.join(output::PAGE);
+    if arguments.json {
+        return print_json(&json!({
+            "report": page.to_string_lossy(),
+            "files": written,
+            "doubts": diagnostics(Severity::Doubt),
+        }));
     }
-    print(&format!("Report: {}\n", out.join("index.html").display()));
+    print(&format!("Report: {}\n", page.display()));
     Ok(())
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use anyhow::Result;
+use cacm_cli::Diagnostic;
 
 use crate::comparison::{Comparison, Overview, definitions};
 use crate::figures::{self, Figure};
@@ -20,7 +21,7 @@ use crate::words::list;
 pub struct Report<'a> {
     pub study: &'a Study,
     /// What the reader must know before trusting a figure.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
     pub chapters: Vec<Chapter>,
 }
 

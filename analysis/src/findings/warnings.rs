@@ -1,6 +1,10 @@
 //! What the reader must know before trusting a figure. These sentences also go to stderr.
+//!
+//! Programs test for a warning's kind, so a kind keeps its word. docs/report.md lists them.
 
 use std::collections::{BTreeMap, BTreeSet};
+
+use cacm_cli::Diagnostic;
 
 use super::MOST_NAMED;
 use crate::firms::CheatEffect;
@@ -8,7 +12,7 @@ use crate::study::{Excess, Pick, Series, Source, Study};
 use crate::words::{count, fixed, line, list};
 
 /// `unwritten` names the paper's tables and figures that the study cannot give.
-pub fn warnings(study: &Study, unwritten: &[String]) -> Vec<String> {
+pub fn warnings(study: &Study, unwritten: &[String]) -> Vec<Diagnostic> {
     let all = [
         about_jobs(study),
         about_inputs(study),
@@ -18,13 +22,19 @@ pub fn warnings(study: &Study, unwritten: &[String]) -> Vec<String> {
     ];
     let unwritten = when(
         !unwritten.is_empty(),
+        "unwritten",
         format!("Not written, for want of runs with the paper's settings: {}.", list(unwritten)),
     );
     all.into_iter().flatten().chain([unwritten]).flatten().collect()
 }
 
-fn when(applies: bool, warning: impl Into<String>) -> Option<String> {
-    applies.then(|| warning.into())
+/// A warning on one line, whatever the names in it hold.
+fn warning(kind: &str, text: impl AsRef<str>) -> Diagnostic {
+    Diagnostic::warning(kind, line(text.as_ref(), usize::MAX))
+}
+
+fn when(applies: bool, kind: &str, text: impl AsRef<str>) -> Option<Diagnostic> {
+    applies.then(|| warning(kind, text))
 }
 
 /// A few names, and the number of the rest.
@@ -35,7 +45,7 @@ fn some_of<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
     list(names.into_iter().take(MOST_NAMED).map(|name| line(name, 100)).chain(rest))
 }
 
-fn about_jobs(study: &Study) -> Vec<Option<String>> {
+fn about_jobs(study: &Study) -> Vec<Option<Diagnostic>> {
     let jobs = &study.jobs;
     let (done, failed) = (jobs.total(|counts| counts.done), jobs.total(|counts| counts.failed));
     let missing = jobs.total(|counts| counts.missing);
@@ -46,17 +56,26 @@ fn about_jobs(study: &Study) -> Vec<Option<String>> {
     };
     let is_benchmark = study.paper_source() == Some(Source::Benchmark);
     vec![
-        when(done == 0 && !study.is_published(), "No run has a result, so there is nothing to compare."),
-        when(missing > 0, unfinished),
-        when(failed > 0, format!("{} of {all} failed. The figures leave them out.", fixed(failed as f64, 0))),
+        when(
+            done == 0 && !study.is_published(),
+            "no_results",
+            "No run has a result, so there is nothing to compare.",
+        ),
+        when(missing > 0, "unfinished", unfinished),
+        when(
+            failed > 0,
+            "failed",
+            format!("{} of {all} failed. The figures leave them out.", fixed(failed as f64, 0)),
+        ),
         when(
             is_benchmark && study.pick == Pick::Best && jobs.seeds.len() > 1,
+            "best_of_seeds",
             "A cell is the best of its seeds, which favours it over the published figures.",
         ),
     ]
 }
 
-fn about_inputs(study: &Study) -> Vec<Option<String>> {
+fn about_inputs(study: &Study) -> Vec<Option<Diagnostic>> {
     let inputs = &study.inputs;
     let conflict = inputs.conflicts.first().map(|first| {
         let [counted, left_out] = [first.counted, first.left_out].map(|side| {
@@ -85,14 +104,20 @@ fn about_inputs(study: &Study) -> Vec<Option<String>> {
     let disputed = &study.disputed_references;
     let disputed = when(
         !disputed.is_empty(),
+        "references",
         format!("The rows have several references for {}; the lowest counts.", some_of(disputed)),
     );
     let lost = "An input has lost the column `agent_payments`, so its firms' losses are before any payment, and \
                 cheating is not measured.";
-    vec![conflict, presumed, disputed, when(inputs.have_lost_payments(), lost)]
+    vec![
+        conflict.map(|text| warning("conflict", text)),
+        presumed.map(|text| warning("presumed_alike", text)),
+        disputed,
+        when(inputs.have_lost_payments(), "lost_column", lost),
+    ]
 }
 
-fn about_methods(study: &Study) -> Vec<Option<String>> {
+fn about_methods(study: &Study) -> Vec<Option<Diagnostic>> {
     let whose =
         |holds: &dyn Fn(&Series) -> bool| some_of(study.series().filter(|s| holds(s)).map(|s| &s.label));
     let [overspent, overran] =
@@ -109,6 +134,7 @@ fn about_methods(study: &Study) -> Vec<Option<String>> {
     vec![
         when(
             !overspent.is_empty(),
+            "overspent",
             format!(
                 "Runs of {overspent} overspent their budget, and generated up to {} times as many solutions. Their \
                  figures are marked {}.",
@@ -118,6 +144,7 @@ fn about_methods(study: &Study) -> Vec<Option<String>> {
         ),
         when(
             !overran.is_empty(),
+            "overran",
             format!(
                 "Runs of {overran} went past their time limit, by up to {} seconds. Their plans count, and their \
                  figures are marked {}.",
@@ -125,9 +152,14 @@ fn about_methods(study: &Study) -> Vec<Option<String>> {
                 Excess::Time.mark()
             ),
         ),
-        when(!overruling.is_empty(), format!("Plans were adopted over an agent's no by {overruling}.")),
+        when(
+            !overruling.is_empty(),
+            "overruled",
+            format!("Plans were adopted over an agent's no by {overruling}."),
+        ),
         when(
             !unmatched.is_empty(),
+            "cheating",
             format!(
                 "Cheating is not measured for {unmatched}: that takes the honest run with the same seed, and both with each agent's costs."
             ),
@@ -136,33 +168,36 @@ fn about_methods(study: &Study) -> Vec<Option<String>> {
 }
 
 /// The first few of the instances' own warnings, and the number of the rest.
-fn about_ignored_data(study: &Study) -> Vec<Option<String>> {
+fn about_ignored_data(study: &Study) -> Vec<Option<Diagnostic>> {
     let mut instances = BTreeMap::<&str, Vec<&String>>::new();
     for (instance, warnings) in &study.instance_warnings {
         warnings.iter().for_each(|warning| instances.entry(warning).or_default().push(instance));
     }
     let rest = instances.len().saturating_sub(MOST_NAMED);
-    let first = instances.into_iter().take(MOST_NAMED).map(|(warning, instances)| {
-        Some(format!("{}: {}.", some_of(instances), line(warning.trim_end_matches('.'), 300)))
+    let first = instances.into_iter().take(MOST_NAMED).map(|(text, instances)| {
+        Some(warning("instance", line(text.trim_end_matches('.'), 300) + ".").at(some_of(instances)))
     });
     first
         .chain([when(
             rest > 0,
+            "instance",
             format!("The table of warnings about the instances has {}.", count(rest, "more warning")),
         )])
         .collect()
 }
 
-fn about_instances(study: &Study) -> Vec<Option<String>> {
+fn about_instances(study: &Study) -> Vec<Option<Diagnostic>> {
     let cells = study.series().flat_map(|series| series.cells.values());
     let gapless = cells.filter(|cell| cell.gap.is_none()).count();
     vec![
         when(
             study.groups.iter().any(|group| group.key.source == Source::Builtin),
+            "builtin",
             "Built-in instances are generated, not the benchmark. Their figures do not compare with the paper's.",
         ),
         when(
             gapless > 0,
+            "zero_reference",
             format!(
                 "A reference of 0 leaves {} without a gap, and out of the means.",
                 count(gapless, "cost")

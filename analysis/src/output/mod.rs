@@ -12,8 +12,12 @@ use crate::layout::{csv, latex, markdown};
 use crate::report::Report;
 use crate::tables::instances;
 
-/// Puts the report in the place of the folder's earlier one. It never replaces one of the `inputs`.
-pub fn write(report: &Report, folder: &Path, inputs: &[PathBuf]) -> Result<()> {
+/// The file that has the whole report.
+pub const PAGE: &str = "index.html";
+
+/// Puts the report in the place of the folder's earlier one, and gives the names of its files. It never
+/// replaces one of the `inputs`.
+pub fn write(report: &Report, folder: &Path, inputs: &[PathBuf]) -> Result<Vec<String>> {
     let mut files = Vec::new();
     for table in report.chapters.iter().flat_map(|chapter| chapter.tables()) {
         let forms =
@@ -24,13 +28,16 @@ pub fn write(report: &Report, folder: &Path, inputs: &[PathBuf]) -> Result<()> {
     files.extend(figures.map(|figure| (figure.file.clone(), figure.svg.clone())));
     files.push(("instances.csv".into(), instances::cells(report.study)?));
     files.push(("findings.md".into(), findings(report)));
-    files.push(("index.html".into(), page::render(report)));
-    folder::replace(folder, &files, inputs)
+    files.push((PAGE.into(), page::render(report)));
+    folder::replace(folder, &files, inputs)?;
+    Ok(files.into_iter().map(|(name, _)| name).collect())
 }
 
 fn findings(report: &Report) -> String {
     let mut text = format!("# {}\n", markdown::escape(&report.title()));
-    text.extend(report.warnings.iter().map(|warning| format!("\n> {}\n", markdown::escape(warning))));
+    text.extend(
+        report.warnings.iter().map(|warning| format!("\n> {}\n", markdown::escape(&warning.to_string()))),
+    );
     for finding in report.chapters.iter().flat_map(|chapter| chapter.findings()) {
         text += &format!("\n## {}\n\n", finding.heading);
         text.extend(finding.sentences.iter().map(|sentence| format!("- {}\n", markdown::escape(sentence))));

@@ -14,7 +14,8 @@ const MOST_OPEN: usize = 4;
 
 pub fn render(report: &Report) -> String {
     let mut sections: Vec<_> = report.chapters.iter().map(|one| (one.title, chapter(one))).collect();
-    let warnings = report.warnings.iter().map(|text| format!("<p class=\"warning\">{}</p>\n", escape(text)));
+    let warnings =
+        report.warnings.iter().map(|one| format!("<p class=\"warning\">{}</p>\n", escape(&one.to_string())));
     sections[0].1.insert_str(0, &warnings.collect::<String>());
     sections.push(("Provenance", provenance::render(report.study)));
     let (mut contents, mut body) = (String::new(), String::new());

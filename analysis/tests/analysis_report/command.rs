@@ -5,8 +5,9 @@ use std::os::unix::fs::symlink;
 use std::path::Path;
 
 use cacm_results::Row;
+use serde_json::{Value, json};
 
-use crate::fixture::{CACM, Study, own};
+use crate::fixture::{CACM, Study, failed, own};
 
 fn small() -> Study {
     Study::of(vec![own("plant", CACM, 1.0)])
@@ -28,6 +29,27 @@ fn it_says_where_the_report_is_and_how_it_is_used() {
     assert!(study.has("index.html") && study.path("a/b/index.html").exists());
     assert!(stdout(&["--help"]).contains("Examples:"));
     assert!(stdout(&["--completions", "bash"]).contains("--published"));
+}
+
+#[test]
+fn programs_get_the_path_the_files_and_the_warnings_as_data() {
+    let ignoring = Row { instance_warnings: vec!["no capacities".into()], ..own("plant", CACM, 1.0) };
+    let study = Study::of(vec![ignoring, failed("crashed", own("mill", CACM, 0.0))]);
+    let answer = |arguments| serde_json::from_slice::<Value>(&study.run(arguments).stdout).unwrap();
+
+    let done = answer(&["results.parquet", "--json"]);
+    assert_eq!(done["report"], "report/index.html");
+    let mut files: Vec<String> = serde_json::from_value(done["files"].clone()).unwrap();
+    files.sort();
+    assert_eq!(files, study.files(""));
+    assert_eq!(done["warnings"][0]["kind"], "failed");
+    let ignored =
+        json!({"severity": "warning", "kind": "instance", "place": "plant", "text": "no capacities."});
+    assert_eq!(done["warnings"][1], ignored);
+
+    let refused = answer(&["nowhere", "--json"]);
+    assert!(refused["report"].is_null());
+    assert!(refused["errors"][0]["text"].as_str().unwrap().starts_with("nowhere: there is no such file"));
 }
 
 #[test]
