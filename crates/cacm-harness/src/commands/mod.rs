@@ -19,7 +19,7 @@ use cacm_cli::write_whole;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use dmlulsp::Split;
 
-use crate::study::instance::{NamedInstance, Ownership};
+use crate::study::instance::{NamedInstance, SplitInstance};
 
 /// The flags that say how to take an instance.
 #[derive(clap::Args)]
@@ -36,10 +36,10 @@ pub struct InstanceArgs {
 }
 
 impl InstanceArgs {
-    fn read(&self, path: &Path) -> Result<Arc<Ownership>> {
+    fn read(&self, path: &Path) -> Result<Arc<SplitInstance>> {
         let named = NamedInstance::read(path)?;
         let named = named.with_lead_time(self.lead_time)?.unwrap_or(named);
-        Ok(Arc::new(Ownership::new(Arc::new(named), self.agents, self.split)?))
+        Ok(Arc::new(SplitInstance::new(Arc::new(named), self.agents, self.split)?))
     }
 }
 

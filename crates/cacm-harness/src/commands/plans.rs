@@ -139,7 +139,8 @@ impl InstanceSearch {
     /// row's name comes first.
     fn find(&mut self, row: &Row) -> Result<Instance> {
         loop {
-            let mut namesakes = self.known.iter().filter(|(name, _)| *name == row.instance);
+            let mut namesakes =
+                self.known.iter().filter(|(name, _)| row.instance.rsplit('/').next() == Some(name));
             if let Some(found) = namesakes.find_map(|(_, instance)| as_in_row(instance, row)) {
                 return Ok(found);
             }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use cacm::Outcome;
 use cacm_mediator::{Agreement, Connection, Fault, Role};
 
-use crate::process::{End, Ended, Launch, Limits, Process, Program, RunFolder, Usage, read_measures};
+use crate::process::{End, Ended, JobFolder, Launch, Limits, Process, Program, Usage, read_measures};
 use crate::solver::Attempt;
 
 const MEASURES_FILE: &str = "measures.json";
@@ -27,7 +27,7 @@ impl Programs {
         let (mut processes, mut connections) = (Vec::new(), Vec::new());
         for (role, program) in programs {
             let folder =
-                RunFolder::new().map_err(|error| format!("{role} gets no folder in TMPDIR: {error}"))?;
+                JobFolder::new().map_err(|error| format!("{role} gets no folder in TMPDIR: {error}"))?;
             let measures = folder.path(MEASURES_FILE).to_string_lossy().into_owned();
             let placeholders = &[("seed", seed.to_string()), ("measures", measures)];
             let logs = logs.as_ref().map(|stem| match role {

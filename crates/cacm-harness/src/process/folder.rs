@@ -1,4 +1,4 @@
-//! The temporary folder of one run of a program.
+//! The temporary folder that a program has for one job.
 
 use std::fs::{self, Permissions};
 use std::io;
@@ -7,13 +7,13 @@ use std::path::{Path, PathBuf};
 
 /// Holds the files that the harness and the program exchange, and the program's TMPDIR. Dropping it
 /// removes it.
-pub struct RunFolder(PathBuf);
+pub struct JobFolder(PathBuf);
 
-impl RunFolder {
-    pub fn new() -> io::Result<RunFolder> {
+impl JobFolder {
+    pub fn new() -> io::Result<JobFolder> {
         let private = Permissions::from_mode(0o700);
         let folder = tempfile::Builder::new().prefix("cacm-").permissions(private).tempdir()?;
-        let folder = RunFolder(folder.keep());
+        let folder = JobFolder(folder.keep());
         fs::create_dir(tmpdir(&folder.0))?;
         Ok(folder)
     }
@@ -28,13 +28,13 @@ impl RunFolder {
     }
 }
 
-impl Drop for RunFolder {
+impl Drop for JobFolder {
     fn drop(&mut self) {
         remove(&self.0);
     }
 }
 
-/// The program's TMPDIR within a run's folder.
+/// The program's TMPDIR within a job's folder.
 pub fn tmpdir(folder: &Path) -> PathBuf {
     folder.join("tmp")
 }

@@ -34,7 +34,7 @@ use std::time::Duration;
 
 use self::ended::Report;
 pub use self::ended::{End, Ended, Usage};
-pub use self::folder::RunFolder;
+pub use self::folder::JobFolder;
 pub use self::measures::read_measures;
 pub use self::output::log_stem;
 use self::output::{Recorded, Tail, log_file};
@@ -68,7 +68,7 @@ pub struct Launch<'a> {
     pub role: &'a str,
     pub program: &'a Program,
     pub limits: Limits,
-    pub folder: RunFolder,
+    pub folder: JobFolder,
     /// The value of each `{name}` in the command. `{time_limit}` needs no entry.
     pub placeholders: &'a [(&'a str, String)],
     /// Where to keep the whole output: a path to which `.stdout` and `.stderr` are appended.
@@ -84,7 +84,7 @@ pub struct Process {
     supervisor: Child,
     socket: Arc<UnixStream>,
     report: Option<JoinHandle<Report>>,
-    folder: RunFolder,
+    folder: JobFolder,
     /// This is the last field, so that [`abandon_all`] also waits for the folder to be removed.
     _registration: running::Registration,
 }
@@ -133,7 +133,7 @@ impl Process {
     }
 
     /// The program's folder, which lasts as long as this `Process`.
-    pub fn folder(&self) -> &RunFolder {
+    pub fn folder(&self) -> &JobFolder {
         &self.folder
     }
 

@@ -7,7 +7,7 @@
 //! Its stderr is a socket to the harness, which carries lines of JSON. The harness sends an
 //! [`Assignment`], and later perhaps a time after which to kill the program. The supervisor answers
 //! with one [`Report`]. When the socket closes, as it does however the harness dies, the supervisor
-//! kills what is left, removes the run's folder and ends.
+//! kills what is left, removes the job's folder and ends.
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -41,7 +41,7 @@ pub const FLAG: &str = "--supervise";
 pub struct Assignment {
     pub program: Program,
     pub limits: Limits,
-    /// The run's temporary folder.
+    /// The job's temporary folder.
     pub folder: OsString,
     pub logs: Option<OsString>,
 }

@@ -1,4 +1,4 @@
-//! Shows how far a run has come: a bar at a terminal, and plain lines elsewhere.
+//! Shows how far a study has come: a bar at a terminal, and plain lines elsewhere.
 
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use self::output::find_plan;
 pub use self::output::infeasibility;
-use crate::process::{End, Ended, Launch, Limits, Process, Program, RunFolder, Seats, Usage, read_measures};
+use crate::process::{End, Ended, JobFolder, Launch, Limits, Process, Program, Seats, Usage, read_measures};
 
 const INSTANCE_FILE: &str = "instance.json";
 const PLAN_FILE: &str = "plan.csv";
@@ -25,7 +25,7 @@ pub struct Solver {
     pub keep_logs: bool,
 }
 
-/// What came of one run of a solver, or of a mediator, whose plan comes with its negotiation's record.
+/// What came of one job of a solver, or of a mediator, whose plan comes with its negotiation's record.
 pub struct Attempt<P = Plan> {
     /// A feasible plan, or the cause of the failure with the end of both streams.
     pub plan: Result<P, String>,
@@ -75,8 +75,8 @@ impl Solver {
     }
 }
 
-fn folder_with(instance: &Instance) -> std::io::Result<RunFolder> {
-    let folder = RunFolder::new()?;
+fn folder_with(instance: &Instance) -> std::io::Result<JobFolder> {
+    let folder = JobFolder::new()?;
     std::fs::write(folder.path(INSTANCE_FILE), instance.to_json_with_owners())?;
     Ok(folder)
 }
@@ -92,7 +92,7 @@ fn read_plan_file(path: &Path, instance: &Instance) -> Option<Result<LoadedPlan,
 ///
 /// Past the time limit any end will do, since TERM kills many solvers and others report the limit
 /// in their status. A crash before the limit, or too much memory, fails the job: whatever plan is
-/// there is not the result of the run that the study asked for.
+/// there is not the result of the job that the study asked for.
 fn accept(found: Result<LoadedPlan, String>, ended: &Ended) -> Result<LoadedPlan, String> {
     let Some(fault) = ended.fault() else {
         return if ended.end == End::Stopped { Err("the study was stopped".to_owned()) } else { found };

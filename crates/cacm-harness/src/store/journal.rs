@@ -1,4 +1,4 @@
-//! The journal: every result that any run in a folder has had, in one segment a run.
+//! The journal: every result that a folder has had, in one segment for each start of a study.
 
 use std::fs::File;
 use std::io::{self, BufReader, ErrorKind, Read, Write};
@@ -50,7 +50,7 @@ pub struct Journal {
     folder: PathBuf,
     segments: Vec<PathBuf>,
     index: FxHashMap<JobKey, Location>,
-    /// This run's segment, which is the last, once it has a record.
+    /// This process's segment, which is the last, once it has a record.
     writer: Option<Writer>,
     /// A message for each segment with bytes that hold no record.
     pub damage: Vec<String>,

@@ -99,7 +99,7 @@ impl Lease {
         };
         let content = format!("{:20}\n{}\n", 0, serde_json::to_string(&Owner::this_process())?);
         if let Err(error) = file.write_all_at(content.as_bytes(), 0) {
-            // A file that names no owner would make the next run wait.
+            // A file that names no owner would make the next harness wait.
             let _ = std::fs::remove_file(path);
             return Err(error.into());
         }
@@ -182,7 +182,7 @@ fn wait_out(path: &Path, results: &Path, give_up: impl Fn() -> bool) -> Result<b
         let moved = seen.replace(content.clone()).is_some_and(|before| before != content);
         if moved && start.elapsed() > PATIENCE {
             bail!(
-                "{results} is in use by another harness, {who}; wait for it, or give this run another --out"
+                "{results} is in use by another harness, {who}; wait for it, or give this one another --out"
             );
         } else if start.elapsed() > EXPIRY + PATIENCE {
             return Ok(true);

@@ -20,7 +20,7 @@ pub use self::tally::Tally;
 use crate::study::Study;
 
 const RESULTS_FILE: &str = "results.parquet";
-/// How the half-written files of a killed run begin, in this release and in the first.
+/// How the half-written files of a killed harness begin, in this release and in the first.
 const DRAFT_PREFIXES: [&str; 2] = [DRAFT_PREFIX, ".results-"];
 
 /// A results folder that this process alone may write to.

@@ -19,7 +19,7 @@ pub(super) const JOB_LIST: (&str, &[u8]) = ("jobs.keys", b"cacm job keys 1\n");
 pub struct Tally {
     pub total: u64,
     pub done: u64,
-    /// The next run tries these again.
+    /// The next start tries these again.
     pub failed: u64,
     /// Neither done nor failed.
     pub remaining: u64,
@@ -88,7 +88,8 @@ fn read_job_list(folder: &Path) -> Result<Option<Vec<JobKey>>> {
         content => content.with_context(|| format!("{}: cannot be read", path.display()))?,
     };
     let keys = content.strip_prefix(JOB_LIST.1).map(<[u8]>::as_chunks).filter(|(_, rest)| rest.is_empty());
-    let (keys, _) =
-        keys.with_context(|| format!("{}: it is damaged; the next run rewrites it", path.display()))?;
+    let (keys, _) = keys.with_context(|| {
+        format!("{}: it is damaged; the study rewrites it when it resumes", path.display())
+    })?;
     Ok(Some(keys.to_vec()))
 }

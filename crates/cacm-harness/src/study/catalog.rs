@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use cacm_records::{JsonLine, read_json_lines};
 use cacm_text::has_extension;
 use dmlulsp::{Class, Split};
@@ -13,7 +13,9 @@ use super::benchmark;
 use super::file::StudyFile;
 use super::generated::Generated;
 use super::grid::InstanceEntry;
-use super::instance::{NamedInstance, Ownership, Reference};
+use super::instance::{NamedInstance, Reference, SplitInstance};
+use super::names::distinct_names;
+use super::paths::matches;
 
 /// Instances that are read or generated together.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -56,31 +58,15 @@ fn is_lock_file(path: &Path) -> bool {
         && has_extension(path, "xlsx")
 }
 
-/// The file of this name in a folder, or else those that it matches as a glob.
-pub fn matches(pattern: &str, folder: &Path) -> Result<Vec<PathBuf>> {
-    ensure!(!pattern.trim().is_empty(), "an empty name matches no file");
-    let literal = folder.join(pattern);
-    if literal.exists() {
-        return Ok(vec![literal]);
-    }
-    let rooted = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(pattern);
-    let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
-    let paths = glob::glob_with(&rooted.to_string_lossy(), options)
-        .with_context(|| format!("`{pattern}` is no glob"))?;
-    let paths: Vec<PathBuf> = paths.collect::<Result<_, _>>()?;
-    ensure!(!paths.is_empty(), "no file matches `{}`", literal.display());
-    Ok(paths)
-}
-
 /// An instance's origin and fingerprint, and the run's `agents` and `split`.
-type OwnershipKey = (String, String, Option<usize>, Option<Split>);
+type SplitKey = (String, String, Option<usize>, Option<Split>);
 
 #[derive(Default)]
 pub struct InstanceCatalog {
     benchmark: Option<PathBuf>,
     references: Option<HashMap<String, JsonLine>>,
     instances: HashMap<(Selection, Option<usize>), Vec<Arc<NamedInstance>>>,
-    ownerships: HashMap<OwnershipKey, Arc<Ownership>>,
+    ownerships: HashMap<SplitKey, Arc<SplitInstance>>,
     /// Whether generated instances stood in for the benchmark.
     pub used_builtin: bool,
 }
@@ -120,15 +106,33 @@ impl InstanceCatalog {
         Ok(instances)
     }
 
+    /// Renames the instances that were read from different paths under one name. Call it once all are
+    /// read, and before any gets another lead time or owners.
+    pub fn tell_namesakes_apart(&mut self) {
+        let (mut from_paths, mut others) = (Vec::new(), Vec::new());
+        for ((selection, _), instances) in &mut self.instances {
+            match selection {
+                Selection::Path(path) => from_paths.extend(instances.iter_mut().map(|named| (path, named))),
+                _ => others.extend(instances.iter().map(|named| named.name.as_str())),
+            }
+        }
+        let paths: Vec<_> =
+            from_paths.iter().map(|(path, named)| (path.as_path(), named.name.as_str())).collect();
+        let names = distinct_names(&paths, &others);
+        for ((_, named), name) in from_paths.into_iter().zip(names) {
+            Arc::make_mut(named).name = name;
+        }
+    }
+
     pub fn ownership(
         &mut self,
         named: &Arc<NamedInstance>,
         agents: Option<usize>,
         split: Option<Split>,
-    ) -> Result<Arc<Ownership>> {
+    ) -> Result<Arc<SplitInstance>> {
         let key = (named.origin.clone(), named.fingerprint.clone(), agents, split);
         if !self.ownerships.contains_key(&key) {
-            self.ownerships.insert(key.clone(), Arc::new(Ownership::new(named.clone(), agents, split)?));
+            self.ownerships.insert(key.clone(), Arc::new(SplitInstance::new(named.clone(), agents, split)?));
         }
         Ok(self.ownerships[&key].clone())
     }

@@ -11,7 +11,6 @@ use super::field::{Document, Place};
 use super::grid::{RunGrid, Seeds};
 
 const MAX_FILE_BYTES: usize = 1 << 20;
-pub const MAX_BUDGET: u64 = 1_000_000_000_000_000;
 
 pub struct StudyFile {
     pub name: String,
@@ -85,9 +84,4 @@ fn folder_name(name: &str) -> Result<String, &'static str> {
     } else {
         Ok(name.to_owned())
     }
-}
-
-pub fn parse_budget(word: &str) -> Result<u64, String> {
-    let budget = word.parse().ok().filter(|budget| (1..=MAX_BUDGET).contains(budget));
-    budget.ok_or_else(|| format!("the budget is a whole number from 1 to {MAX_BUDGET}"))
 }

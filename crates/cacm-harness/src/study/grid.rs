@@ -7,15 +7,15 @@ use anyhow::Result;
 use cacm_text::suggestion;
 use dmlulsp::Split;
 
-use super::MAX_JOBS;
 use super::field::{Field, Fields, Place};
-use super::file::parse_budget;
 use super::generated::Generated;
 use super::mediator::MediatorKeys;
 use super::program::{PROGRAM_KEYS, ProgramKeys};
 use crate::job::Method;
 use crate::mediator;
 
+pub const MAX_JOBS: u64 = 5_000_000;
+const MAX_BUDGET: u64 = 1_000_000_000_000_000;
 const KEYS: [&str; 10] =
     ["name", "method", "instances", "agents", "split", "budget", "lead_time", "seeds", "set", "policy"];
 
@@ -161,6 +161,11 @@ impl Seeds {
             Seeds::List(seeds) => seeds[index as usize],
         })
     }
+}
+
+pub fn parse_budget(word: &str) -> Result<u64, String> {
+    let budget = word.parse().ok().filter(|budget| (1..=MAX_BUDGET).contains(budget));
+    budget.ok_or_else(|| format!("the budget is a whole number from 1 to {MAX_BUDGET}"))
 }
 
 fn read_entry(entry: Field) -> Result<InstanceEntry> {

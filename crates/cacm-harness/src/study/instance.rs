@@ -95,9 +95,9 @@ impl NamedInstance {
     }
 }
 
-/// An instance with an owner for each item.
+/// An instance whose items are split among agents.
 #[derive(Debug)]
-pub struct Ownership {
+pub struct SplitInstance {
     pub named: Arc<NamedInstance>,
     pub agents: usize,
     pub split: Split,
@@ -110,9 +110,13 @@ pub struct Ownership {
     status_quo: OnceLock<Vec<f64>>,
 }
 
-impl Ownership {
+impl SplitInstance {
     /// By default the agents are those that the file names, or else one.
-    pub fn new(named: Arc<NamedInstance>, agents: Option<usize>, split: Option<Split>) -> Result<Ownership> {
+    pub fn new(
+        named: Arc<NamedInstance>,
+        agents: Option<usize>,
+        split: Option<Split>,
+    ) -> Result<SplitInstance> {
         let in_file = named.instance.named_agents();
         if (agents.or(in_file), split) == (None, Some(Split::File)) {
             return Err(anyhow!(
@@ -140,7 +144,7 @@ impl Ownership {
             .iter()
             .map(|&cost| instance.amount(cost))
             .collect();
-        Ok(Ownership {
+        Ok(SplitInstance {
             agent_names: instance.agent_names().to_vec(),
             lot_for_lot,
             named,

@@ -8,6 +8,8 @@ pub(crate) mod generated;
 pub(crate) mod grid;
 pub(crate) mod instance;
 mod mediator;
+mod names;
+mod paths;
 pub(crate) mod program;
 pub(crate) mod spec;
 
@@ -23,13 +25,12 @@ use serde_json::{Value, json};
 
 use self::catalog::{InstanceCatalog, Selection};
 pub use self::file::StudyFile;
-use self::grid::{RunGrid, Seeds};
+use self::grid::{MAX_JOBS, RunGrid, Seeds};
 use self::instance::NamedInstance;
 use self::spec::JobSpec;
 use crate::job::{JobKey, JobResult, Method};
 
-pub const MAX_JOBS: u64 = 5_000_000;
-
+/// One method with its settings, on one instance, with one seed.
 #[derive(Clone, Debug)]
 pub struct Job {
     pub key: JobKey,
@@ -71,7 +72,13 @@ impl Study {
             instance_files: instance_files(&selections),
             ..Study::default()
         };
-        let catalog = InstanceCatalog::new(&file, benchmark)?;
+        let mut catalog = InstanceCatalog::new(&file, benchmark)?;
+        for (run, selections) in file.runs.iter().zip(&selections) {
+            for (selection, entry) in selections {
+                catalog.instances(selection, None).map_err(|error| run.instances[*entry].1.error(error))?;
+            }
+        }
+        catalog.tell_namesakes_apart();
         let mut expansion =
             Expansion { study, catalog, known: FxHashMap::default(), warnings: BTreeSet::new() };
         for (run, selections) in file.runs.iter().zip(selections) {

@@ -11,8 +11,8 @@ use cacm_text::quoted;
 use dmlulsp::Digest;
 use sha2::{Digest as _, Sha256};
 
-use super::catalog::matches;
 use super::field::{Field, Fields, Place};
+use super::paths::matches;
 use crate::process::{Limits, Program, Seats, fill};
 use crate::solver::Solver;
 

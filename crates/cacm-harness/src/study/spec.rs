@@ -9,7 +9,7 @@ use cacm_results::{Row, gap};
 use dmlulsp::{Digest, Structure};
 use serde_json::{Map, Value};
 
-use super::instance::Ownership;
+use super::instance::SplitInstance;
 use crate::job::{JobKey, JobResult, Method};
 use crate::mediator;
 use crate::process::{Seats, log_stem};
@@ -20,7 +20,7 @@ const COMMAND_REVISION: u32 = 1;
 #[derive(Debug)]
 pub struct JobSpec {
     pub config: Arc<str>,
-    pub ownership: Arc<Ownership>,
+    pub ownership: Arc<SplitInstance>,
     pub method: Arc<Method>,
     pub name: String,
     pub revision: u32,
@@ -37,7 +37,7 @@ pub struct JobSpec {
 impl JobSpec {
     pub fn new(
         config: Arc<str>,
-        ownership: Arc<Ownership>,
+        ownership: Arc<SplitInstance>,
         method: Arc<Method>,
         budget: Option<u64>,
     ) -> Result<JobSpec> {

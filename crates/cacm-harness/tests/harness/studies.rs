@@ -79,6 +79,18 @@ fn lists_make_a_grid_and_a_job_named_twice_runs_once() {
 }
 
 #[test]
+fn instances_of_one_name_are_told_apart_by_their_folders_and_keep_their_keys() {
+    let lab = Lab::with_study(&generating("'sites/*/plant.json'"));
+    lab.write("sites/north/plant.json", lab.read("bicycle.json"));
+    lab.run("study.toml --out out").ends(0);
+    assert_eq!(lab.rows("out")[0].instance, "plant");
+    lab.write("sites/south/plant.json", lab.read("bicycle.json").replacen("900", "901", 1));
+    lab.run("study.toml --out out").ends(0).says("1 already done, 1 to run");
+    let names: Vec<_> = lab.rows("out").into_iter().map(|row| row.instance).collect();
+    assert_eq!(names, ["north/plant", "south/plant"]);
+}
+
+#[test]
 fn a_study_as_windows_saves_it_is_the_same_study() {
     let lab = Lab::with_study(&run_of("budget = 100"));
     let saved = "\u{feff}[[Run]]\r\nMethod = 'CACM'\r\n\r\nINSTANCES = 'bicycle'\r\nBudget = '100'\r\n";

@@ -21,7 +21,7 @@ use self::mediator::MediatorArgs;
 use super::lots::{Lot, lots};
 use super::{InstanceArgs, write_file};
 use crate::job::{JobResult, Method, Runner};
-use crate::study::file::parse_budget;
+use crate::study::grid::parse_budget;
 use crate::study::spec::JobSpec;
 
 const AFTER_HELP: &str = "\
