@@ -4,7 +4,7 @@
 //! period that the unit is made ahead of lot-for-lot, the item's echelon cost: its holding cost less
 //! that of its components.
 
-use dmlulsp::{Instance, Plan, Structure};
+use dmlulsp::{Instance, Structure};
 
 /// An instance with what every method here derives from it. Costs are in the instance's unit.
 pub struct Problem<'a> {
@@ -58,17 +58,5 @@ impl<'a> Problem<'a> {
 
     pub fn periods(&self) -> usize {
         self.structure.periods()
-    }
-
-    /// An item's demand in each period, from outside and from its parents' lots.
-    pub fn demand(&self, plan: &Plan, item: usize) -> Vec<i64> {
-        let mut demand = self.structure.demand(item).to_vec();
-        for parent in self.structure.parents(item) {
-            let lots = plan.lots(parent.item).iter().skip(self.structure.lead_time(item));
-            for (demand, lot) in demand.iter_mut().zip(lots) {
-                *demand += parent.quantity * lot;
-            }
-        }
-        demand
     }
 }

@@ -35,6 +35,7 @@ mod incremental;
 mod instance;
 mod plain;
 mod plan;
+mod plan_bytes;
 mod rng;
 mod structure;
 mod units;

@@ -9,7 +9,7 @@ use crate::{Cost, Encoding, Instance, Plan, Structure};
 pub fn decode(structure: &Structure, encoding: &Encoding) -> Plan {
     let mut plan = Plan::empty(structure);
     for item in 0..structure.items() {
-        let demand = total_demand(structure, &plan, item);
+        let demand = plan.demand(structure, item);
         let mut uncovered = 0;
         for period in (0..structure.periods()).rev() {
             uncovered += demand[period];
@@ -30,22 +30,10 @@ pub fn evaluate(instance: &Instance, encoding: &Encoding) -> Vec<Cost> {
     for item in 0..structure.items() {
         let cost = &mut costs[structure.owner(item)];
         let mut stock = 0;
-        for (&lot, demand) in plan.lots(item).iter().zip(total_demand(structure, &plan, item)) {
+        for (&lot, demand) in plan.lots(item).iter().zip(plan.demand(structure, item)) {
             stock += lot - demand;
             *cost += instance.holding_cost(item) * stock + instance.setup_cost(item) * i64::from(lot > 0);
         }
     }
     costs
-}
-
-/// The demand from outside and from the parents' lots, for each period.
-fn total_demand(structure: &Structure, plan: &Plan, item: usize) -> Vec<i64> {
-    let mut demand = structure.demand(item).to_vec();
-    for parent in structure.parents(item) {
-        let lots = plan.lots(parent.item).iter().skip(structure.lead_time(item));
-        for (demand, lot) in demand.iter_mut().zip(lots) {
-            *demand += parent.quantity * lot;
-        }
-    }
-    demand
 }

@@ -1,15 +1,12 @@
-//! Production plans, and their compact form.
+//! Production plans.
 
-use crate::{Encoding, Error, Structure, decode};
-
-const SETUPS: u8 = 0;
-const LOTS: u8 = 1;
+use crate::{Encoding, Structure};
 
 /// How much of each item is made in each period. Only [`check`](crate::check) says whether it works.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Plan {
-    periods: usize,
-    lots: Vec<i64>,
+    pub(crate) periods: usize,
+    pub(crate) lots: Vec<i64>,
 }
 
 impl Plan {
@@ -28,40 +25,15 @@ impl Plan {
         self.lots[item * self.periods..][..self.periods][period] = quantity;
     }
 
+    /// An item's demand in each period, from outside and from its parents' lots in this plan.
+    pub fn demand(&self, structure: &Structure, item: usize) -> Vec<i64> {
+        let mut demand = structure.demand(item).to_vec();
+        structure.add_parents_demand(item, &mut demand, |parent| self.lots(parent));
+        demand
+    }
+
     /// The encoding with a bit for each lot.
     pub fn setups(&self, structure: &Structure) -> Encoding {
         Encoding::from_fn(structure, |item, period| self.lots(item)[period] > 0)
-    }
-
-    /// The compact form: a tag byte, then the cells item by item, each through its periods.
-    ///
-    /// Tag 0 is for lots that follow from their setups by [`decode`]: cell `k` is bit `k % 8` of
-    /// byte `k / 8`. Tag 1 is for any other plan: each cell is its lot, in 8 little-endian bytes.
-    pub fn to_bytes(&self, structure: &Structure) -> Vec<u8> {
-        if decode(structure, &self.setups(structure)) == *self {
-            let byte = |lots: &[i64]| lots.iter().rev().fold(0, |byte, &lot| byte << 1 | u8::from(lot > 0));
-            [SETUPS].into_iter().chain(self.lots.chunks(8).map(byte)).collect()
-        } else {
-            [LOTS].into_iter().chain(self.lots.iter().flat_map(|lot| lot.to_le_bytes())).collect()
-        }
-    }
-
-    /// Reads the form of [`to_bytes`](Self::to_bytes).
-    pub fn from_bytes(structure: &Structure, bytes: &[u8]) -> Result<Plan, Error> {
-        let (items, periods) = (structure.items(), structure.periods());
-        match bytes {
-            [SETUPS, bitmap @ ..] if bitmap.len() == (items * periods).div_ceil(8) => {
-                let bit = |cell: usize| bitmap[cell / 8] >> (cell % 8) & 1 == 1;
-                Ok(decode(
-                    structure,
-                    &Encoding::from_fn(structure, |item, period| bit(item * periods + period)),
-                ))
-            }
-            [LOTS, lots @ ..] if lots.len() == items * periods * 8 => {
-                let lots = lots.as_chunks().0.iter().map(|&lot| i64::from_le_bytes(lot)).collect();
-                Ok(Plan { periods, lots })
-            }
-            _ => Err(Error::new(format!("these bytes are no plan for {items} items and {periods} periods"))),
-        }
     }
 }

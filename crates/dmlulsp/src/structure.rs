@@ -90,6 +90,35 @@ impl Structure {
         self.first_demand[item]
     }
 
+    /// Adds to an item's `demand` what its parents' lots need of it: the quantity for each of their
+    /// units, one lead time earlier. `lots` gives a parent's lot in each period.
+    ///
+    /// Every decoder takes the formula from here. Only the [checker](crate::check) has its own.
+    #[inline(always)]
+    pub fn add_parents_demand<'a>(&self, item: usize, demand: &mut [i64], lots: impl Fn(usize) -> &'a [i64]) {
+        self.add_parents_demand_in_lanes(item, 1, demand, lots);
+    }
+
+    /// The same for several plans at once, whose figures stand side by side in each period.
+    #[inline(always)]
+    pub(crate) fn add_parents_demand_in_lanes<'a>(
+        &self,
+        item: usize,
+        lanes: usize,
+        demand: &mut [i64],
+        lots: impl Fn(usize) -> &'a [i64],
+    ) {
+        let too_early = lanes * self.lead_time(item).min(self.periods);
+        for parent in self.parents(item) {
+            let cells = demand.iter_mut().zip(&lots(parent.item)[too_early..]);
+            // Vectors add 64-bit numbers, but cannot multiply them.
+            match parent.quantity {
+                1 => cells.for_each(|(demand, lot)| *demand += lot),
+                quantity => cells.for_each(|(demand, lot)| *demand += quantity * lot),
+            }
+        }
+    }
+
     /// Works out what follows from the lead times. The error is an item needed before period 0.
     pub(crate) fn schedule(&mut self) -> Result<(), usize> {
         self.first_demand.clear();

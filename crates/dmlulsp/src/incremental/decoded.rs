@@ -127,15 +127,7 @@ impl Decoded {
         let (above, lots) = self.lots.split_at_mut(item * periods);
         let demand = &mut self.demand[item * periods..][..periods];
         demand.copy_from_slice(structure.demand(item));
-        for parent in structure.parents(item) {
-            let made = &above[parent.item * periods..][..periods][structure.lead_time(item).min(periods)..];
-            let cells = demand.iter_mut().zip(made);
-            // SSE2 adds 64-bit numbers two at a time, but cannot multiply them.
-            match parent.quantity {
-                1 => cells.for_each(|(demand, lot)| *demand += lot),
-                quantity => cells.for_each(|(demand, lot)| *demand += quantity * lot),
-            }
-        }
+        structure.add_parents_demand(item, demand, |parent| &above[parent * periods..][..periods]);
         let (mut stock, mut held, mut count) = (0, 0, 0);
         let words = demand.chunks(64).zip(lots[..periods].chunks_mut(64));
         for (index, (demand, lots)) in words.enumerate().rev() {

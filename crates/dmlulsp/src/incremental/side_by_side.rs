@@ -77,15 +77,8 @@ impl SideBySide {
         let (above, row) = self.cells.split_at_mut(item * periods);
         let row = &mut row[..periods];
         row.iter_mut().zip(structure.demand(item)).for_each(|(cell, &demand)| *cell = [demand; LANES]);
-        for parent in structure.parents(item) {
-            let made = &above[parent.item * periods..][..periods][structure.lead_time(item).min(periods)..];
-            let cells = row.as_flattened_mut().iter_mut().zip(made.as_flattened());
-            // Vectors add 64-bit numbers, but cannot multiply them.
-            match parent.quantity {
-                1 => cells.for_each(|(demand, lot)| *demand += lot),
-                quantity => cells.for_each(|(demand, lot)| *demand += quantity * lot),
-            }
-        }
+        let lots = |parent| above[parent * periods..][..periods].as_flattened();
+        structure.add_parents_demand_in_lanes(item, LANES, row.as_flattened_mut(), lots);
         // The period at hand is in the sign bit, from the last period back to the first.
         let first = bit_of(structure.first_demand(item));
         let mut starts = self.bits[item].map(|bits| ((bits | first) << (64 - periods)) as i64);

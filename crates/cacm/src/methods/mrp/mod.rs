@@ -77,10 +77,7 @@ pub(super) fn plan_alone<P: Respondent<Orders, Answer = Vec<i64>>>(negotiation: 
     let mut lots: Vec<Vec<i64>> = Vec::with_capacity(structure.items());
     for item in 0..structure.items() {
         let mut demand = structure.demand(item).to_vec();
-        for parent in structure.parents(item) {
-            let orders = lots[parent.item].iter().skip(structure.lead_time(item));
-            demand.iter_mut().zip(orders).for_each(|(demand, lot)| *demand += parent.quantity * lot);
-        }
+        structure.add_parents_demand(item, &mut demand, |parent| &lots[parent]);
         lots.push(negotiation.ask(structure.owner(item), Orders { item, demand }));
     }
     negotiation.start_from(&Encoding::from_fn(structure, |item, period| lots[item][period] > 0));

@@ -17,7 +17,6 @@
 use std::hint::select_unpredictable;
 
 use dmlulsp::{Cost, Encoding, Instance};
-use wide::i64x4;
 
 use super::periods::Periods;
 use super::prices::{Prices, STEP, padded};
@@ -146,17 +145,9 @@ impl<'a, const W: usize> Search<'a, W> {
                 *from = sum;
             }
         }
-        let lead_time = structure.lead_time(item).min(structure.periods());
-        let length = (structure.periods() - lead_time).next_multiple_of(STEP);
-        for parent in structure.parents(item) {
-            let output = self.output_from[parent.item * stride + lead_time..][..length].as_chunks::<STEP>().0;
-            for (demand, &output) in self.demand_from.as_chunks_mut::<STEP>().0.iter_mut().zip(output) {
-                let output = i64x4::from_array(output);
-                let needed =
-                    if parent.quantity == 1 { output } else { output * i64x4::splat(parent.quantity) };
-                *demand = (i64x4::from_array(*demand) + needed).to_array();
-            }
-        }
+        // The formula is linear, so it also holds for the sums from a period on.
+        let output_from = |parent| &self.output_from[parent * stride..][..structure.periods()];
+        structure.add_parents_demand(item, &mut self.demand_from, output_from);
     }
 
     /// Offers an item's bits after its first demand. Returns its new starts, and the vetoed bits.

@@ -95,14 +95,9 @@ fn derive<'a>(instance: &Instance, setups: impl Iterator<Item = &'a Lot<'a>>) ->
     setups.for_each(|lot| is_setup[lot.item * structure.periods() + lot.period] = lot.amount > 0);
     let mut plan = Plan::empty(structure);
     for (item, is_setup) in is_setup.chunks(structure.periods()).enumerate() {
-        let mut needed = 0;
+        let (demand, mut needed) = (plan.demand(structure, item), 0);
         for period in (0..structure.periods()).rev() {
-            let due = period.saturating_add(structure.lead_time(item));
-            let orders = structure
-                .parents(item)
-                .iter()
-                .filter_map(|parent| Some(parent.quantity * plan.lots(parent.item).get(due)?));
-            needed += structure.demand(item)[period] + orders.sum::<i64>();
+            needed += demand[period];
             if is_setup[period] {
                 plan.set(item, period, std::mem::take(&mut needed));
             }

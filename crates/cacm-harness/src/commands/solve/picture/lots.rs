@@ -74,15 +74,11 @@ fn thin_row(svg: &mut Svg, layout: &Layout, instance: &Instance, plan: &Plan, it
 /// For each period, whether some of the item is left at its end.
 fn has_stock(structure: &Structure, plan: &Plan, item: usize) -> Vec<bool> {
     let mut stock = 0;
-    let is_left = |period: usize| {
-        stock += plan.lots(item)[period] - structure.demand(item)[period];
-        for parent in structure.parents(item) {
-            let lot = plan.lots(parent.item).get(period.saturating_add(structure.lead_time(item)));
-            stock -= parent.quantity * lot.unwrap_or(&0);
-        }
+    let is_left = |(lot, demand): (&i64, i64)| {
+        stock += lot - demand;
         stock > 0
     };
-    (0..structure.periods()).map(is_left).collect()
+    plan.lots(item).iter().zip(plan.demand(structure, item)).map(is_left).collect()
 }
 
 /// Ways to write a quantity, from the exact one to the shortest: 12345, 12.3k and 12k.
