@@ -41,7 +41,7 @@ pub fn round(
         if deadline.has_passed() {
             return None;
         }
-        let demand = plan.demand(structure, item);
+        let demand = plan.demand(problem.structure, item);
         let (lots, _) = cheapest_lots(&demand, problem.setup[item], problem.holding[item], unit);
         for (period, lot) in lots.into_iter().enumerate() {
             plan.set(item, period, lot);

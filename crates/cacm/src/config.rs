@@ -3,9 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use dmlulsp::{Instance, Structure};
+use dmlulsp::{Instance, Rng, Structure};
 
-use crate::{Cheat, Description, Disclosure, Error, Method, Outcome, Settings, methods, protocol};
+use crate::{Cheat, Description, Disclosure, Error, Method, Negotiation, Outcome, Settings};
 
 /// A method with every parameter resolved.
 #[derive(Clone)]
@@ -18,13 +18,6 @@ pub struct Config {
 }
 
 impl Config {
-    /// One of the [`methods`](crate::methods()), with settings as pairs of key and value.
-    ///
-    /// A key that is not set gets its default for a structure of this size. Letter case is ignored.
-    pub fn new(method: &str, settings: &[(String, String)], structure: &Structure) -> Result<Config, Error> {
-        (methods::find(method)?.configure)(settings, structure)
-    }
-
     /// Like [`new`](Self::new), for a method that need not be in the registry.
     pub fn of<M: Method>(settings: &[(String, String)], structure: &Structure) -> Result<Config, Error> {
         let mut settings = Settings::new(M::NAME, settings)?;
@@ -122,7 +115,13 @@ impl<M: Method> Runnable for M {
         Method::cheat(self)
     }
 
+    /// The mediator draws from stream 0, and agent `a` from stream `a + 1`.
     fn run(&self, instance: &Instance, seed: u64, budget: u64) -> Outcome {
-        protocol::negotiate(self, instance, seed, budget)
+        let stream = |number: usize| Rng::for_run(instance.structure(), seed, number as u64);
+        let mut policy = self.policy_maker(instance.structure());
+        let mut negotiation =
+            Negotiation::new(instance, budget, |agent| policy(agent, stream(agent.number() + 1)));
+        self.mediate(&mut negotiation, &mut stream(0));
+        negotiation.finish()
     }
 }

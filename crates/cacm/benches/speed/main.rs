@@ -16,7 +16,7 @@ use dmlulsp::Class;
 
 use self::instances::Instances;
 use self::peers::{Peer, yardstick_seconds};
-use self::runs::{Job, METHODS, SETTLE, Timing};
+use self::runs::{Case, METHODS, SETTLE, Timing};
 
 const TABLES: [&str; 5] = ["methods", "settle", "yardstick", "limit", "memory"];
 
@@ -49,7 +49,7 @@ fn picked<T: Copy + Display>(choices: &[T], arguments: &[String]) -> Vec<T> {
     if named.is_empty() { choices.to_vec() } else { named }
 }
 
-/// Both builds take turns on the same jobs, and must end with the same results.
+/// Both builds take turns on the same cases, and must end with the same results.
 fn against_release(instances: &Instances, methods: &[&str], classes: &[Class]) {
     let mut release = std::env::var_os("CACM_RELEASED").map(Peer::start);
     println!("\nNanoseconds per generated solution, at the paper's budget with 2 and 5 agents.");
@@ -64,13 +64,13 @@ fn against_release(instances: &Instances, methods: &[&str], classes: &[Class]) {
         for &class in classes {
             let (mut time, mut released_time, mut solutions) = (0.0, 0.0, 0);
             for (index, agents) in instances.sample_with_agents(class) {
-                let job = Job { method: method.to_owned(), class, index, agents };
-                let timing = job.run(instances);
+                let case = Case { method: method.to_owned(), class, index, agents };
+                let timing = case.run(instances);
                 if let Some(release) = &mut release {
-                    let released = release.run(&job);
+                    let released = release.run(&case);
                     assert_eq!(
                         timing.digest, released.digest,
-                        "{job}: the result is not that of the release"
+                        "{case}: the result is not that of the release"
                     );
                     released_time += released.nanoseconds;
                 }
@@ -94,7 +94,7 @@ fn against_accord(instances: &Instances, classes: &[Class]) {
         let mut times = [0.0; 3];
         for (index, agents) in instances.sample_with_agents(class).step_by(3) {
             for (time, method) in times.iter_mut().zip(SETTLE.into_iter().chain(["accord"])) {
-                *time += Job { method: method.to_owned(), class, index, agents }.run(instances).nanoseconds;
+                *time += Case { method: method.to_owned(), class, index, agents }.run(instances).nanoseconds;
             }
         }
         print_row(&class.to_string(), times[..2].iter().map(|time| format!("{:.2}", time / times[2])));
@@ -117,7 +117,7 @@ fn against_yardstick(instances: &Instances, classes: &[Class]) {
                     1e3 * yardstick_seconds(&program, agents, &turn.iter().map(file).collect::<Vec<_>>());
                 for &index in turn {
                     ours +=
-                        Job { method: "cacm".to_owned(), class, index, agents }.run(instances).nanoseconds
+                        Case { method: "cacm".to_owned(), class, index, agents }.run(instances).nanoseconds
                             / 1e6;
                 }
             }
@@ -133,13 +133,13 @@ fn against_yardstick(instances: &Instances, classes: &[Class]) {
 fn memory(instances: &Instances, methods: &[&str]) {
     let mut worker = Peer::start(std::env::current_exe().expect("the program knows its own path"));
     let index = instances.sample(Class::Large).last().expect("a sample is not empty");
-    let jobs = methods.iter().chain(&SETTLE).map(|&method| Job {
+    let cases = methods.iter().chain(&SETTLE).map(|&method| Case {
         method: method.to_owned(),
         class: Class::Large,
         index,
         agents: 5,
     });
-    let peak = jobs.map(|job| worker.run(&job)).map(|Timing { peak_kilobytes, .. }| peak_kilobytes).max();
+    let peak = cases.map(|case| worker.run(&case)).map(|Timing { peak_kilobytes, .. }| peak_kilobytes).max();
     match peak {
         Some(1..) => println!(
             "\nA process with all instances that has run these methods on class l peaks at {:.0} MB.",

@@ -8,12 +8,12 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 use dmlulsp::Class;
 
 use crate::instances::Instances;
-use crate::runs::{Job, Timing, scheduled_nanoseconds};
+use crate::runs::{Case, Timing, scheduled_nanoseconds};
 
 /// The argument that makes this program a [`Peer`].
 pub const SERVE: &str = "--serve";
 
-/// A build of this program in another process. It answers each line with a job by one with a timing.
+/// A build of this program in another process. It answers each line with a case by one with a timing.
 pub struct Peer {
     child: Child,
     answers: BufReader<ChildStdout>,
@@ -28,13 +28,13 @@ impl Peer {
         Peer { child, answers }
     }
 
-    pub fn run(&mut self, job: &Job) -> Timing {
+    pub fn run(&mut self, case: &Case) -> Timing {
         let mut answer = String::new();
-        writeln!(self.child.stdin.as_ref().expect("it was piped"), "{job}").expect("the peer is running");
+        writeln!(self.child.stdin.as_ref().expect("it was piped"), "{case}").expect("the peer is running");
         self.answers.read_line(&mut answer).expect("the peer is running");
         let numbers: Vec<u64> = answer.split_whitespace().flat_map(str::parse).collect();
         let [nanoseconds, solutions, digest, peak_kilobytes] = numbers[..] else {
-            panic!("{job}: the peer answered {answer:?}")
+            panic!("{case}: the peer answered {answer:?}")
         };
         Timing { nanoseconds: nanoseconds as f64, solutions, digest, peak_kilobytes }
     }
@@ -51,16 +51,16 @@ impl Drop for Peer {
 pub fn serve() {
     let instances = Instances::load();
     for line in std::io::stdin().lines().map_while(Result::ok) {
-        let job = parse(&line).unwrap_or_else(|| panic!("{line:?} is no job"));
-        let Timing { nanoseconds, solutions, digest, peak_kilobytes } = job.run(&instances);
+        let case = parse(&line).unwrap_or_else(|| panic!("{line:?} is no case"));
+        let Timing { nanoseconds, solutions, digest, peak_kilobytes } = case.run(&instances);
         println!("{nanoseconds:.0} {solutions} {digest} {peak_kilobytes}");
     }
 }
 
-fn parse(line: &str) -> Option<Job> {
+fn parse(line: &str) -> Option<Case> {
     let [method, class, index, agents] = line.split(' ').collect::<Vec<_>>()[..] else { return None };
     let class = Class::ALL.into_iter().find(|other| other.to_string() == class)?;
-    Some(Job { method: method.to_owned(), class, index: index.parse().ok()?, agents: agents.parse().ok()? })
+    Some(Case { method: method.to_owned(), class, index: index.parse().ok()?, agents: agents.parse().ok()? })
 }
 
 /// Runs `PROGRAM cacm AGENTS equal 1 FILE...`, which prints a line for each file that ends in the

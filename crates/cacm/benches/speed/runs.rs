@@ -16,7 +16,7 @@ pub const METHODS: [&str; 8] = ["accord", "aco", "sa", "es", "sweep=period", "ex
 /// `settle` and its other disclosure. The first release lacks them, so they are set against `accord`.
 pub const SETTLE: [&str; 2] = ["settle", "disclose=bids"];
 
-pub struct Job {
+pub struct Case {
     pub method: String,
     pub class: Class,
     pub index: usize,
@@ -32,7 +32,7 @@ pub struct Timing {
     pub peak_kilobytes: u64,
 }
 
-impl Job {
+impl Case {
     pub fn run(&self, instances: &Instances) -> Timing {
         let instance = instances.get(self.class, self.index, self.agents);
         let structure = instance.structure();
@@ -58,7 +58,7 @@ impl Job {
     }
 }
 
-impl fmt::Display for Job {
+impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} {} {} {}", self.method, self.class, self.index, self.agents)
     }

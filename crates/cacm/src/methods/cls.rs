@@ -1,10 +1,9 @@
 //! `cls`: the collaborative local search on its own.
 
+use cacm::{Agent, Description, Disclosed, Disclosure, Error, Method, Negotiation, NoLoss, Settings, Sweep};
 use dmlulsp::{Rng, Structure};
 
 use super::effort::{mean_reach, whole_steps};
-use crate::protocol::Sweep;
-use crate::{Agent, Description, Disclosed, Disclosure, Error, Method, Negotiation, NoLoss, Settings};
 
 /// Sweeps again and again, from all ones.
 pub(super) struct Cls(Sweep);

@@ -2,11 +2,11 @@
 //!
 //! docs/rivals.md says which parts are known and which are our choices.
 
+use cacm::{Agent, Description, Disclosed, Disclosure, Error, Method, Negotiation, NoLoss, Settings};
 use dmlulsp::{Class, Rng, Structure};
 
 use super::effort::{mean_reach, whole_steps};
 use super::mutation::{Mutation, random_bit};
-use crate::{Agent, Description, Disclosed, Disclosure, Error, Method, Negotiation, NoLoss, Settings};
 
 pub(super) struct Es {
     mutation: Mutation,

@@ -40,15 +40,24 @@ struct AddingAMethod;
 
 type Configure = fn(&[(String, String)], &Structure) -> Result<Config, Error>;
 
-pub(crate) struct Entry {
+struct Entry {
     name: &'static str,
     description: Description,
-    pub(crate) configure: Configure,
+    configure: Configure,
 }
 
 impl Entry {
     const fn of<M: Method>() -> Entry {
         Entry { name: M::NAME, description: M::DESCRIPTION, configure: Config::of::<M> }
+    }
+}
+
+impl Config {
+    /// One of the [`methods`](crate::methods()), with settings as pairs of key and value.
+    ///
+    /// A key that is not set gets its default for a structure of this size. Letter case is ignored.
+    pub fn new(method: &str, settings: &[(String, String)], structure: &Structure) -> Result<Config, Error> {
+        (find(method)?.configure)(settings, structure)
     }
 }
 
@@ -62,7 +71,7 @@ pub fn describe(method: &str) -> Option<Description> {
     find(method).ok().map(|entry| entry.description)
 }
 
-pub(crate) fn find(name: &str) -> Result<&'static Entry, Error> {
+fn find(name: &str) -> Result<&'static Entry, Error> {
     REGISTRY.iter().find(|entry| same(entry.name, name)).ok_or_else(|| {
         let (known, hint) = (listed(methods(), "and"), suggestion(name, methods()));
         Error::new(format!("there is no method {} (there are {known}){hint}", quoted(name)))

@@ -1,8 +1,7 @@
 //! The random start and the random changes that `sa` and `es` share.
 
+use cacm::{Error, Negotiation, Policy, Settings};
 use dmlulsp::{Encoding, Rng, Structure};
-
-use crate::{Error, Negotiation, Policy, Settings};
 
 pub(super) struct Mutation {
     flips: usize,

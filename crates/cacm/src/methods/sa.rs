@@ -4,12 +4,14 @@
 
 use std::ops::Bound::{Excluded, Included};
 
+use cacm::{
+    Agent, Description, Disclosed, Disclosure, Error, Method, Negotiation, Offer, Policy, Settings,
+    metropolis,
+};
 use dmlulsp::{Cost, Rng, Structure};
 
 use super::effort::mean_reach;
-use super::metropolis::metropolis;
 use super::mutation::{Mutation, random_bit};
-use crate::{Agent, Description, Disclosed, Disclosure, Error, Method, Negotiation, Offer, Policy, Settings};
 
 /// The share of the budget in which the agents refuse and note their losses, and the most that each keeps.
 const SAMPLING: f64 = 0.02;

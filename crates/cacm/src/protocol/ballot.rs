@@ -69,7 +69,7 @@ impl<P: Policy> Negotiation<'_, P> {
     }
 
     /// [Nominates](Self::nominate) several changes in their order, which can be faster than one by one.
-    pub(crate) fn nominate_all(&mut self, changes: &[Vec<(usize, usize)>]) {
+    pub fn nominate_all(&mut self, changes: &[Vec<(usize, usize)>]) {
         self.solutions += changes.len() as u64;
         self.tried = Tried::Nothing;
         let Ballot { candidates, flips, costs, .. } = &mut self.ballot;

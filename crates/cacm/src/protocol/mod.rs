@@ -9,7 +9,7 @@ mod terms;
 mod trace;
 mod voting;
 
-use dmlulsp::{Cost, Decoded, Encoding, Evaluator, Instance, Rng, Structure};
+use dmlulsp::{Cost, Decoded, Encoding, Evaluator, Instance, Structure};
 
 pub use self::agent::{Agent, NoLoss, Offer, Policy};
 use self::ballot::Ballot;
@@ -20,7 +20,6 @@ use self::sweep::ItemSweep;
 pub use self::sweep::Sweep;
 pub use self::terms::{Listener, Respondent};
 use self::trace::Trace;
-use crate::Method;
 
 /// The mediator's side of a run: the public data, the agreed plan, and ways to ask for votes.
 ///
@@ -62,19 +61,9 @@ enum Tried {
     Candidate(usize),
 }
 
-/// Runs a method. The mediator draws from stream 0, and agent `a` from stream `a + 1`.
-pub(crate) fn negotiate<M: Method>(method: &M, instance: &Instance, seed: u64, budget: u64) -> Outcome {
-    let stream = |number: usize| Rng::for_run(instance.structure(), seed, number as u64);
-    let mut policy = method.policy_maker(instance.structure());
-    let mut negotiation =
-        Negotiation::new(instance, budget, |agent| policy(agent, stream(agent.number() + 1)));
-    method.mediate(&mut negotiation, &mut stream(0));
-    negotiation.finish()
-}
-
 impl<'a, P: Policy> Negotiation<'a, P> {
     /// Opens a negotiation, with a policy for each agent. [`solve`](crate::solve) does that for a
-    /// [`Method`]; this is for a referee whose mediator is not one.
+    /// [`Method`](crate::Method); this is for a referee whose mediator is not one.
     pub fn new(instance: &'a Instance, budget: u64, policy: impl FnMut(Agent<'_>) -> P) -> Self {
         let structure = instance.structure();
         Negotiation {
@@ -96,7 +85,7 @@ impl<'a, P: Policy> Negotiation<'a, P> {
         }
     }
 
-    /// Ends the negotiation and opens the books. A [`Method`]'s mediator only borrows its
+    /// Ends the negotiation and opens the books. A [`Method`](crate::Method)'s mediator only borrows its
     /// negotiation, and so cannot call this.
     pub fn finish(self) -> Outcome {
         let Negotiation { instance, agreed, solutions, trace, payments, overruled, free_questions, .. } =

@@ -7,11 +7,11 @@ mod graph;
 
 use std::ops::Bound::{Excluded, Included};
 
+use cacm::{Agent, Description, Disclosed, Disclosure, Error, Method, Negotiation, NoLoss, Settings};
 use dmlulsp::{Rng, Structure};
 
 use self::ants::Graphs;
 use super::effort::{mean_reach, whole_steps};
-use crate::{Agent, Description, Disclosed, Disclosure, Error, Method, Negotiation, NoLoss, Settings};
 
 pub(super) struct Aco {
     ants: usize,

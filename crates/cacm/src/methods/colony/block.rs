@@ -17,7 +17,7 @@
 
 use dmlulsp::Rng;
 
-use super::pheromone::Rule;
+use super::pheromone::Update;
 
 pub(super) const CELLS: usize = 64;
 
@@ -50,8 +50,8 @@ pub(super) struct Block {
 
 impl Block {
     /// The start: the path is all ones, and nearly all pheromone leads there.
-    pub(super) fn new(rule: Rule) -> Block {
-        let nodes = Nodes { keep: [rule.max - rule.min; CELLS], turn: [rule.min; CELLS] };
+    pub(super) fn new(update: Update) -> Block {
+        let nodes = Nodes { keep: [update.max - update.min; CELLS], turn: [update.min; CELLS] };
         Block { on_path: nodes.clone(), off_path: nodes }
     }
 
@@ -77,9 +77,9 @@ impl Block {
     }
 
     #[inline(always)]
-    pub(super) fn update(&mut self, rule: Rule) {
-        self.on_path.keep.iter_mut().for_each(|edge| *edge = rule.reinforce(*edge));
-        self.on_path.turn.iter_mut().for_each(|edge| *edge = rule.evaporate(*edge));
+    pub(super) fn update(&mut self, update: Update) {
+        self.on_path.keep.iter_mut().for_each(|edge| *edge = update.reinforce(*edge));
+        self.on_path.turn.iter_mut().for_each(|edge| *edge = update.evaporate(*edge));
     }
 
     /// Moves the path. Where a cell's bit is `inverted` its edges swap roles, and where the bit

@@ -12,14 +12,14 @@
 
 use std::hint::select_unpredictable;
 
+use cacm_cpu::with_modern_instructions;
 use dmlulsp::{Encoding, Rng, Structure};
 
 use super::block::{Block, CELLS, resolve};
-use super::pheromone::Rule;
-use cacm_cpu::with_modern_instructions;
+use super::pheromone::Update;
 
 pub(super) struct SearchGraph {
-    rule: Rule,
+    update: Update,
     items: usize,
     periods: usize,
     /// By block, the agreed plan's bits.
@@ -36,18 +36,18 @@ pub(super) struct SearchGraph {
 
 impl SearchGraph {
     /// Section 3.3: the graph with its first pheromone, and all ones as the path.
-    pub(super) fn new(structure: &Structure, rule: Rule, rng: &mut Rng) -> SearchGraph {
+    pub(super) fn new(structure: &Structure, update: Update, rng: &mut Rng) -> SearchGraph {
         let (items, periods) = (structure.items(), structure.periods());
         let blocks = (items * periods).div_ceil(CELLS);
         SearchGraph {
-            rule,
+            update,
             items,
             periods,
             path: vec![!0; blocks],
-            blocks: vec![Block::new(rule); blocks],
-            unsettled: vec![rule.ballots_to_settle; blocks],
+            blocks: vec![Block::new(update); blocks],
+            unsettled: vec![update.ballots_to_settle; blocks],
             new_path: vec![0; blocks + 1],
-            gap: geometric(rule.settled_chance, rng),
+            gap: geometric(update.settled_chance, rng),
             turns: Vec::new(),
         }
     }
@@ -76,7 +76,7 @@ impl SearchGraph {
             || {
                 for (block, unsettled) in self.blocks.iter_mut().zip(&mut self.unsettled) {
                     if *unsettled > 0 {
-                        block.update(self.rule);
+                        block.update(self.update);
                         *unsettled -= 1;
                     }
                 }
@@ -98,7 +98,7 @@ impl SearchGraph {
             if by_gap {
                 // No turn before the gap's end, one there, and the block's own draws after it.
                 on_path = (on_path >> self.gap | 1) << self.gap;
-                self.gap = geometric(self.rule.settled_chance, rng);
+                self.gap = geometric(self.update.settled_chance, rng);
             }
             let mut turns = resolve(on_path, off_path, enters_off_path);
             enters_off_path = turns >> (CELLS - 1) == 1;
@@ -136,7 +136,7 @@ impl SearchGraph {
             let inverted = std::mem::replace(path, new_path) ^ new_path;
             if inverted | carry != 0 {
                 block.reroute(inverted, inverted << 1 | carry);
-                *unsettled = self.rule.ballots_to_settle;
+                *unsettled = self.update.ballots_to_settle;
             }
             carry = inverted >> (CELLS - 1);
         }

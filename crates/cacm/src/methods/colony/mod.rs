@@ -16,11 +16,11 @@ mod pheromone;
 #[cfg(test)]
 mod tests;
 
+use cacm::{Negotiation, NoLoss, Sweep};
 use dmlulsp::{Encoding, Rng, Structure};
 
 use self::graph::SearchGraph;
 use self::pheromone::Pheromone;
-use crate::{Negotiation, NoLoss, Sweep};
 
 pub(super) type Cacm = Colony<true>;
 pub(super) type CacmEx = Colony<false>;

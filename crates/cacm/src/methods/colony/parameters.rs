@@ -1,11 +1,11 @@
 //! The keys of `cacm` and `cacm-ex`, and what the harness needs to know of the two methods.
 
+use cacm::{Agent, Description, Disclosed, Disclosure, Error, Method, Negotiation, NoLoss, Settings, Sweep};
 use dmlulsp::{Rng, Structure};
 
+use super::super::cls::sweep_effort;
+use super::super::effort::{mean_reach, whole_steps};
 use super::{Colony, Pheromone, Voting};
-use crate::methods::cls::sweep_effort;
-use crate::methods::effort::{mean_reach, whole_steps};
-use crate::{Agent, Description, Disclosed, Disclosure, Error, Method, Negotiation, NoLoss, Settings, Sweep};
 
 /// A ballot's encodings may take a gigabyte at most.
 const BALLOT_WORDS: usize = 1 << 27;

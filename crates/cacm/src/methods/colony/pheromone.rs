@@ -11,9 +11,8 @@
 
 use std::ops::Bound::{Excluded, Included};
 
+use cacm::{Error, Settings};
 use dmlulsp::{Class, Structure};
-
-use crate::{Error, Settings};
 
 /// The parameters of the pheromone rule.
 #[derive(Clone, Copy, Debug)]
@@ -43,14 +42,14 @@ impl Pheromone {
     }
 
     /// The rule applied so many times at once.
-    pub(super) fn times(self, updates: u64) -> Rule {
+    pub(super) fn times(self, updates: u64) -> Update {
         let Pheromone { min, max, rho, sigma } = self;
         let log_kept = updates as f64 * libm::log1p(-rho);
         let gain = sigma * max * (-libm::expm1(log_kept) / rho);
         let limit = (sigma * max / rho).min(max);
         // From then on, what is left of a node's past is below the precision of τmin.
         let ballots = libm::log(f64::from(f32::EPSILON) * min / max) / log_kept;
-        Rule {
+        Update {
             min: min as f32,
             max: max as f32,
             kept: libm::exp(log_kept) as f32,
@@ -63,7 +62,7 @@ impl Pheromone {
 
 /// One ballot's update of the nodes on the agreed plan's path.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Rule {
+pub(super) struct Update {
     pub(super) min: f32,
     pub(super) max: f32,
     kept: f32,
@@ -75,7 +74,7 @@ pub(super) struct Rule {
 }
 
 // Comparisons, since `f32::min` and `max` treat NaN in a way that takes several instructions.
-impl Rule {
+impl Update {
     /// The edge that the agreed plan takes.
     #[inline]
     pub(super) fn reinforce(self, pheromone: f32) -> f32 {

@@ -1,13 +1,13 @@
 //! The ants against the search graph as printed, and whole runs against a straightforward CACM.
 
+use cacm::Sweep;
+use cacm::specification::{SearchGraph, borda_maximin, cells, complete_approval, local_search, rawls};
+use cacm::{Config, solve};
 use cacm_testing::irregular;
 use dmlulsp::{Encoding, Instance, Rng, Structure, evaluate};
 
 use super::graph::SearchGraph as Tuned;
 use super::pheromone::Pheromone;
-use crate::protocol::Sweep;
-use crate::specification::{SearchGraph, borda_maximin, cells, complete_approval, local_search, rawls};
-use crate::{Config, solve};
 
 const PAPER: Pheromone = Pheromone { min: 1.0, max: 100.0, rho: 0.05, sigma: 0.05 };
 

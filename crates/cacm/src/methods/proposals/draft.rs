@@ -31,7 +31,7 @@ use std::ops::Range;
 use cacm::{ItemChange, Negotiation, Policy};
 use dmlulsp::{Decoded, Structure};
 
-use super::lots::{Effect, Rule};
+use super::lots::{Effect, LotRule};
 use super::stock::parts;
 
 /// What an item whose lots only move counts for when stock is shared, where a setup counts 1.
@@ -40,13 +40,13 @@ const MOVED: f64 = 0.01;
 /// The three steps of drafting. `plain` does them for any horizon, and `short` faster for up to 64 periods.
 pub(super) trait Drafter {
     /// Tries new lots for a stretch of an item at which the change starts. They count only if [`enter`](Self::enter) follows.
-    fn cut(&mut self, agreed: &Decoded, item: usize, stretch: Range<usize>, rule: Rule) -> Effect;
+    fn cut(&mut self, agreed: &Decoded, item: usize, stretch: Range<usize>, rule: LotRule) -> Effect;
 
     /// Makes the last cut part of the draft, and passes its extra demand on to the item's components.
     fn enter(&mut self, agreed: &Decoded, draft: &mut Draft);
 
     /// Cuts and enters, parents first, every item that has extra demand.
-    fn carry_down(&mut self, agreed: &Decoded, draft: &mut Draft, rule: impl Fn(usize) -> Rule);
+    fn carry_down(&mut self, agreed: &Decoded, draft: &mut Draft, rule: impl Fn(usize) -> LotRule);
 }
 
 /// What a change does to one agent's items. It follows from public data.

@@ -21,12 +21,12 @@ use dmlulsp::Decoded;
 /// In a longer stretch only about so many new periods may start a lot, which bounds the work.
 const CHOICES: usize = 64;
 
-/// Stands for no period in a [`Rule`].
+/// Stands for no period in a [`LotRule`].
 pub(super) const NONE: usize = usize::MAX;
 
 /// How to cut. The stretch's first period always starts a lot.
 #[derive(Clone, Copy)]
-pub(super) struct Rule {
+pub(super) struct LotRule {
     /// The stock that a lot must save to be worth its setup, if the agreed plan has it and if not.
     pub(super) keep: f64,
     pub(super) add: f64,
@@ -35,10 +35,10 @@ pub(super) struct Rule {
     pub(super) ban: usize,
 }
 
-impl Rule {
+impl LotRule {
     /// Lots as the threshold says, with those of the agreed plan made cheaper by a share `inertia`.
-    pub(super) fn by(threshold: f64, inertia: f64) -> Rule {
-        Rule { keep: threshold * (1.0 - inertia), add: threshold, must: NONE, ban: NONE }
+    pub(super) fn by(threshold: f64, inertia: f64) -> LotRule {
+        LotRule { keep: threshold * (1.0 - inertia), add: threshold, must: NONE, ban: NONE }
     }
 }
 
@@ -79,7 +79,7 @@ impl Cutter {
         item: usize,
         stretch: Range<usize>,
         extra: &[i64],
-        rule: Rule,
+        rule: LotRule,
     ) -> Effect {
         let Cutter { starts, lots } = self;
         // A period that may start no lot hands its demand to the start before it.

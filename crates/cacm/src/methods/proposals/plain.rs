@@ -7,7 +7,7 @@ use std::ops::Range;
 use dmlulsp::{Decoded, Structure};
 
 use super::draft::{Draft, Drafter};
-use super::lots::{Cutter, Effect, Rule, next_after, setup_before};
+use super::lots::{Cutter, Effect, LotRule, next_after, setup_before};
 
 pub(super) struct PlainDrafter<'a> {
     structure: &'a Structure,
@@ -33,7 +33,7 @@ impl<'a> PlainDrafter<'a> {
 }
 
 impl Drafter for PlainDrafter<'_> {
-    fn cut(&mut self, agreed: &Decoded, item: usize, stretch: Range<usize>, rule: Rule) -> Effect {
+    fn cut(&mut self, agreed: &Decoded, item: usize, stretch: Range<usize>, rule: LotRule) -> Effect {
         let periods = self.structure.periods();
         let extra = &self.extra[item * periods..][..periods];
         let effect = self.cutter.cut(agreed, item, stretch.clone(), extra, rule);
@@ -69,7 +69,7 @@ impl Drafter for PlainDrafter<'_> {
         }
     }
 
-    fn carry_down(&mut self, agreed: &Decoded, draft: &mut Draft, rule: impl Fn(usize) -> Rule) {
+    fn carry_down(&mut self, agreed: &Decoded, draft: &mut Draft, rule: impl Fn(usize) -> LotRule) {
         // A parent has a lower number than its components.
         while let Some((item, (first, last))) = self.waiting.pop_first() {
             let setups = agreed.setups().row(item);

@@ -5,7 +5,7 @@ use std::hint::select_unpredictable as select;
 use dmlulsp::{Decoded, Rng, Structure};
 
 use super::draft::{Draft, Drafter};
-use super::lots::{Effect, NONE, Rule, next_after, setup_before};
+use super::lots::{Effect, LotRule, NONE, next_after, setup_before};
 
 /// The first thresholds, in periods of each item's mean demand.
 const FIRST_THRESHOLD: f64 = 8.0;
@@ -91,7 +91,8 @@ impl<'a> Proposer<'a> {
         let joint = rng.chance(JOINT * (1.0 - progress)) && self.move_end_items(drafter, agreed, rng);
         let root = (!joint).then(|| self.move_one_item(drafter, agreed, rng));
         let factor = jitter(CARRY_JITTER, rng);
-        drafter.carry_down(agreed, &mut self.draft, |item| Rule::by(self.thresholds[item] * factor, INERTIA));
+        drafter
+            .carry_down(agreed, &mut self.draft, |item| LotRule::by(self.thresholds[item] * factor, INERTIA));
         root
     }
 
@@ -119,7 +120,8 @@ impl<'a> Proposer<'a> {
             let start = some_steps(period, rng, |period| setup_before(setups, period));
             let end = some_steps(period, rng, |period| next_after(setups, period, periods));
             let (must, ban) = select(agreed.lot(item, period) > 0, (NONE, period), (period, NONE));
-            let rule = Rule { must, ban, ..Rule::by(self.thresholds[item] * jitter(ROOT_JITTER, rng), 0.0) };
+            let rule =
+                LotRule { must, ban, ..LotRule::by(self.thresholds[item] * jitter(ROOT_JITTER, rng), 0.0) };
             let effect = drafter.cut(agreed, item, start..end, rule);
             let regret = effect.stock as f64 / self.thresholds[item] + effect.setups as f64;
             // One that the threshold favours passes. One that looks a setup worse passes one time in four.
@@ -142,7 +144,7 @@ impl<'a> Proposer<'a> {
             true => ([NONE, NONE, period - 1, period + 1][rng.below(4)], period),
             false => (period, NONE),
         };
-        let rule = Rule { must, ban, ..Rule::by(NEVER, 0.0) };
+        let rule = LotRule { must, ban, ..LotRule::by(NEVER, 0.0) };
         for &item in &self.end_items {
             if period > self.structure.first_demand(item) && (agreed.lot(item, period) > 0) == set {
                 let setups = agreed.setups().row(item);

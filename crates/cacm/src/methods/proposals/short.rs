@@ -11,7 +11,7 @@ use std::ops::Range;
 use dmlulsp::{Decoded, Structure};
 
 use super::draft::{Draft, Drafter};
-use super::lots::{Effect, Rule, next_after, setup_before};
+use super::lots::{Effect, LotRule, next_after, setup_before};
 
 /// The longest horizon.
 pub(super) const PERIODS: usize = 64;
@@ -81,7 +81,7 @@ impl<'a> ShortDrafter<'a> {
         agreed: &Decoded,
         item: usize,
         stretch: Range<usize>,
-        rule: Rule,
+        rule: LotRule,
         touched: Option<u64>,
     ) {
         let within = !0 << stretch.start & !0 >> (PERIODS - stretch.end);
@@ -145,7 +145,7 @@ impl<'a> ShortDrafter<'a> {
 
 impl Drafter for ShortDrafter<'_> {
     #[inline(always)]
-    fn cut(&mut self, agreed: &Decoded, item: usize, stretch: Range<usize>, rule: Rule) -> Effect {
+    fn cut(&mut self, agreed: &Decoded, item: usize, stretch: Range<usize>, rule: LotRule) -> Effect {
         self.cut_with(agreed, item, stretch, rule, None);
         self.last_cut.effect
     }
@@ -156,7 +156,7 @@ impl Drafter for ShortDrafter<'_> {
     }
 
     #[inline(never)]
-    fn carry_down(&mut self, agreed: &Decoded, draft: &mut Draft, rule: impl Fn(usize) -> Rule) {
+    fn carry_down(&mut self, agreed: &Decoded, draft: &mut Draft, rule: impl Fn(usize) -> LotRule) {
         for word in 0..self.waiting.len() {
             while let Some(bit) = members(self.waiting[word]).next() {
                 self.waiting[word] &= self.waiting[word] - 1;
@@ -173,7 +173,7 @@ impl Drafter for ShortDrafter<'_> {
 
 /// The recursion of `lots`, over starts of which the last marks the stretch's end.
 #[inline(always)]
-fn choose_lots(starts: &mut [Start], old_setups: u64, rule: Rule) {
+fn choose_lots(starts: &mut [Start], old_setups: u64, rule: LotRule) {
     let setup = [rule.add, rule.keep];
     for first in (0..starts.len() - 1).rev() {
         let period = starts[first].period;

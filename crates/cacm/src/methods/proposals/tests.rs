@@ -3,7 +3,7 @@
 use cacm_testing::irregular;
 use dmlulsp::{Builder, Class, Encoding, Evaluator, Instance, generate, generate_class};
 
-use super::lots::Rule;
+use super::lots::LotRule;
 use super::*;
 
 #[test]
@@ -17,9 +17,9 @@ fn the_worked_example_holds() {
     let evaluator = Evaluator::new(&instance, &agreed);
 
     let (mut drafter, mut draft) = (PlainDrafter::new(structure), Draft::new(structure));
-    drafter.cut(evaluator.decoded(), bike, 0..3, Rule { ban: 1, ..Rule::by(15.0, 0.0) });
+    drafter.cut(evaluator.decoded(), bike, 0..3, LotRule { ban: 1, ..LotRule::by(15.0, 0.0) });
     drafter.enter(evaluator.decoded(), &mut draft);
-    drafter.carry_down(evaluator.decoded(), &mut draft, |_| Rule::by(19.0, 0.0));
+    drafter.carry_down(evaluator.decoded(), &mut draft, |_| LotRule::by(19.0, 0.0));
     assert_eq!(draft.flips(), [(bike, 1), (frame, 1), (frame, 2)]);
     let impact = |setups, stock| Impact { setups, stock, items: 1 };
     assert_eq!(draft.impacts(), [impact(-1, 20.0), impact(0, -10.0)]);

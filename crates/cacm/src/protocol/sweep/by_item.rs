@@ -16,12 +16,12 @@
 
 use std::hint::select_unpredictable;
 
+use cacm_cpu::with_modern_instructions;
 use dmlulsp::{Cost, Encoding, Instance};
 
 use super::periods::Periods;
 use super::prices::{Prices, STEP, padded};
 use super::setups::Setups;
-use cacm_cpu::with_modern_instructions;
 
 /// The sweep by item, for any horizon.
 pub(in crate::protocol) struct ItemSweep<'a>(Box<dyn Improve + Send + Sync + 'a>);
