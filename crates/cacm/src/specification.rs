@@ -132,7 +132,7 @@ impl<'a> SearchGraph<'a> {
 }
 
 /// Every item and period, in the order of the search graph.
-pub(crate) fn cells(structure: &Structure) -> Vec<(usize, usize)> {
+fn cells(structure: &Structure) -> Vec<(usize, usize)> {
     (0..structure.items())
         .flat_map(|item| (0..structure.periods()).map(move |period| (item, period)))
         .collect()

@@ -19,6 +19,7 @@ mod mutation;
 #[path = "../src/methods/proposals/mod.rs"]
 mod proposals;
 #[path = "../src/methods/sa.rs"]
+#[expect(dead_code, reason = "it also offers its agent to other crates")]
 mod sa;
 #[path = "../src/methods/settle/mod.rs"]
 mod settle;

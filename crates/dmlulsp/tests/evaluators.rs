@@ -64,6 +64,17 @@ fn so_they_do_on_each_shape_of_the_bill_of_materials() {
     wander(&generate(40, 9, 1).unwrap().with_agents(40, Split::Equal).unwrap(), &mut Rng::new(1));
 }
 
+/// With so many agents, a trial lists those that it touches.
+#[test]
+fn so_they_do_with_an_agent_for_each_of_many_items() {
+    for (seed, periods) in [(1, 5), (2, 12), (3, 70)] {
+        for instance in [irregular(140, periods, seed), generate(200, periods.max(12), seed).unwrap()] {
+            let agents = instance.structure().items();
+            wander(&instance.with_agents(agents, Split::Equal).unwrap(), &mut Rng::new(seed));
+        }
+    }
+}
+
 #[test]
 fn the_generator_gives_rand_the_same_stream() {
     use rand::Rng as _;

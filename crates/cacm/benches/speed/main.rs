@@ -4,6 +4,7 @@
 //! use only what they offered. docs/measurements.md has the figures and names the variables.
 //! Arguments pick tables, methods and classes: `scripts/bench.sh methods sa es l`.
 
+mod growth;
 mod instances;
 mod limit;
 mod peers;
@@ -18,7 +19,7 @@ use self::instances::Instances;
 use self::peers::{Peer, yardstick_seconds};
 use self::runs::{Case, METHODS, SETTLE, Timing};
 
-const TABLES: [&str; 5] = ["methods", "settle", "yardstick", "limit", "memory"];
+const TABLES: [&str; 6] = ["methods", "settle", "yardstick", "limit", "growth", "memory"];
 
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -38,6 +39,7 @@ fn main() {
             "settle" => against_accord(&instances, &classes),
             "yardstick" => against_yardstick(&instances, &classes),
             "limit" => limit::print(&instances, &classes),
+            "growth" => growth::print(),
             _ => memory(&instances, &methods),
         }
     }

@@ -49,8 +49,9 @@ impl Method for Cls {
 /// The nanoseconds that a sweep takes for each solution, fitted to the benchmark.
 pub(super) fn sweep_effort(structure: &Structure, sweep: Sweep) -> f64 {
     let arcs: usize = (0..structure.items()).map(|item| structure.components(item).len()).sum();
-    match sweep {
-        Sweep::ByItem => 10.0 + 8.0 * arcs as f64 / structure.items() as f64,
-        Sweep::ByPeriod => 10.0 + 19.0 * mean_reach(structure),
+    if sweep == Sweep::ByItem {
+        10.0 + 8.0 * arcs as f64 / structure.items() as f64
+    } else {
+        10.0 + 19.0 * mean_reach(structure)
     }
 }

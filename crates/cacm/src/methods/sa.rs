@@ -109,6 +109,14 @@ impl Annealer {
         Annealer { quota, losses: Vec::new(), range: None, temperature: 0.0, stage_end: 0.0, rng }
     }
 
+    #[inline]
+    fn accepts_loss(&mut self, loss: f64, progress: f64) -> bool {
+        if progress >= self.stage_end && !self.begin_stage(loss, progress) {
+            return false;
+        }
+        metropolis(&mut self.rng, loss, self.temperature)
+    }
+
     /// Sets the next stage's temperature. While the agent still samples losses, it notes this one
     /// and returns false.
     #[cold]
@@ -129,14 +137,7 @@ impl Annealer {
 impl Policy for Annealer {
     #[inline]
     fn vote(&mut self, offer: Offer) -> bool {
-        if offer.change <= Cost::ZERO {
-            return true;
-        }
-        let loss = offer.change.units() as f64;
-        if offer.progress >= self.stage_end && !self.begin_stage(loss, offer.progress) {
-            return false;
-        }
-        metropolis(&mut self.rng, loss, self.temperature)
+        offer.change <= Cost::ZERO || self.accepts_loss(offer.change.units() as f64, offer.progress)
     }
 }
 
@@ -161,9 +162,8 @@ mod tests {
             let mut agent = Annealer::new(Quota { start: 0.5, end: 0.1 }, Rng::new(1));
             let mut losses = Rng::new(2);
             let mut share_accepted = |progress| {
-                let mut loss = || Cost::from_units(1 + losses.below(largest) as i64);
-                let votes = (0..20_000).map(|_| Offer { cost: Cost::ZERO, change: loss(), progress });
-                votes.filter(|&offer| agent.vote(offer)).count() as f64 / 20_000.0
+                let losses = (0..20_000).map(|_| (1 + losses.below(largest)) as f64);
+                losses.filter(|&loss| agent.accepts_loss(loss, progress)).count() as f64 / 20_000.0
             };
             let [start, middle, end] = [0.0, 0.5, 1.0].map(&mut share_accepted);
             assert!((start - 0.5).abs() < 0.03 && (end - 0.1).abs() < 0.03, "{start} and {end}");

@@ -39,9 +39,11 @@
 //! | `propagation` | follows any moves, and adds up those that meet at an item |
 //! | `paths` | a shortcut for moves that have few paths down the bill of materials |
 //! | `side_by_side` | a shortcut for several large changes of a small plan |
+//! | `changes` | each agent's change of cost |
 //! | `bits` | sets of periods |
 
 mod bits;
+mod changes;
 mod decoded;
 mod moves;
 mod paths;
@@ -53,7 +55,8 @@ pub use decoded::Decoded;
 use cacm_cpu::with_modern_instructions;
 
 use self::bits::{bit_of, word_of};
-use self::moves::{Bom, Changes, Move};
+use self::changes::Changes;
+use self::moves::{Bom, Move};
 use self::paths::{MOST_PATHS, Paths};
 use self::propagation::Propagation;
 use self::side_by_side::{LANES, SideBySide};
@@ -171,7 +174,7 @@ impl<'a> Evaluator<'a> {
     /// If a bit lies outside the instance.
     pub fn trials(&mut self, changes: &[Vec<(usize, usize)>], mut show: impl FnMut(&[Cost])) {
         for group in changes.chunks(LANES) {
-            if SideBySide::pays(&self.bom, group) {
+            if !self.changes.are_many() && SideBySide::pays(&self.bom, group) {
                 let totals = self.side_by_side.price(self.instance, &self.bom, &self.decoded.encoding, group);
                 for lane in 0..group.len() {
                     let agents = self.changes.as_mut_slice().iter_mut().zip(totals).zip(&self.costs);
@@ -195,7 +198,7 @@ impl<'a> Evaluator<'a> {
     #[inline(always)]
     pub fn commit_unless_loss(&mut self, flips: &[(usize, usize)]) -> bool {
         self.price::<true>(flips);
-        let loss = self.changes().iter().any(|&change| change > Cost::ZERO);
+        let loss = self.changes.any_loss();
         if loss {
             self.trial = Trial::Nothing;
         } else {
@@ -238,6 +241,24 @@ impl<'a> Evaluator<'a> {
                 }
             }
             _ => self.try_bits::<UNTIL_LOSS>(flips),
+        }
+        if self.changes.are_many() {
+            self.list_touched_agents();
+        }
+    }
+
+    /// Lists the owners of all items that the last trial may have charged.
+    #[inline(never)]
+    fn list_touched_agents(&mut self) {
+        let (bom, touched) = (&self.bom, &mut self.changes.touched);
+        let owner = |item: usize| bom.items[item].0.owner();
+        let tree = |root| self.paths.items(root, bom).map(owner);
+        let roots = self.moves.iter().map(|&(item, _)| item);
+        match self.trial {
+            Trial::Nothing | Trial::Idle(..) => {}
+            Trial::Tree(item, _) => touched.extend(tree(item)),
+            Trial::Paths => touched.extend(roots.flat_map(tree)),
+            Trial::Propagated => touched.extend(roots.chain(self.propagation.reached(bom)).map(owner)),
         }
     }
 
@@ -323,9 +344,7 @@ impl<'a> Evaluator<'a> {
                 self.propagation.commit(&self.bom, &mut self.decoded);
             }
         }
-        for (cost, change) in self.costs.iter_mut().zip(self.changes.as_mut_slice()) {
-            *cost += std::mem::take(change);
-        }
+        self.changes.move_into(&mut self.costs);
     }
 
     #[inline(always)]

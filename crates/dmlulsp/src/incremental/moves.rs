@@ -73,6 +73,11 @@ impl Item {
         self.number as usize
     }
 
+    #[inline(always)]
+    pub(super) fn owner(&self) -> usize {
+        self.owner as usize
+    }
+
     /// How many periods a demand waits in stock under an encoding's bits: the distance back to the
     /// last start at or before its period, which must not lie before the first demand.
     #[inline(always)]
@@ -96,7 +101,7 @@ impl Item {
     #[inline(always)]
     pub(super) fn charge(&self, changes: &mut [Cost], stock: i64, setups: i64) {
         let more = self.holding.wrapping_mul(stock).wrapping_add(self.setup.wrapping_mul(setups));
-        let change = &mut changes[self.owner as usize];
+        let change = &mut changes[self.owner()];
         *change = Cost::from_units(change.units().wrapping_add(more));
     }
 }
@@ -138,40 +143,5 @@ impl Bom {
     pub(super) fn item_of(&self, item: usize, period: usize) -> &Item {
         assert!(item < self.items.len() && period < self.periods, "no such item or period");
         &self.items[item].0
-    }
-}
-
-/// Each agent's change of cost in a trial.
-#[derive(Clone, Debug)]
-pub(super) struct Changes {
-    agents: usize,
-    /// It has at least [`FEW`] entries, so that the usual case is cleared without a loop or a call.
-    padded: Vec<Cost>,
-}
-
-const FEW: usize = 6;
-
-impl Changes {
-    pub(super) fn new(agents: usize) -> Changes {
-        Changes { agents, padded: vec![Cost::ZERO; agents.max(FEW)] }
-    }
-
-    #[inline(always)]
-    pub(super) fn clear(&mut self) {
-        let (few, rest) = self.padded.split_at_mut(FEW);
-        few.fill(Cost::ZERO);
-        if !rest.is_empty() {
-            rest.fill(Cost::ZERO);
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn as_slice(&self) -> &[Cost] {
-        &self.padded[..self.agents]
-    }
-
-    #[inline(always)]
-    pub(super) fn as_mut_slice(&mut self) -> &mut [Cost] {
-        &mut self.padded
     }
 }

@@ -88,6 +88,12 @@ impl Paths {
         self.trees[item].count as usize
     }
 
+    /// The item at the end of each listed path from a root, the root included.
+    pub(super) fn items(&self, root: usize, bom: &Bom) -> impl Iterator<Item = usize> {
+        let nodes = self.trees[root].slice(&self.nodes).iter();
+        nodes.map(|node| bom.arcs[node.arc as usize].component.number()).chain([root])
+    }
+
     /// Whether an item's paths are listed, and each ends at another item.
     #[inline(always)]
     pub(super) fn never_meet(&self, item: usize) -> bool {

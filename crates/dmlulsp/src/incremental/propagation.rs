@@ -21,6 +21,7 @@ use cacm_cpu::with_modern_instructions;
 
 use super::Decoded;
 use super::bits::{bit_of, members, word_of};
+use super::changes::MANY;
 use super::moves::{Bom, Move};
 use crate::{Cost, Structure};
 
@@ -35,6 +36,8 @@ pub(super) struct Propagation {
     /// By item, the bits in its word of `waiting` of a run of items from it on, none of which goes
     /// into another. The processor can overlap their visits, since none waits for another's result.
     independent: Vec<u64>,
+    /// By item, the last word of `waiting` that it or an item below it lies in.
+    last_word: Vec<u32>,
     /// By item, the sum of its moves between the same two periods as its first. Most have no other.
     firsts: Vec<First>,
     /// The units that each lot gains by the other moves, in a page for each word of the encoding.
@@ -47,7 +50,8 @@ pub(super) struct Propagation {
     waiting: Vec<u64>,
     /// All moves of lots in the last trial, each with its item.
     moves: Vec<(usize, Move)>,
-    /// Each agent's last item with the agent, in rising order.
+    /// Each agent's last item with the agent, in rising order. It is empty where the agents are
+    /// [many](MANY), since going through them would take longer than finishing the trial.
     last_items: Vec<(usize, usize)>,
 }
 
@@ -62,16 +66,21 @@ impl Propagation {
     pub(super) fn new(structure: &Structure) -> Propagation {
         let (items, row_words) = (structure.items(), structure.periods().div_ceil(64));
         let (mut independent, mut end) = (vec![0; items], items);
+        let mut last_word = vec![0; items];
         for item in (0..items).rev() {
+            let below = structure.components(item).iter().map(|link| last_word[link.item]);
+            last_word[item] = below.fold(item as u32 / 64, u32::max);
             end = structure.components(item).first().map_or(end, |link| end.min(link.item));
             independent[item] = !0 >> (64 - (end - item).min(64)) << (item % 64);
         }
         let mut last_items = vec![(0, 0); structure.agents()];
         (0..items).for_each(|item| last_items[structure.owner(item)] = (item, structure.owner(item)));
         last_items.sort_unstable();
+        last_items.retain(|_| structure.agents() <= MANY);
         Propagation {
             row_words,
             independent,
+            last_word,
             firsts: vec![First::default(); items * row_words],
             gains: vec![[0; 65]; items * row_words],
             touched: vec![0; items * row_words],
@@ -103,6 +112,11 @@ impl Propagation {
                 || self.price_rows(words, roots, until_loss, bom, now, changes),
             ),
         }
+    }
+
+    /// The items whose demand the last trial has moved.
+    pub(super) fn reached(&self, bom: &Bom) -> impl Iterator<Item = usize> {
+        self.moves.iter().flat_map(|&(item, _)| bom.arcs_of(item)).map(|arc| arc.component.number())
     }
 
     /// Makes the last trial's moves.
@@ -139,7 +153,7 @@ impl Propagation {
             waiting,
             changes,
         };
-        let mut highest = usize::MAX;
+        let (mut highest, mut last_word) = (usize::MAX, 0);
         for &(item, moved) in roots {
             bom.items[item].0.charge(front.changes, moved.more_stock(), 0);
             let (from, to) = (moved.from.max(moved.to), moved.from.min(moved.to));
@@ -147,11 +161,11 @@ impl Propagation {
                 item,
                 Move { from, to, units: if from == moved.from { moved.units } else { -moved.units } },
             );
-            highest = highest.min(item);
+            (highest, last_word) = (highest.min(item), last_word.max(self.last_word[item]));
         }
         moves.clear();
         let mut unfinished = if until_loss { &last_items[..] } else { &[] };
-        for word in highest / 64..front.waiting.len() {
+        for word in highest / 64..last_word as usize + 1 {
             while let Some(lowest) = members(front.waiting[word]).next() {
                 while let [(last_item, agent), ref others @ ..] = *unfinished
                     && last_item < 64 * word + lowest

@@ -1,7 +1,7 @@
 //! The ants against the search graph as printed, and whole runs against a straightforward CACM.
 
 use cacm::Sweep;
-use cacm::specification::{SearchGraph, borda_maximin, cells, complete_approval, local_search, rawls};
+use cacm::specification::{SearchGraph, borda_maximin, complete_approval, local_search, rawls};
 use cacm::{Config, solve};
 use cacm_testing::irregular;
 use dmlulsp::{Encoding, Instance, Rng, Structure, evaluate};
@@ -149,4 +149,10 @@ fn a_run_ends_where_the_straightforward_one_does() {
             }
         }
     }
+}
+
+fn cells(structure: &dmlulsp::Structure) -> Vec<(usize, usize)> {
+    (0..structure.items())
+        .flat_map(|item| (0..structure.periods()).map(move |period| (item, period)))
+        .collect()
 }

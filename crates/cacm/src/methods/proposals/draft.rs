@@ -68,7 +68,7 @@ impl Impact {
 }
 
 /// The bits that a change inverts, and what it does to each agent.
-#[derive(Debug, PartialEq)]
+#[derive(Debug)]
 pub(crate) struct Draft {
     /// For each item, its owner and how many parts one unit of it is.
     owners_and_parts: Vec<(usize, f64)>,
@@ -129,6 +129,15 @@ impl Draft {
     #[cfg(test)]
     pub(crate) fn flips(&self) -> &[(usize, usize)] {
         &self.flips
+    }
+
+    /// All that the agents and the negotiation learn of the change, in an order that no drafter chooses.
+    #[cfg(test)]
+    pub(super) fn sorted(&self) -> impl PartialEq + std::fmt::Debug + use<> {
+        let (mut flips, mut item_changes) = (self.flips.clone(), self.item_changes.clone());
+        flips.sort_unstable();
+        item_changes.sort_unstable_by_key(|change| change.item);
+        (flips, item_changes, self.impacts.clone(), self.items)
     }
 
     /// What the change does to each agent.

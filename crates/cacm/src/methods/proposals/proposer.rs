@@ -114,7 +114,7 @@ impl<'a> Proposer<'a> {
         let mut tries = 0;
         loop {
             tries += 1;
-            let item = self.movable[rng.below(self.movable.len())];
+            let item = self.draw_item(agreed, &mut tries, rng);
             let Some(period) = self.draw_period(agreed, item, rng) else { continue };
             let setups = agreed.setups().row(item);
             let start = some_steps(period, rng, |period| setup_before(setups, period));
@@ -154,6 +154,23 @@ impl<'a> Proposer<'a> {
             }
         }
         true
+    }
+
+    /// An item to try. One with a single demand has no setup to add or drop, and where a plan has very few
+    /// lots that is nearly every item. So those are passed over here, with the draws of a failed try.
+    #[inline(always)]
+    fn draw_item(&self, agreed: &Decoded, tries: &mut usize, rng: &mut Rng) -> usize {
+        // A copy of the generator can stay in registers.
+        let mut copy = rng.clone();
+        loop {
+            let item = self.movable[copy.below(self.movable.len())];
+            if !matches!(agreed.demanded().row(item), &[word] if word & (word - 1) == 0) {
+                *rng = copy;
+                return item;
+            }
+            copy.bits();
+            *tries += 1;
+        }
     }
 
     /// A period after the item's first in which it has demand, if there is one.

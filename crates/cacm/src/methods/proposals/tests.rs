@@ -38,7 +38,11 @@ fn assert_same_drafts(instance: &Instance) {
         // A progress below 0 makes changes of all end items frequent.
         let plain_root = plain.draw(&mut plain_drafter, evaluator.decoded(), -30.0, &mut rng.clone());
         let short_root = short.draw(&mut short_drafter, evaluator.decoded(), -30.0, &mut rng);
-        assert_eq!((plain.draft(), &plain_root), (short.draft(), &short_root), "step {step}");
+        assert_eq!(
+            (plain.draft().sorted(), &plain_root),
+            (short.draft().sorted(), &short_root),
+            "step {step}"
+        );
         let accepted = rng.chance(0.3);
         if accepted {
             evaluator.trial(plain.draft().flips());
@@ -58,4 +62,26 @@ fn the_short_drafter_makes_the_plain_ones_drafts() {
     }
     assert_same_drafts(&generate(150, 64, 1).unwrap());
     assert_same_drafts(&generate_class(Class::Medium, 1)[35]);
+}
+
+/// Long chains of followers, with quantities and lead times, and a few items that break them.
+#[test]
+fn so_it_does_on_trees() {
+    for seed in 0..12 {
+        let (mut rng, periods) = (Rng::new(seed), [24, 40, 64][seed as usize % 3]);
+        let mut builder = Builder::new(periods);
+        for item in 0..40 {
+            builder.item(&item.to_string(), 1.0, 1.0);
+            builder.lead_time(item, rng.below(2));
+            let parents = if item > 0 { 1 + usize::from(rng.chance(0.1)) } else { 0 };
+            for parent in (0..item.div_ceil(2)).rev().take(parents) {
+                builder.component(parent, item, 1 + rng.below(3) as i64);
+            }
+            if item == 0 || rng.chance(0.05) {
+                let demand = (0..periods).map(|period| if period < 8 { 0 } else { rng.below(9) as i64 });
+                builder.demand(item, &demand.collect::<Vec<_>>());
+            }
+        }
+        assert_same_drafts(&builder.build().unwrap());
+    }
 }

@@ -21,7 +21,7 @@ use dmlulsp::{Cost, Encoding, Instance};
 
 use super::periods::Periods;
 use super::prices::{Prices, STEP, padded};
-use super::setups::Setups;
+use super::setups::{Move, Setups};
 
 /// The sweep by item, for any horizon.
 pub(in crate::protocol) struct ItemSweep<'a>(Box<dyn Improve + Send + Sync + 'a>);
@@ -61,25 +61,6 @@ struct Search<'a, const W: usize> {
     changes: Vec<i64>,
     encoding: Encoding,
     costs: Vec<Cost>,
-}
-
-/// What inverting a bit does to its item: units go from one lot to another.
-#[derive(Clone, Copy)]
-struct Move {
-    units: i64,
-    from: usize,
-    to: usize,
-    /// Whether the lot at `to` was empty, and whether the one at `from` will be.
-    opens: bool,
-    closes: bool,
-}
-
-impl Move {
-    /// An agent's change of holding costs, from its prices.
-    #[inline(always)]
-    fn holding(self, prices: &[i64]) -> i64 {
-        self.units.wrapping_mul(prices[self.to].wrapping_sub(prices[self.from]))
-    }
 }
 
 impl<const W: usize> Improve for Search<'_, W> {
@@ -222,15 +203,12 @@ fn passes<const W: usize>(
     changes: &mut [i64],
 ) -> bool {
     for (row, prices) in prices.of(item) {
-        changes[row.agent] = offer.holding(prices);
+        changes[row.agent] = offer.units.wrapping_mul(prices[offer.to].wrapping_sub(prices[offer.from]));
         if changes[row.agent] > select_unpredictable(offer.closes, row.most_saved, 0) {
             return false;
         }
     }
-    let mut lots = setups.items[item].lots;
-    lots.flip_if(offer.to, offer.opens);
-    lots.flip_if(offer.from, offer.closes);
-    setups.change(item, lots, changes);
+    setups.change(item, offer, changes);
     let passes = prices.of(item).all(|(row, _)| changes[row.agent] <= 0);
     if !passes {
         setups.undo();

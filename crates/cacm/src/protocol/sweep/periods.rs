@@ -1,7 +1,7 @@
 //! Sets of periods, on which one addition finds all of an item's lots.
 
 use std::array::from_fn;
-use std::ops::{BitAnd, BitOr, BitXor, Not};
+use std::ops::{BitAnd, BitOr, BitXor, Not, Range};
 
 /// A set of up to `64 · W` periods. It is a binary number whose digits, read from the left, stand
 /// for periods 0, 1, 2 and so on. A carry therefore runs from later periods to earlier ones.
@@ -86,6 +86,19 @@ impl<const W: usize> Periods<W> {
             (first, word) = (64 * index, self.0[index]);
         }
         (first + word.leading_zeros() as usize).min(64 * W)
+    }
+
+    /// Whether any of these periods is in the set. They may reach past its end.
+    #[inline(always)]
+    pub(super) fn any_within(&self, periods: Range<usize>) -> bool {
+        let (mut period, end) = (periods.start, periods.end.min(64 * W));
+        while period < end {
+            match self.word_from(period) {
+                0 => period += 64 - period % 64,
+                word => return period + (word.leading_zeros() as usize) < end,
+            }
+        }
+        false
     }
 
     /// Each period moved so many periods earlier, which must be less than `64 · W`.

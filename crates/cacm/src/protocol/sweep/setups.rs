@@ -4,6 +4,10 @@
 //! demand where it has some from outside, and one lead time before each lot of a parent. Its lots
 //! follow from that and its starts by [`Periods::covering`].
 //!
+//! Up to 64 periods, a change works out the whole set of lots of each item that it reaches, which is
+//! one word. On a longer horizon that would make a sweep quadratic in the periods, so there a change
+//! follows each lot that opens or closes by itself.
+//!
 //! The invariant is that `lots` holds every item's lots under the encoding as the sweep has left it.
 
 use std::ops::Range;
@@ -15,6 +19,17 @@ use super::periods::Periods;
 /// If no more items lie below one, a change visits them all, which is cheaper than finding out which
 /// of them it reaches.
 const FEW: usize = 8;
+
+/// What inverting a bit does to its item: units go from one lot to another.
+#[derive(Clone, Copy)]
+pub(super) struct Move {
+    pub(super) units: i64,
+    pub(super) from: usize,
+    pub(super) to: usize,
+    /// Whether the lot at `to` was empty, and whether the one at `from` will be.
+    pub(super) opens: bool,
+    pub(super) closes: bool,
+}
 
 pub(super) struct Item<const W: usize> {
     /// The periods after the first demand, whose bits can matter, and that first period alone.
@@ -42,6 +57,8 @@ pub(super) struct Setups<'a, const W: usize> {
     waiting: Vec<u64>,
     /// The items whose lots the change at hand has altered, each with the lots that it had.
     undo: Vec<(usize, Periods<W>)>,
+    /// On a long horizon, the lots that it has opened or closed instead, each as item and period.
+    flipped: Vec<(usize, usize)>,
 }
 
 impl<'a, const W: usize> Setups<'a, W> {
@@ -70,8 +87,8 @@ impl<'a, const W: usize> Setups<'a, W> {
             }
         };
         let (items, waiting) = ((0..structure.items()).map(item), vec![0; structure.items().div_ceil(64)]);
-        let mut setups =
-            Setups { structure, items: items.collect(), below: Vec::new(), waiting, undo: Vec::new() };
+        let (below, undo, flipped) = Default::default();
+        let mut setups = Setups { structure, items: items.collect(), below, waiting, undo, flipped };
         let mut list = Vec::new();
         for item in (0..structure.items()).rev() {
             setups.items[item].below = setups.list_below(item, &mut list);
@@ -125,10 +142,16 @@ impl<'a, const W: usize> Setups<'a, W> {
         made.earlier_by(self.items[item].lead_time) | self.items[item].outside
     }
 
-    /// Gives an item other lots, and adds the cost of the setups that come and go to `changes`.
+    /// Makes a move of an item, and adds the cost of the setups that come and go to `changes`.
     /// It may stop early once some agent is certain to lose.
     #[inline(always)]
-    pub(super) fn change(&mut self, item: usize, lots: Periods<W>, changes: &mut [i64]) {
+    pub(super) fn change(&mut self, item: usize, moved: Move, changes: &mut [i64]) {
+        if W > 1 {
+            return self.change_lot_by_lot(item, moved, changes);
+        }
+        let mut lots = self.items[item].lots;
+        lots.flip_if(moved.to, moved.opens);
+        lots.flip_if(moved.from, moved.closes);
         self.undo.clear();
         let Some(below) = self.items[item].below.clone() else { return self.follow(item, lots, changes) };
         self.replace(item, lots, changes);
@@ -141,9 +164,58 @@ impl<'a, const W: usize> Setups<'a, W> {
     /// Takes the last [`change`](Self::change) back.
     #[inline(always)]
     pub(super) fn undo(&mut self) {
-        for &(item, lots) in &self.undo {
-            self.items[item].lots = lots;
+        if W > 1 {
+            self.flipped.iter().for_each(|&(item, period)| self.items[item].lots.flip_if(period, true));
+        } else {
+            self.undo.iter().for_each(|&(item, lots)| self.items[item].lots = lots);
         }
+    }
+
+    /// Opening comes first, so that no lot closes which the new one still draws on.
+    fn change_lot_by_lot(&mut self, item: usize, moved: Move, changes: &mut [i64]) {
+        self.flipped.clear();
+        if moved.opens {
+            self.spread::<true>(item, moved.to, changes);
+        }
+        if moved.closes {
+            self.spread::<false>(item, moved.from, changes);
+        }
+    }
+
+    /// Opens a lot, and each empty one that it draws on. Or closes one, and each that served it alone.
+    #[inline(always)]
+    fn spread<const OPENS: bool>(&mut self, item: usize, period: usize, changes: &mut [i64]) {
+        let mut next = self.flipped.len();
+        self.flip::<OPENS>(item, period, changes);
+        while let Some(&(parent, period)) = self.flipped.get(next) {
+            next += 1;
+            for component in self.structure.components(parent) {
+                let Item { starts, lots, lead_time, .. } = &self.items[component.item];
+                let start = starts.last_before(period - lead_time + 1);
+                if lots.contains(start) != OPENS && (OPENS || !self.serves_demand(component.item, start)) {
+                    self.flip::<OPENS>(component.item, start, changes);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn flip<const OPENS: bool>(&mut self, index: usize, period: usize, changes: &mut [i64]) {
+        let item = &mut self.items[index];
+        item.lots.flip_if(period, true);
+        changes[item.owner] += if OPENS { item.setup } else { -item.setup };
+        self.flipped.push((index, period));
+    }
+
+    /// Whether an item has any demand from one of its starts up to the next.
+    #[inline(always)]
+    fn serves_demand(&self, item: usize, start: usize) -> bool {
+        let Item { starts, outside, lead_time, .. } = &self.items[item];
+        let end = starts.first_after(start);
+        let mut parents = self.structure.parents(item).iter();
+        outside.any_within(start..end)
+            || parents
+                .any(|parent| self.items[parent.item].lots.any_within(start + lead_time..end + lead_time))
     }
 
     /// A change that visits only the components of items whose lots it has altered, parents first.

@@ -45,8 +45,8 @@ fn each_local_search_ends_where_the_straightforward_one_does() {
 /// Longer horizons take wider sets of periods. The trials, which the test above holds, stand in.
 #[test]
 fn so_it_does_on_long_horizons() {
-    for (seed, periods) in [(1, 256), (2, 257), (3, 700), (4, 1024), (5, 1100)] {
-        let instance = irregular(6, periods, seed);
+    for (seed, periods) in [(1, 256), (2, 257), (3, 700), (4, 1024), (5, 1100), (6, 130), (7, 3000)] {
+        let instance = irregular(6 + 2 * seed as usize, periods, seed);
         compare(&instance, 3, &mut Rng::new(seed), |ant| with_trials(&instance, ant, Sweep::ByItem));
     }
     let mut builder = Builder::new(200);

@@ -5,11 +5,14 @@
 //! changes the sum of period · lot by `x · (a − b)`, and the units held by as much the other way. Moving a
 //! demand changes them the same way. The sums may wrap, since only their difference has to fit.
 
+mod followers;
+
 use std::mem::take;
 use std::ops::Range;
 
 use dmlulsp::{Decoded, Structure};
 
+use self::followers::Followers;
 use super::draft::{Draft, Drafter};
 use super::lots::{Effect, LotRule, next_after, setup_before};
 
@@ -57,6 +60,7 @@ pub(super) struct ShortDrafter<'a> {
     extra: Vec<Extra>,
     /// A bit for each item with extra demand.
     waiting: Vec<u64>,
+    followers: Followers,
 }
 
 impl<'a> ShortDrafter<'a> {
@@ -71,6 +75,7 @@ impl<'a> ShortDrafter<'a> {
             extra_units: vec![0; structure.items() * structure.periods() + PERIODS],
             extra: vec![Extra::default(); structure.items()],
             waiting: vec![0; structure.items().div_ceil(64)],
+            followers: Followers::new(structure),
         }
     }
 
@@ -120,25 +125,34 @@ impl<'a> ShortDrafter<'a> {
         self.last_cut = Cut { item, effect, changed, flipped: old_setups ^ new_setups };
     }
 
-    /// Enters the last cut, of an item whose extra demand had this moment.
+    /// Books the last cut, of an item whose extra demand had this moment. False if it changes no lot.
     #[inline(always)]
-    fn enter_with(&mut self, draft: &mut Draft, moment: i64) {
+    fn book(&self, draft: &mut Draft, moment: i64) -> bool {
         let Cut { item, effect, changed, flipped } = self.last_cut;
         draft.book(item, effect.setups, effect.stock.wrapping_add(moment), changed != 0);
-        if changed == 0 {
-            return;
-        }
         members(flipped).for_each(|period| draft.flip(item, period));
-        for link in self.structure.components(item) {
-            let lead_time = self.structure.lead_time(link.item);
-            let units = row(&mut self.extra_units, self.structure, link.item);
-            for period in members(changed) {
-                units[(period - lead_time) % PERIODS] += link.quantity * self.more[period];
-            }
-            let extra = &mut self.extra[link.item];
-            extra.periods |= changed >> lead_time;
-            extra.moment = extra.moment.wrapping_sub(link.quantity.wrapping_mul(effect.stock));
-            self.waiting[link.item / 64] |= 1 << (link.item % 64);
+        changed != 0
+    }
+
+    /// Gives an item so many `times` the last cut's change as extra demand, so many periods `earlier`.
+    #[inline(always)]
+    fn add_extra(&mut self, item: usize, times: i64, earlier: usize) {
+        let Cut { effect, changed, .. } = self.last_cut;
+        let units = row(&mut self.extra_units, self.structure, item);
+        for period in members(changed) {
+            units[(period - earlier) % PERIODS] += times * self.more[period];
+        }
+        let extra = &mut self.extra[item];
+        extra.periods |= changed >> earlier;
+        extra.moment = extra.moment.wrapping_sub(times.wrapping_mul(effect.stock));
+        self.waiting[item / 64] |= 1 << (item % 64);
+    }
+
+    /// Passes the last cut on to its item's components.
+    #[inline(always)]
+    fn pass_on(&mut self) {
+        for link in self.structure.components(self.last_cut.item) {
+            self.add_extra(link.item, link.quantity, self.structure.lead_time(link.item));
         }
     }
 }
@@ -152,7 +166,9 @@ impl Drafter for ShortDrafter<'_> {
 
     #[inline(always)]
     fn enter(&mut self, _: &Decoded, draft: &mut Draft) {
-        self.enter_with(draft, 0);
+        if self.book(draft, 0) {
+            self.pass_on();
+        }
     }
 
     #[inline(never)]
@@ -165,7 +181,13 @@ impl Drafter for ShortDrafter<'_> {
                 let start = setup_before(setups, extra.periods.trailing_zeros() as usize);
                 let end = next_after(setups, extra.periods.ilog2() as usize, self.structure.periods());
                 self.cut_with(agreed, item, start..end, rule(item), Some(extra.periods));
-                self.enter_with(draft, extra.moment);
+                match self.book(draft, extra.moment) {
+                    true if self.followers.are_many_below(item) => {
+                        self.pass_through_followers(agreed, draft, &rule)
+                    }
+                    true => self.pass_on(),
+                    false => {}
+                }
             }
         }
     }
