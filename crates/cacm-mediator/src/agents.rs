@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use crate::request::Terms;
 use crate::start::agent_start;
-use crate::{Connection, Fault, Job, Rule};
+use crate::{Briefing, BuiltinPolicy, Connection, Fault};
 
 /// The terms that built-in agents go by.
 pub(crate) const NUMERIC_TERMS: [&str; 3] = ["allowance", "burden", "temperature"];
@@ -18,7 +18,7 @@ pub(crate) const NUMERIC_TERMS: [&str; 3] = ["allowance", "burden", "temperature
 /// Who votes for an agent.
 pub enum Party<'a> {
     /// A built-in policy.
-    Builtin(Rule),
+    Builtin(BuiltinPolicy),
     /// A program.
     Program(&'a mut Connection),
 }
@@ -77,24 +77,26 @@ enum FromAgent {
 /// Opens the negotiation, and tells each agent's program its own costs.
 pub(crate) fn open<'a>(
     instance: &'a Instance,
-    job: Job,
+    briefing: Briefing,
     parties: impl IntoIterator<Item = Party<'a>>,
     fault: &'a FirstFault,
 ) -> Negotiation<'a, Voter<'a>> {
     let mut parties = parties.into_iter();
     let measure = LazyCell::new(|| StockMeasure::new(instance.structure()));
-    Negotiation::new(instance, job.budget, |agent: Agent| {
+    Negotiation::new(instance, briefing.budget, |agent: Agent| {
         // An agent draws from the same stream as it does under a built-in method.
-        let rng = Rng::for_run(agent.structure(), job.seed, agent.number() as u64 + 1);
+        let rng = Rng::for_run(agent.structure(), briefing.seed, agent.number() as u64 + 1);
         let kind = match parties.next().expect("there is a party for each agent") {
-            Party::Builtin(Rule::NoLoss) => Kind::NoLoss,
-            Party::Builtin(Rule::Allowance) => Kind::Allowance,
-            Party::Builtin(Rule::Sa) => Kind::Sa(Annealer::with_default_quotas(rng)),
-            Party::Builtin(Rule::Accord) => Kind::Accord(accord::Voter::new(agent, &measure, 0.0, rng)),
+            Party::Builtin(BuiltinPolicy::NoLoss) => Kind::NoLoss,
+            Party::Builtin(BuiltinPolicy::Allowance) => Kind::Allowance,
+            Party::Builtin(BuiltinPolicy::Sa) => Kind::Sa(Annealer::with_default_quotas(rng)),
+            Party::Builtin(BuiltinPolicy::Accord) => {
+                Kind::Accord(accord::Voter::new(agent, &measure, 0.0, rng))
+            }
             Party::Program(connection) => {
                 let mut program = AgentProgram { connection, fault, cost_changes: Vec::new() };
                 program.talk(|connection| {
-                    connection.greet(&agent_start(agent, job, |cost| instance.amount(cost)))
+                    connection.greet(&agent_start(agent, briefing, |cost| instance.amount(cost)))
                 });
                 Kind::Program(program)
             }

@@ -8,17 +8,17 @@
 mod agents;
 mod connection;
 mod fault;
+mod policy;
 mod referee;
 mod request;
-mod rule;
 mod start;
 
 pub use agents::Party;
 pub use connection::Connection;
 pub use fault::{Fault, Role};
+pub use policy::BuiltinPolicy;
 pub use referee::{Agreement, negotiate};
-pub use rule::Rule;
-pub use start::{Job, typed_settings};
+pub use start::{Briefing, typed_settings};
 
 /// The protocol's version. It is raised only by a change that would break a program; a new field does not.
 pub const PROTOCOL: u32 = 1;

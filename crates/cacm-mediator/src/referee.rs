@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::agents::{self, FirstFault, NUMERIC_TERMS, Notice, Ranking, Voter};
 use crate::request::{Change, OnAccept, Request, Terms};
 use crate::start::public_start;
-use crate::{Connection, Fault, Job, Party};
+use crate::{Briefing, Connection, Fault, Party};
 
 /// How a negotiation ended that the mediator finished in order.
 #[derive(Debug)]
@@ -34,14 +34,14 @@ enum Answer<'a> {
 /// If there are fewer parties than agents.
 pub fn negotiate(
     instance: &Instance,
-    job: Job,
+    briefing: Briefing,
     mediator: &mut Connection,
     parties: Vec<Party>,
 ) -> Result<Agreement, Fault> {
-    mediator.greet(&public_start(instance.structure(), job))?;
+    mediator.greet(&public_start(instance.structure(), briefing))?;
     let agents_fault = FirstFault::default();
     let has_programs = parties.iter().any(|party| matches!(party, Party::Program(_)));
-    let negotiation = agents::open(instance, job, parties, &agents_fault);
+    let negotiation = agents::open(instance, briefing, parties, &agents_fault);
     let mut referee = Referee {
         negotiation,
         mediator,

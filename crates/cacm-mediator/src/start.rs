@@ -8,7 +8,7 @@ use crate::PROTOCOL;
 
 /// What every program of a negotiation is told beside the structure.
 #[derive(Clone, Copy, Debug)]
-pub struct Job<'a> {
+pub struct Briefing<'a> {
     /// The job's seed.
     pub seed: u64,
     /// How many proposals and candidates the mediator may put to the agents.
@@ -27,7 +27,7 @@ pub fn typed_settings(settings: &[(String, String)]) -> Map<String, Value> {
 }
 
 /// The mediator's message. A [`Structure`] has no cost that could get into it.
-pub(crate) fn public_start(structure: &Structure, job: Job) -> Value {
+pub(crate) fn public_start(structure: &Structure, briefing: Briefing) -> Value {
     let item = |item: usize| {
         let components: Vec<_> =
             structure.components(item).iter().map(|link| (link.item, link.quantity)).collect();
@@ -42,19 +42,19 @@ pub(crate) fn public_start(structure: &Structure, job: Job) -> Value {
     json!({
         "type": "start",
         "protocol": PROTOCOL,
-        "seed": job.seed,
-        "budget": job.budget,
-        "set": typed_settings(job.settings),
+        "seed": briefing.seed,
+        "budget": briefing.budget,
+        "set": typed_settings(briefing.settings),
         "structure": { "periods": structure.periods(), "agents": structure.agents(), "items": items },
     })
 }
 
 /// An agent's message: the public one, its number and its own costs.
-pub(crate) fn agent_start(agent: Agent, job: Job, amount: impl Fn(Cost) -> f64) -> Value {
+pub(crate) fn agent_start(agent: Agent, briefing: Briefing, amount: impl Fn(Cost) -> f64) -> Value {
     let costs = agent.items().map(|(item, setup_cost, holding_cost)| {
         json!({ "item": item, "setup_cost": amount(setup_cost), "holding_cost": amount(holding_cost) })
     });
-    let mut start = public_start(agent.structure(), job);
+    let mut start = public_start(agent.structure(), briefing);
     start["agent"] = agent.number().into();
     start["costs"] = costs.collect();
     start

@@ -4,7 +4,7 @@ use std::io::{self, Cursor, Read, Write};
 use std::sync::{Arc, Mutex};
 
 use cacm::{Agent, Config, Method, Negotiation, NoLoss, Settings};
-use cacm_mediator::{Agreement, Connection, Fault, Job, Party, Role, Rule, negotiate};
+use cacm_mediator::{Agreement, Briefing, BuiltinPolicy, Connection, Fault, Party, Role, negotiate};
 use cacm_testing::irregular;
 use dmlulsp::{Builder, Instance, Rng, Split, Structure, evaluate};
 use serde_json::{Value, json};
@@ -48,17 +48,17 @@ fn script(requests: &[Value]) -> String {
     [HELLO, &lines.concat(), FINISH].concat()
 }
 
-fn job(budget: u64) -> Job<'static> {
-    Job { seed: SEED, budget, settings: &[] }
+fn briefing(budget: u64) -> Briefing<'static> {
+    Briefing { seed: SEED, budget, settings: &[] }
 }
 
-fn all(instance: &Instance, rule: Rule) -> Vec<Party<'static>> {
-    (0..instance.structure().agents()).map(|_| Party::Builtin(rule)).collect()
+fn all(instance: &Instance, policy: BuiltinPolicy) -> Vec<Party<'static>> {
+    (0..instance.structure().agents()).map(|_| Party::Builtin(policy)).collect()
 }
 
 fn run(instance: &Instance, budget: u64, requests: &[Value], parties: Vec<Party>) -> (Agreement, Transcript) {
     let (mut mediator, transcript) = program(Role::Mediator, script(requests));
-    (negotiate(instance, job(budget), &mut mediator, parties).unwrap(), transcript)
+    (negotiate(instance, briefing(budget), &mut mediator, parties).unwrap(), transcript)
 }
 
 /// A bike of two wheels, from two firms. With `scale` 1, lot-for-lot costs them 3 × 50 and 3 × 12.
@@ -107,8 +107,9 @@ fn every_message_gets_the_answer_that_the_manual_gives() {
     let settings = [("T0", "0.5"), ("rounds", "3"), ("fast", "true"), ("tag", "007"), ("list", "[1]")];
     let settings = settings.map(|(key, word)| (key.to_owned(), word.to_owned()));
     let (mut mediator, transcript) = program(Role::Mediator, script(&requests));
-    let job = Job { settings: &settings, ..job(10) };
-    let agreement = negotiate(&instance, job, &mut mediator, all(&instance, Rule::NoLoss)).unwrap();
+    let briefing = Briefing { settings: &settings, ..briefing(10) };
+    let agreement =
+        negotiate(&instance, briefing, &mut mediator, all(&instance, BuiltinPolicy::NoLoss)).unwrap();
     let items = json!([
         {"owner": 0, "lead_time": 0, "demand": [10, 20, 40], "components": [[1, 2]]},
         {"owner": 1, "lead_time": 0, "demand": [0, 0, 0], "components": []},
@@ -134,26 +135,26 @@ fn every_message_gets_the_answer_that_the_manual_gives() {
 fn a_commit_over_a_no_is_counted() {
     let instance = bike(1.0);
     let requests = [json!({"type": "propose", "change": supplier_loses_8()}), json!({"type": "commit"})];
-    let (agreement, _) = run(&instance, 5, &requests, all(&instance, Rule::NoLoss));
+    let (agreement, _) = run(&instance, 5, &requests, all(&instance, BuiltinPolicy::NoLoss));
     assert_eq!((agreement.outcome.overruled, amounts(&instance, &agreement)), (1, vec![150.0, 44.0]));
 }
 
 #[test]
 fn each_built_in_agent_goes_by_its_own_terms_which_hold_for_one_proposal() {
     let instance = bike(1.0);
-    let suppliers_votes = |rule: Rule, terms: &[Value]| -> Vec<Value> {
+    let suppliers_votes = |policy: BuiltinPolicy, terms: &[Value]| -> Vec<Value> {
         let propose = |terms| json!({"type": "propose", "change": supplier_loses_8(), "terms": terms});
         let requests: Vec<Value> = terms.iter().map(propose).collect();
         let (_, transcript) =
-            run(&instance, 9, &requests, vec![Party::Builtin(Rule::NoLoss), Party::Builtin(rule)]);
+            run(&instance, 9, &requests, vec![Party::Builtin(BuiltinPolicy::NoLoss), Party::Builtin(policy)]);
         transcript.messages()[1..].iter().map(|answer| answer["votes"][1].clone()).collect()
     };
     let terms = [json!([{"allowance": 99}, {"allowance": 7.99}]), json!([{}, {"allowance": 8}]), Value::Null];
-    assert_eq!(suppliers_votes(Rule::Allowance, &terms), [false, true, false]);
-    assert_eq!(suppliers_votes(Rule::NoLoss, &terms), [false; 3]);
+    assert_eq!(suppliers_votes(BuiltinPolicy::Allowance, &terms), [false, true, false]);
+    assert_eq!(suppliers_votes(BuiltinPolicy::NoLoss, &terms), [false; 3]);
     let terms =
         [json!([{}, {}]), json!([{}, {"burden": -1e6}]), json!([{}, {"temperature": 1e12}]), Value::Null];
-    assert_eq!(suppliers_votes(Rule::Accord, &terms), [false, true, true, false]);
+    assert_eq!(suppliers_votes(BuiltinPolicy::Accord, &terms), [false, true, true, false]);
 }
 
 #[test]
@@ -161,7 +162,7 @@ fn annealing_agents_accept_some_losses_and_repeat_them_by_the_seed() {
     let instance = bike(1.0);
     let requests =
         [json!({"type": "batch", "changes": vec![supplier_loses_8(); 2000], "on_accept": "continue"})];
-    let votes = || run(&instance, 2000, &requests, all(&instance, Rule::Sa)).1.text();
+    let votes = || run(&instance, 2000, &requests, all(&instance, BuiltinPolicy::Sa)).1.text();
     let accepted = votes().matches("[true,true]").count();
     assert!((10..200).contains(&accepted), "{accepted}");
     assert_eq!(votes(), votes());
@@ -229,7 +230,7 @@ fn the_same_proposals_give_the_same_plan_and_trace_as_in_rust() {
         let config = Config::of::<Mixed>(&[], instance.structure()).unwrap();
         let expected = cacm::solve(&instance, &config, SEED, Mixed::BUDGET);
         let requests = Mixed::requests(instance.structure());
-        let found = run(&instance, Mixed::BUDGET, &requests, all(&instance, Rule::NoLoss)).0.outcome;
+        let found = run(&instance, Mixed::BUDGET, &requests, all(&instance, BuiltinPolicy::NoLoss)).0.outcome;
         assert_eq!(found.agent_costs, evaluate(&instance, &found.encoding));
         assert_eq!((found.encoding, found.trace), (expected.encoding, expected.trace), "seed {seed}");
     }
@@ -263,7 +264,8 @@ fn no_byte_to_the_mediator_changes_when_all_costs_are_doubled() {
             let mut requests = Mixed::requests(instance.structure());
             requests.push(json!({"type": "propose", "change": [[0, 7]]}));
             requests.push(json!({"type": "plan"}));
-            let (agreement, transcript) = run(&instance, 201, &requests, all(&instance, Rule::NoLoss));
+            let (agreement, transcript) =
+                run(&instance, 201, &requests, all(&instance, BuiltinPolicy::NoLoss));
             (transcript.text(), amounts(&instance, &agreement).iter().sum::<f64>())
         };
         let ((once, cost), (twice, doubled_cost)) = (sent(1.0), sent(2.0));
@@ -282,7 +284,7 @@ fn an_agents_program_is_sent_its_own_costs_and_offers_and_nothing_of_the_others(
         ];
         let ranks = "{\"type\": \"ranks\", \"ranks\": [1, 0]}\n";
         let (mut agent, to_agent) = program(Role::Agent(1), [HELLO, YES, ranks].concat());
-        let parties = vec![Party::Builtin(Rule::NoLoss), Party::Program(&mut agent)];
+        let parties = vec![Party::Builtin(BuiltinPolicy::NoLoss), Party::Program(&mut agent)];
         let (agreement, to_mediator) = run(instance, 4, &requests, parties);
         agent.close().unwrap();
         assert_eq!(agreement.outcome.overruled, 0);
@@ -303,7 +305,7 @@ fn an_agents_program_is_sent_its_own_costs_and_offers_and_nothing_of_the_others(
 fn mediators_fault(output: impl Read + Send + 'static) -> Option<String> {
     let instance = bike(1.0);
     let mut mediator = Connection::new(Role::Mediator, io::sink(), output);
-    let agreement = negotiate(&instance, job(2), &mut mediator, all(&instance, Rule::NoLoss));
+    let agreement = negotiate(&instance, briefing(2), &mut mediator, all(&instance, BuiltinPolicy::NoLoss));
     agreement.and_then(|_| mediator.close()).err().as_ref().map(Fault::to_string)
 }
 
@@ -406,9 +408,10 @@ fn an_agents_fault_is_put_down_to_that_agent() {
     ] {
         let (mut mediator, mut agent) =
             (program(Role::Mediator, script(&requests)).0, program(Role::Agent(1), output).0);
-        let parties = vec![Party::Builtin(Rule::NoLoss), Party::Program(&mut agent)];
-        let fault =
-            negotiate(&instance, job(9), &mut mediator, parties).and_then(|_| agent.close()).unwrap_err();
+        let parties = vec![Party::Builtin(BuiltinPolicy::NoLoss), Party::Program(&mut agent)];
+        let fault = negotiate(&instance, briefing(9), &mut mediator, parties)
+            .and_then(|_| agent.close())
+            .unwrap_err();
         assert_eq!(fault.role(), Role::Agent(1));
         assert!(fault.to_string().starts_with("agent 2 ") && fault.to_string().contains(cause), "{fault}");
     }
@@ -434,7 +437,7 @@ fn no_order_of_requests_panics_or_overspends() {
         };
         let mut mediator = program(Role::Mediator, script(&[request(), request(), request(), request()])).0;
         if let Ok(Agreement { outcome, .. }) =
-            negotiate(&instance, job(6), &mut mediator, all(&instance, Rule::NoLoss))
+            negotiate(&instance, briefing(6), &mut mediator, all(&instance, BuiltinPolicy::NoLoss))
         {
             assert!(outcome.solutions <= 6 && outcome.agent_costs == evaluate(&instance, &outcome.encoding));
             finished += 1;

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use cacm::Outcome;
-use cacm_mediator::{Job, Party, Role, Rule, negotiate, typed_settings};
+use cacm_mediator::{Briefing, BuiltinPolicy, Party, Role, negotiate, typed_settings};
 use dmlulsp::Instance;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -35,7 +35,7 @@ pub struct Mediator {
 /// How an agent votes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Policy {
-    Builtin(Rule),
+    Builtin(BuiltinPolicy),
     Program(Program),
 }
 
@@ -47,7 +47,7 @@ impl Mediator {
         settings: Vec<(String, String)>,
     ) -> Result<Mediator> {
         if policies.is_empty() {
-            policies.push(Policy::Builtin(Rule::default()));
+            policies.push(Policy::Builtin(BuiltinPolicy::default()));
         }
         ensure!(typed_settings(&settings).len() == settings.len(), "a key is set twice");
         let agents = || policies.iter().filter_map(Policy::program);
@@ -69,7 +69,7 @@ impl Mediator {
             "there are {count} policies, but the number of agents is {agents}; name one policy for all, or one for each"
         );
         let describe = |policy: &Policy| match policy {
-            Policy::Builtin(rule) => json!(rule.name()),
+            Policy::Builtin(builtin) => json!(builtin.name()),
             Policy::Program(program) => json!({ "command": program.command, "files": program.files }),
         };
         let policy = match &self.policies[..] {
@@ -105,11 +105,11 @@ impl Mediator {
         let (mediator, others) = connections.split_first_mut().expect("the mediator is the first program");
         let mut others = others.iter_mut();
         let parties = self.policies(agents).map(|policy| match policy {
-            Policy::Builtin(rule) => Party::Builtin(*rule),
+            Policy::Builtin(builtin) => Party::Builtin(*builtin),
             Policy::Program(_) => Party::Program(others.next().expect("each agent's program was started")),
         });
-        let job = Job { seed, budget, settings: &self.settings };
-        let agreement = negotiate(instance, job, mediator, parties.collect());
+        let briefing = Briefing { seed, budget, settings: &self.settings };
+        let agreement = negotiate(instance, briefing, mediator, parties.collect());
         Ok(programs.conclude(connections, agreement))
     }
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::Result;
-use cacm_mediator::Rule;
+use cacm_mediator::BuiltinPolicy;
 
 use super::field::{Field, Fields, Place};
 use super::program::{ProgramKeys, read_command, resolve_program};
@@ -16,7 +16,7 @@ pub struct MediatorKeys {
 
 /// One entry of `policy`.
 enum PolicyKeys {
-    Builtin(Rule),
+    Builtin(BuiltinPolicy),
     Program { command: Vec<String>, files: Vec<String>, place: Place },
 }
 
@@ -40,10 +40,10 @@ impl MediatorKeys {
 impl PolicyKeys {
     fn read(policy: Field) -> Result<PolicyKeys> {
         if !policy.is_table() {
-            let rule = policy.parsed(|word| {
+            let builtin = policy.parsed(|word| {
                 word.parse().map_err(|cause| format!("{cause} (an agent's program is {{ command = [...] }})"))
             });
-            return rule.map(PolicyKeys::Builtin);
+            return builtin.map(PolicyKeys::Builtin);
         }
         let fields = policy.fields("the policy", &["command", "files"])?;
         Ok(PolicyKeys::Program {
@@ -55,7 +55,7 @@ impl PolicyKeys {
 
     fn resolve(&self, settings: &[(String, String)], folder: &Path) -> Result<Policy> {
         match self {
-            PolicyKeys::Builtin(rule) => Ok(Policy::Builtin(*rule)),
+            PolicyKeys::Builtin(builtin) => Ok(Policy::Builtin(*builtin)),
             PolicyKeys::Program { command, files, place } => {
                 resolve_program(command, files, settings, folder)
                     .map(Policy::Program)
