@@ -5,9 +5,10 @@ use std::cell::{LazyCell, RefCell};
 use cacm::accord::{self, StockMeasure};
 use cacm::{Agent, Annealer, Listener, Negotiation, NoLoss, Offer, Policy, Respondent};
 use dmlulsp::{Cost, Instance, Rng};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use serde_json::Value;
 
+use crate::message::{Message, list, not, whole_number};
 use crate::request::Terms;
 use crate::start::agent_start;
 use crate::{Briefing, BuiltinPolicy, Connection, Fault};
@@ -65,13 +66,6 @@ pub(crate) struct Ranking;
 enum ToAgent<'a> {
     Offer { cost: f64, cost_change: f64, progress: f64, terms: &'a Terms },
     Ballot { cost: f64, cost_changes: &'a [f64] },
-}
-
-#[derive(Deserialize)]
-#[serde(tag = "type", rename_all = "snake_case", deny_unknown_fields)]
-enum FromAgent {
-    Vote { accept: bool },
-    Ranks { ranks: Vec<usize> },
 }
 
 /// Opens the negotiation, and tells each agent's program its own costs.
@@ -151,10 +145,7 @@ impl AgentProgram<'_> {
     fn vote(&mut self, offer: &ToAgent) -> bool {
         self.talk(|connection| {
             connection.send(offer);
-            match connection.receive()? {
-                FromAgent::Vote { accept } => Ok(accept),
-                FromAgent::Ranks { .. } => Err(connection.violation("the answer to an offer is a `vote`")),
-            }
+            connection.receive(read_vote)
         })
     }
 
@@ -163,17 +154,7 @@ impl AgentProgram<'_> {
         let count = cost_changes.len();
         self.talk(|connection| {
             connection.send(&ToAgent::Ballot { cost, cost_changes: &cost_changes });
-            match connection.receive()? {
-                FromAgent::Ranks { ranks }
-                    if ranks.len() == count && ranks.iter().all(|&rank| rank < count) =>
-                {
-                    Ok(ranks)
-                }
-                _ => Err(connection.violation(format!(
-                    "the answer to this ballot is `ranks`, with {count} numbers from 0 to {}",
-                    count - 1
-                ))),
-            }
+            connection.receive(|message| read_ranks(message, count))
         })
     }
 
@@ -185,4 +166,26 @@ impl AgentProgram<'_> {
         }
         exchange(self.connection).map_err(|fault| *first = Some(fault)).unwrap_or_default()
     }
+}
+
+fn read_vote(mut message: Message) -> Result<bool, String> {
+    let kind = message.kind(&["vote"]).map_err(|_| "the answer to an offer is a `vote`")?;
+    let accept = message.required("accept")?;
+    message.end(kind)?;
+    accept.as_bool().ok_or_else(|| {
+        let hint = if accept.is_null() { "; does the agent's `vote` lack a `return`?" } else { "" };
+        not("`accept` is true or false", &accept) + hint
+    })
+}
+
+fn read_ranks(mut message: Message, candidates: usize) -> Result<Vec<usize>, String> {
+    let rule = format!(
+        "the answer to this ballot is `ranks`, with {candidates} numbers from 0 to {}",
+        candidates - 1
+    );
+    let kind = message.kind(&["ranks"]).map_err(|_| &rule)?;
+    let ranks = list(&rule, message.required("ranks")?, |rank| whole_number("a rank", &rank))?;
+    message.end(kind)?;
+    let fits = ranks.len() == candidates && ranks.iter().all(|&rank| rank < candidates);
+    if fits { Ok(ranks) } else { Err(rule) }
 }

@@ -4,9 +4,10 @@ use std::fmt::Display;
 use std::io::{self, BufRead, BufReader, Read, Write};
 
 use cacm_text::quoted;
-use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
+use crate::message::{Message, whole_number};
+use crate::request::Request;
 use crate::{Fault, PROTOCOL, Role};
 
 const MAX_LINE_BYTES: usize = 16 << 20;
@@ -24,13 +25,6 @@ pub struct Connection {
     received: Vec<u8>,
     sent: Vec<u8>,
     messages: u64,
-}
-
-/// Any later version of the protocol may add fields to this message.
-#[derive(Deserialize)]
-struct Hello {
-    r#type: String,
-    protocol: Option<u32>,
 }
 
 impl Connection {
@@ -69,21 +63,13 @@ impl Connection {
     /// Waits for `hello`, and answers with `start`.
     pub(crate) fn greet(&mut self, start: &impl Serialize) -> Result<(), Fault> {
         let mut banner_bytes = 0;
-        while !self.line().starts_with(b"{") && banner_bytes <= MAX_BANNER_BYTES {
+        while !is_meant_as_message(self.line()) && banner_bytes <= MAX_BANNER_BYTES {
             if !self.read_line() {
                 return Err(self.closed());
             }
             banner_bytes += self.received.len();
         }
-        let hello: Hello = self.parse()?;
-        if hello.r#type != "hello" || hello.protocol.is_none() {
-            return Err(self.violation(format!(
-                r#"the first message must be {{"type": "hello", "protocol": {PROTOCOL}}}"#
-            )));
-        }
-        if hello.protocol != Some(PROTOCOL) {
-            return Err(self.violation(format!("this release speaks protocol {PROTOCOL} only")));
-        }
+        self.parse(read_hello)?;
         self.send(start);
         Ok(())
     }
@@ -97,8 +83,9 @@ impl Connection {
         let _ = self.stdin.write_all(&self.sent);
     }
 
-    pub(crate) fn receive<T: DeserializeOwned>(&mut self) -> Result<T, Fault> {
-        if self.read_line() { self.parse() } else { Err(self.closed()) }
+    /// Waits for the next message. An error from `read` is the cause of a violation.
+    pub(crate) fn receive<T>(&mut self, read: impl FnOnce(Message) -> Result<T, String>) -> Result<T, Fault> {
+        if self.read_line() { self.parse(read) } else { Err(self.closed()) }
     }
 
     /// The fault of the last message.
@@ -126,33 +113,56 @@ impl Connection {
         self.received.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&self.received).trim_ascii()
     }
 
-    fn parse<T: DeserializeOwned>(&mut self) -> Result<T, Fault> {
+    fn parse<T>(&mut self, read: impl FnOnce(Message) -> Result<T, String>) -> Result<T, Fault> {
         self.messages += 1;
         let is_whole = self.received.ends_with(b"\n");
         if !is_whole && self.received.len() > MAX_LINE_BYTES {
             return Err(self.violation(format!("the line is past the limit of {} MiB", MAX_LINE_BYTES >> 20)));
         }
-        let parsed = if self.line().starts_with(b"{") {
-            serde_json::from_slice(self.line())
-                .map_err(|error| error.to_string().replace(" line 1 column", " column"))
-        } else {
-            Err("it is no JSON object; a program's log goes to stderr".to_owned())
-        };
-        // A line that breaks off is the last of a program that was killed as it wrote.
-        parsed.map_err(|cause| if is_whole { self.violation(cause) } else { self.closed() })
+        match Message::parse(self.line()) {
+            // A line that breaks off is the last of a program that was killed as it wrote.
+            Err(_) if !is_whole => Err(self.closed()),
+            message => message.and_then(read).map_err(|cause| self.violation(cause)),
+        }
     }
 
     fn closed(&self) -> Fault {
         let (number, received) = (self.messages, shown(self.line()));
         let state = match self.role {
             _ if self.sent.is_empty() => {
-                "its `hello` had not arrived (a program must flush stdout)".to_owned()
+                "its `hello` had not arrived (a program must flush stdout, and one in Python must call `run()`)".to_owned()
             }
             Role::Mediator => format!("its last message, number {number}, was {received}"),
             Role::Agent(_) => format!("after its message {number} it had not answered {}", shown(&self.sent)),
         };
-        Fault::Closed { role: self.role, state }
+        Fault::Closed { role: self.role, state, agreed: None }
     }
+}
+
+/// Whether a line that comes before `hello` is for the harness. Any other is passed over, even settings that
+/// are printed as JSON. A faulty `hello` must not be, since its program would wait until the time limit.
+fn is_meant_as_message(line: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(line).to_lowercase();
+    // A `hello` that is spread over several lines has one that starts with a key.
+    let names_hello = text.starts_with(['{', '"'])
+        && text.contains("hello")
+        && (text.contains("type") || text.contains("protocol"));
+    names_hello
+        || Message::parse(line).is_ok_and(|mut message| {
+            message.optional("protocol").is_some_and(|version| version.is_number())
+                || message.kind(&Request::KINDS).is_ok()
+        })
+}
+
+/// Other fields are let through, since any later version of the protocol may add some to this message.
+fn read_hello(mut message: Message) -> Result<(), String> {
+    let (Ok(_), Some(version)) = (message.kind(&["hello"]), message.optional("protocol")) else {
+        return Err(format!(r#"the first message must be {{"type": "hello", "protocol": {PROTOCOL}}}"#));
+    };
+    if whole_number("`protocol`", &version)? != PROTOCOL as usize {
+        return Err(format!("this release speaks protocol {PROTOCOL} only"));
+    }
+    Ok(())
 }
 
 fn shown(line: &[u8]) -> String {

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::Agreement;
+
 /// Which program of a negotiation is meant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -42,6 +44,8 @@ pub enum Fault {
         role: Role,
         /// How far the conversation had come.
         state: String,
+        /// What had been agreed by then, if the mediator had changed the plan at all.
+        agreed: Option<Box<Agreement>>,
     },
 }
 

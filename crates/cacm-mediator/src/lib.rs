@@ -8,6 +8,7 @@
 mod agents;
 mod connection;
 mod fault;
+mod message;
 mod policy;
 mod referee;
 mod request;

@@ -9,13 +9,15 @@ use crate::request::{Change, OnAccept, Request, Terms};
 use crate::start::public_start;
 use crate::{Briefing, Connection, Fault, Party};
 
-/// How a negotiation ended that the mediator finished in order.
+/// What a negotiation has come to.
 #[derive(Debug)]
 pub struct Agreement {
     /// The agreed plan, with its costs and trace.
     pub outcome: Outcome,
     /// How many candidates of ballots were adopted. No agent could refuse those.
     pub adopted: u64,
+    /// Whether all agents accepted some change, and yet the mediator never changed the plan.
+    pub never_committed: bool,
 }
 
 /// All that a mediator is sent after `start`. No field can hold a cost.
@@ -49,23 +51,15 @@ pub fn negotiate(
         has_programs,
         candidates: 0,
         adopted: 0,
+        has_accepted: false,
+        has_changed: false,
     };
-    referee.check_agents()?;
-    loop {
-        match referee.mediator.receive()? {
-            Request::Plan {} => referee.show_plan(),
-            Request::StartFrom { change } => referee.start_from(&change)?,
-            Request::Propose { change, terms } => referee.propose(&change, terms)?,
-            Request::Batch { changes, terms, on_accept } => {
-                referee.batch(&changes, terms, on_accept.unwrap_or_default())?;
-            }
-            Request::Commit {} => referee.commit()?,
-            Request::Ballot { changes } => referee.ballot(&changes)?,
-            Request::Adopt { candidate } => referee.adopt(candidate)?,
-            Request::Finish {} => {
-                return Ok(Agreement { outcome: referee.negotiation.finish(), adopted: referee.adopted });
-            }
+    match referee.serve() {
+        Ok(()) => Ok(referee.agreement()),
+        Err(Fault::Closed { role, state, .. }) if referee.has_changed => {
+            Err(Fault::Closed { role, state, agreed: Some(Box::new(referee.agreement())) })
         }
+        Err(fault) => Err(fault),
     }
 }
 
@@ -77,6 +71,34 @@ struct Referee<'a> {
     /// How many candidates the open ballot has, or 0.
     candidates: usize,
     adopted: u64,
+    /// Whether all agents have accepted a change that is not empty.
+    has_accepted: bool,
+    /// Whether the mediator has put a plan in the place of lot-for-lot.
+    has_changed: bool,
+}
+
+impl Referee<'_> {
+    /// Carries out the mediator's requests until `finish`.
+    fn serve(&mut self) -> Result<(), Fault> {
+        self.check_agents()?;
+        loop {
+            match self.mediator.receive(Request::read)? {
+                Request::Plan => self.show_plan(),
+                Request::StartFrom { change } => self.start_from(&change)?,
+                Request::Propose { change, terms } => self.propose(&change, terms)?,
+                Request::Batch { changes, terms, on_accept } => self.batch(&changes, terms, on_accept)?,
+                Request::Commit => self.commit()?,
+                Request::Ballot { changes } => self.ballot(&changes)?,
+                Request::Adopt { candidate } => self.adopt(candidate)?,
+                Request::Finish => return Ok(()),
+            }
+        }
+    }
+
+    fn agreement(self) -> Agreement {
+        let never_committed = self.has_accepted && !self.has_changed;
+        Agreement { outcome: self.negotiation.finish(), adopted: self.adopted, never_committed }
+    }
 }
 
 /// One function for each request.
@@ -103,6 +125,7 @@ impl Referee<'_> {
         let mut encoding = self.negotiation.agreed().encoding().clone();
         change.iter().for_each(|&(item, period)| encoding.flip(item, period));
         self.negotiation.start_from(&encoding);
+        self.has_changed = true;
         Ok(())
     }
 
@@ -127,7 +150,7 @@ impl Referee<'_> {
             let accepted = self.put_to_vote(change, terms.next())?;
             votes.extend_from_slice(self.negotiation.votes());
             match on_accept {
-                OnAccept::Commit if accepted => self.negotiation.commit(),
+                OnAccept::Commit if accepted => self.commit()?,
                 OnAccept::Stop if accepted => break,
                 _ => {}
             }
@@ -138,8 +161,12 @@ impl Referee<'_> {
     }
 
     fn commit(&mut self) -> Result<(), Fault> {
-        self.require(self.negotiation.has_proposal(), "there is no open proposal to commit")?;
+        self.require(
+            self.negotiation.has_proposal(),
+            "there is no open proposal to commit; each is committed once, and a batch commits by itself",
+        )?;
         self.negotiation.commit();
+        self.has_changed = true;
         Ok(())
     }
 
@@ -166,11 +193,12 @@ impl Referee<'_> {
     }
 
     fn adopt(&mut self, candidate: usize) -> Result<(), Fault> {
-        self.require(self.candidates > 0, "there is no open ballot")?;
+        self.require(self.candidates > 0, "there is no open ballot; `adopt` or the next question closes it")?;
         self.check_number("candidate", candidate, self.candidates)?;
         self.negotiation.adopt(candidate);
         self.candidates = 0;
         self.adopted += 1;
+        self.has_changed = true;
         Ok(())
     }
 }
@@ -201,6 +229,7 @@ impl Referee<'_> {
         self.negotiation.announce(terms.map(Notice::Proposal));
         let accepted = self.negotiation.propose(change);
         self.check_agents()?;
+        self.has_accepted |= accepted && !change.is_empty();
         Ok(accepted)
     }
 

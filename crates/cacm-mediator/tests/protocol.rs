@@ -132,6 +132,40 @@ fn every_message_gets_the_answer_that_the_manual_gives() {
 }
 
 #[test]
+fn a_whole_number_may_be_written_with_a_point() {
+    let instance = bike(1.0);
+    let requests = [
+        json!({"type": "ballot", "changes": [[], [[0.0, 1.0]]]}),
+        json!({"type": "adopt", "candidate": 1.0}),
+    ];
+    let (mut mediator, transcript) = program(Role::Mediator, script(&requests).replace(": 1}", ": 1e0}"));
+    let mut agent = program(Role::Agent(1), format!(r#"{HELLO}{{"type": "ranks", "ranks": [1.0, -0.0]}}"#)).0;
+    let parties = vec![Party::Builtin(BuiltinPolicy::NoLoss), Party::Program(&mut agent)];
+    let agreement = negotiate(&instance, briefing(2), &mut mediator, parties).unwrap();
+    assert_eq!(transcript.messages()[1]["ranks"], json!([[1, 0], [1, 0]]));
+    assert_eq!(amounts(&instance, &agreement), [130.0, 24.0]);
+}
+
+#[test]
+fn a_negotiation_that_breaks_off_tells_what_was_agreed() {
+    let instance = bike(1.0);
+    let (propose, commit) = (json!({"type": "propose", "change": both_gain()}), json!({"type": "commit"}));
+    let ballot = json!({"type": "ballot", "changes": [both_gain()]});
+    for (requests, has_agreed) in [
+        (vec![propose.clone()], false),
+        (vec![propose.clone(), commit.clone(), propose], true),
+        (vec![json!({"type": "batch", "changes": [both_gain()]}), ballot.clone()], true),
+        (vec![ballot, json!({"type": "adopt", "candidate": 0})], true),
+        (vec![json!({"type": "start_from", "change": both_gain()})], true),
+    ] {
+        let mut mediator = program(Role::Mediator, script(&requests).replace(FINISH, "{\"ty")).0;
+        let ending = negotiate(&instance, briefing(9), &mut mediator, all(&instance, BuiltinPolicy::NoLoss));
+        let Err(Fault::Closed { agreed, .. }) = ending else { panic!("{ending:?}") };
+        assert_eq!(agreed.map(|agreed| amounts(&instance, &agreed)), has_agreed.then(|| vec![130.0, 24.0]));
+    }
+}
+
+#[test]
 fn a_commit_over_a_no_is_counted() {
     let instance = bike(1.0);
     let requests = [json!({"type": "propose", "change": supplier_loses_8()}), json!({"type": "commit"})];
@@ -319,13 +353,27 @@ fn a_mediators_fault_names_the_message_and_the_cause() {
         (&[r#"["plan"]"#], "it is no JSON object"),
         (&["{'type': 'plan'}"], "key must be a string at column 2"),
         (&[r#"{"type":"plan"}{"type":"plan"}"#], "trailing characters"),
-        (&[r#"{"type":"costs"}"#], "unknown variant `costs`"),
-        (&[r#"{"type":"propose"}"#], "missing field `change`"),
-        (&[propose, r#"{"type":"commit","change":[]}"#], "unknown field `change`"),
+        (&[r#"{"type":"costs"}"#], "`type` is one of plan, start_from, propose,"),
+        (&[r#"{"type":"comit"}"#], "did you mean `commit`?"),
+        (&[r#"{"change":[]}"#], "the field `type` is missing"),
+        (&["{"], "a message is one line"),
+        (&[r#"{"type":"propose","changes":[]}"#], "`change` is missing; it is not called `changes`"),
+        (&[r#"{"type":"propose","change":[0,1]}"#], "a change is a list of [item, period], such as"),
+        (&[r#"{"type":"propose","change":[[0,1,1]]}"#], "a change is a list of [item, period]"),
+        (&[r#"{"type":"batch","changes":[[0,1]]}"#], "in the list `changes`, a change is a list of"),
+        (&[r#"{"type":"propose","change":[["bike",1]]}"#], "an item is a whole number from 0, not `\"bike"),
+        (&[r#"{"type":"propose","change":[[0,1.5]]}"#], "a period is a whole number from 0, not `1.5`"),
+        (&[r#"{"type":"propose","change":[],"terms":{}}"#], "a list with one object for each agent"),
+        (&[r#"{"type":"propose","change":[],"terms":[5,5]}"#], "an agent's terms are an object"),
+        (&[r#"{"type":"batch","changes":[[]],"terms":[{}]}"#], "one list for each change"),
+        (&[r#"{"type":"batch","changes":[],"on_accept":true}"#], "one of commit, stop, continue"),
+        (&[ballot, r#"{"type":"adopt","candidate":[0]}"#], "`candidate` is a whole number"),
+        (&[r#"{"type":"propose"}"#], "the field `change` is missing"),
+        (&[propose, r#"{"type":"commit","change":[]}"#], "`commit` has no field `change`"),
         (&[r#"{"type":"propose","change":[[2,0]]}"#], "there is no item 2: they count from 0 to 1"),
         (&[r#"{"type":"start_from","change":[[0,3]]}"#], "there is no period 3"),
         (&[r#"{"type":"ballot","changes":[[],[],[[9,0]]]}"#], "there is no item 9"),
-        (&[r#"{"type":"propose","change":[[-1,0]]}"#], "integer `-1`"),
+        (&[r#"{"type":"propose","change":[[-1,0]]}"#], "an item is a whole number from 0, not `-1`"),
         (&[r#"{"type":"propose","change":[],"terms":[{}]}"#], "one object for each of 2 agents"),
         (&[r#"{"type":"propose","change":[],"terms":[{},{"burden":"1"}]}"#], "`burden` must be a number"),
         (&[r#"{"type":"batch","changes":[[]],"terms":[]}"#], "one list for each change"),
@@ -352,6 +400,9 @@ fn a_mediators_fault_names_the_message_and_the_cause() {
 fn a_mediator_must_start_and_end_as_agreed() {
     for (output, cause) in [
         (String::new(), "its `hello` had not arrived"),
+        ("{'type': 'hello', 'protocol': 1}\n".to_owned(), "it is not JSON"),
+        ("{\n  \"type\": \"hello\",\n".to_owned(), "it is no JSON object"),
+        (HELLO.replace("hello", "helo"), "the first message must be"),
         (FINISH.to_owned(), "the first message must be"),
         (r#"{"type": "hello", "protocol": 2, "wishes": []}"#.to_owned(), "speaks protocol 1 only"),
         (
@@ -371,6 +422,7 @@ fn banners_and_the_line_ends_of_other_systems_do_no_harm() {
     for output in [
         format!("Academic licence\n\n{plain}done\n"),
         format!("\u{feff}{}", plain.replace('\n', "\r\n")),
+        format!("{{'tenure': 7}}\n{{\"type\": \"tabu\"}}\n{{\n  \"greeting\": \"hello\"\n}}\n{plain}"),
         plain.trim_end().to_owned(),
     ] {
         assert_eq!(mediators_fault(Cursor::new(output)), None);
@@ -384,7 +436,7 @@ fn an_endless_flood_is_cut_short_with_a_short_error() {
         (mediators_fault(io::repeat(b'\n')), "no JSON object"),
         (mediators_fault(io::repeat(0)), "past the limit of 16 MiB"),
         (mediators_fault(HELLO.as_bytes().chain(io::repeat(b'{'))), "past the limit of 16 MiB"),
-        (mediators_fault(Cursor::new(long_word)), "unknown variant"),
+        (mediators_fault(Cursor::new(long_word)), "`type` is one of"),
     ] {
         let fault = fault.unwrap();
         assert!(fault.contains(cause) && fault.len() < 500 && !fault.contains('\0'), "{fault}");
@@ -399,7 +451,10 @@ fn an_agents_fault_is_put_down_to_that_agent() {
     for (output, cause) in [
         (String::new(), "its `hello` had not arrived"),
         (HELLO.to_owned(), "after its message 1 it had not answered `{\"type\":\"offer\""),
-        ([HELLO, "{\"type\": \"vote\", \"accept\": null}\n"].concat(), "expected a boolean"),
+        (
+            [HELLO, "{\"type\": \"vote\", \"accept\": null}\n"].concat(),
+            "`accept` is true or false, not `null`",
+        ),
         ([HELLO, &ranks("[0]")].concat(), "the answer to an offer is a `vote`"),
         ([HELLO, YES, YES].concat(), "with 2 numbers from 0 to 1"),
         ([HELLO, YES, &ranks("[0]")].concat(), "with 2 numbers from 0 to 1"),

@@ -50,11 +50,9 @@ impl Programs {
         agreement: Result<Agreement, Fault>,
     ) -> Attempt<Outcome> {
         let (ends, last_words) = self.stop(connections, agreement.as_ref().err());
+        let cut_off = agreement.as_ref().err().map(Fault::role);
         let mut notes = Vec::new();
-        let plan = match agreement.and_then(|agreement| last_words.map(|()| agreement)) {
-            Ok(agreement) => accept(agreement, &ends, &mut notes),
-            Err(fault) => Err(explain(&fault, &ends)),
-        };
+        let plan = judge(agreement, last_words, &ends, &mut notes);
         let measures = read_measures(&self.0[0].1.folder().path(MEASURES_FILE)).unwrap_or_else(|note| {
             notes.push(note);
             None
@@ -65,10 +63,12 @@ impl Programs {
             cpu_seconds: ends.iter().map(|(_, ended)| ended.usage.cpu_seconds).sum(),
             peak_memory: ends.iter().map(|(_, ended)| ended.usage.peak_memory).sum(),
         };
-        Attempt { plan, notes, measures, usage, overrun: mediator.overrun }
+        // An agent's program may be the first that the time limit ends.
+        let overrun = mediator.overrun.max(cut_off.map_or(0.0, |role| end_of(role, &ends).overrun));
+        Attempt { plan, notes, measures, usage, overrun }
     }
 
-    /// Returns how each program ended, and the fault in what they sent after the negotiation.
+    /// Returns how each program ended, and the faults in what they sent after the negotiation.
     ///
     /// After a fault all are killed at once, but for one that is ending by itself: its status and
     /// its last output say why.
@@ -76,7 +76,7 @@ impl Programs {
         &mut self,
         connections: Vec<Connection>,
         fault: Option<&Fault>,
-    ) -> (Vec<(Role, Ended)>, Result<(), Fault>) {
+    ) -> (Vec<(Role, Ended)>, Vec<Fault>) {
         let patience = |role: Role| match fault {
             None => PATIENCE,
             Some(Fault::Closed { role: ending, .. }) if *ending == role => PATIENCE,
@@ -88,35 +88,74 @@ impl Programs {
                 connections.into_iter().map(|connection| scope.spawn(|| connection.close())).collect();
             let ends =
                 self.0.iter_mut().map(|(role, process)| (*role, process.stop(patience(*role)))).collect();
-            (ends, readers.into_iter().try_for_each(|reader| reader.join().expect("reading does not panic")))
+            let faults =
+                readers.into_iter().filter_map(|reader| reader.join().expect("reading does not panic").err());
+            (ends, faults.collect())
         })
     }
 }
 
+fn end_of(role: Role, ends: &[(Role, Ended)]) -> &Ended {
+    &ends.iter().find(|(other, _)| *other == role).expect("each role has a process").1
+}
+
+/// Whether the program ran past its time limit, and no other limit ended it. As for a solver, any status
+/// will then do.
+fn is_out_of_time(ended: &Ended) -> bool {
+    ended.overrun > 0.0 && matches!(ended.end, End::TimedOut | End::Exited(_))
+}
+
 /// The error of a job with a fault. A program that is gone is described by its end, such as a time limit.
 fn explain(fault: &Fault, ends: &[(Role, Ended)]) -> String {
-    let (_, ended) = ends.iter().find(|(role, _)| *role == fault.role()).expect("each role has a process");
+    let ended = end_of(fault.role(), ends);
     ended.explain(match (fault, ended.fault()) {
         (Fault::Closed { state, .. }, Some(end)) => format!("{end}; {state}"),
         _ => fault.to_string(),
     })
 }
 
-/// Decides whether a finished negotiation counts, by how its programs ended.
-///
-/// The mediator is judged like a solver: past the time limit any status will do, but after a crash
-/// its `finish` may have come from a clean-up. An agent's votes were all cast, whatever its status.
-fn accept(agreement: Agreement, ends: &[(Role, Ended)], notes: &mut Vec<String>) -> Result<Outcome, String> {
+/// Decides whether the agreed plan counts. It does after `finish`, or if the time limit cut the
+/// negotiation off after the mediator had changed the plan.
+fn judge(
+    agreement: Result<Agreement, Fault>,
+    mut last_words: Vec<Fault>,
+    ends: &[(Role, Ended)],
+    notes: &mut Vec<String>,
+) -> Result<Outcome, String> {
+    let (agreement, counts) = match agreement {
+        Ok(agreement) => (agreement, "the plan that was agreed at `finish` counts"),
+        Err(Fault::Closed { role, agreed: Some(agreement), .. }) if is_out_of_time(end_of(role, ends)) => {
+            // A mediator that is cut off may have sent further requests, and that is no fault.
+            last_words.retain(|fault| fault.role() != Role::Mediator);
+            if end_of(role, ends).fault().is_none() {
+                notes.push(format!(
+                    "{role} ended past its time limit, and the plan that was agreed by then counts"
+                ));
+            }
+            (*agreement, "the plan that was agreed by then counts")
+        }
+        Err(fault) => return Err(explain(&fault, ends)),
+    };
+    if let Some(fault) = last_words.first() {
+        return Err(explain(fault, ends));
+    }
     for (role, ended) in ends {
         let Some(fault) = ended.fault() else { continue };
-        let is_excused = *role != Role::Mediator || ended.overrun > 0.0;
-        if !(is_excused && matches!(ended.end, End::TimedOut | End::Exited(_))) {
+        // After a crash, a mediator's `finish` may have come from a clean-up. An agent's votes were all
+        // cast, whatever its status.
+        let is_agents_exit = *role != Role::Mediator && matches!(ended.end, End::Exited(_));
+        if !(is_out_of_time(ended) || is_agents_exit) {
             return Err(ended.explain(format!("{fault}, so the agreed plan does not count")));
         }
-        notes.push(format!("{fault}, and the plan that was agreed at `finish` counts"));
+        notes.push(format!("{fault}, and {counts}"));
     }
     if agreement.adopted > 0 {
         notes.push("the mediator adopted candidates of ballots, which no agent could refuse".to_owned());
+    }
+    if agreement.never_committed {
+        notes.push(
+            "all agents accepted a change, but without a `commit` the plan is still lot-for-lot".to_owned(),
+        );
     }
     Ok(agreement.outcome)
 }

@@ -225,6 +225,28 @@ fn a_finish_past_the_time_limit_counts_with_its_overrun() {
 }
 
 #[test]
+fn the_agreed_plan_counts_when_the_time_limit_ends_the_mediator_or_an_agent() {
+    let lab = Lab::new();
+    let (commit, limit) = (r#"echo '{"type": "commit"}'"#, "time_limit = '3s'\ngrace = '0s'\n");
+    let vote_once = r#"read -r offer; echo '{"type": "vote", "accept": true}'; sleep 600"#;
+    let slow_agent = second_agent(&lab, "slow", &[HELLO, vote_once]) + limit;
+    let study = run_of(&lab, "in-time", &[HELLO, PROPOSE, commit, FINISH], "")
+        + &run_of(&lab, "slow", &[HELLO, PROPOSE, commit, PROPOSE, "sleep 600"], limit)
+        + &run_of(&lab, "waits", &[HELLO, PROPOSE, commit, PROPOSE, PROPOSE], &slow_agent)
+        + &run_of(&lab, "crashes", &[HELLO, PROPOSE, commit, "exit 3"], "");
+    let rows = rows_of(&lab, &study, 1);
+    for row in &rows[1..3] {
+        assert_eq!((&row.error, &row.plan), (&None, &rows[0].plan));
+        assert!(
+            row.overrun_seconds > Some(0.0) && row.notes[0].contains("agreed by then"),
+            "{:?}",
+            row.notes
+        );
+    }
+    assert!(!rows[3].is_ok());
+}
+
+#[test]
 fn results_are_reused_until_a_programs_content_a_policy_or_a_setting_changes() {
     let lab = Lab::new();
     let counted = ["echo >>runs", HELLO, PROPOSE, FINISH];

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use cacm_text::quoted;
 use clap::Arg;
 use clap::builder::PossibleValuesParser;
@@ -78,7 +78,12 @@ impl MediatorArgs {
         let program = |command: &[String]| resolve_program(command, &[], settings, Path::new(""));
         let policy = |word: &String| {
             if !word.trim_start().starts_with('[') {
-                return word.parse().map(Policy::Builtin).map_err(anyhow::Error::msg);
+                let hint = |cause| {
+                    anyhow!(
+                        r#"{cause} (an agent's program is one policy, with the command ["python3", "agent.py"])"#
+                    )
+                };
+                return word.parse().map(Policy::Builtin).map_err(hint);
             }
             let command = serde_json::from_str::<Vec<String>>(word).ok().filter(|words| !words.is_empty());
             let command = command.with_context(|| {
