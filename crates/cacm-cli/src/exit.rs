@@ -39,11 +39,14 @@ impl Exit {
     }
 }
 
-/// An error that was made as a diagnostic keeps its kind and place. Any other is of the kind `input`.
+/// An error that was made as a diagnostic, or by a reader, keeps its kind and place. Any other is of the kind `input`.
 fn diagnostic_of(error: &anyhow::Error) -> Diagnostic {
     let whole = format!("{error:#}");
-    match error.downcast_ref::<Diagnostic>() {
-        Some(typed) if typed.to_string() == whole => typed.clone(),
+    let of_input = |input: &cacm_text::Error| {
+        Diagnostic::new(Severity::Error, input.kind(), input.text()).at(input.place().unwrap_or_default())
+    };
+    match error.downcast_ref::<Diagnostic>().cloned().or_else(|| error.downcast_ref().map(of_input)) {
+        Some(typed) if typed.to_string() == whole => typed,
         // A context stands before the place, so both stay in the text.
         Some(typed) => Diagnostic::error(&typed.kind, whole),
         None => Diagnostic::error("input", whole),
@@ -64,6 +67,10 @@ mod tests {
             (
                 anyhow!(typed).context("run 2"),
                 Diagnostic::error("instance", "run 2: bom.csv, line 3: no such item"),
+            ),
+            (
+                anyhow!(cacm_text::Place::file("bom.csv".as_ref()).line(3).error("no such item")),
+                Diagnostic::error("invalid", "no such item").at("bom.csv, line 3"),
             ),
             (anyhow!("too many seeds").context("run 2"), Diagnostic::error("input", "run 2: too many seeds")),
         ];

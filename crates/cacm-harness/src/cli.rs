@@ -1,6 +1,11 @@
 //! The command line.
 
+use std::error::Error as _;
+use std::num::ParseIntError;
+
 use cacm_cli::{Diagnostic, Exit};
+use cacm_text::quoted;
+use clap::error::ContextKind;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 use clap_complete::Shell;
 
@@ -88,7 +93,26 @@ fn asks_for_json(matches: &ArgMatches) -> bool {
 /// Prints the help, the version or what is wrong with the arguments, and ends the process.
 fn exit_with_usage(error: &clap::Error) -> ! {
     if error.use_stderr() {
-        Diagnostic::error("usage", error.to_string().trim_start_matches("error: ").trim_end()).record();
+        usage_diagnostic(error).record();
     }
     error.exit()
+}
+
+/// A bad value has its flag as the place, so that Python can name its own argument instead.
+fn usage_diagnostic(error: &clap::Error) -> Diagnostic {
+    let context = |kind| error.get(kind).map(ToString::to_string);
+    let cause = match (error.source(), context(ContextKind::ValidValue)) {
+        (Some(cause), _) if cause.is::<ParseIntError>() => {
+            Some("it must be a whole number, and not negative or too large".to_owned())
+        }
+        (Some(cause), _) => Some(cause.to_string()),
+        (None, words) => words.map(|words| format!("it is none of {words}")),
+    };
+    match (context(ContextKind::InvalidArg), context(ContextKind::InvalidValue), cause) {
+        (Some(argument), Some(value), Some(cause)) => {
+            let flag = argument.split(' ').next().unwrap_or_default();
+            Diagnostic::error("usage", format!("{} is refused: {cause}", quoted(&value))).at(flag)
+        }
+        _ => Diagnostic::error("usage", error.to_string().trim_start_matches("error: ").trim_end()),
+    }
 }

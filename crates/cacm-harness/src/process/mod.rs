@@ -42,6 +42,7 @@ pub use self::program::{Limits, Program, Seats, fill};
 pub use self::running::abandon_all;
 pub use self::supervisor::supervise_if_asked;
 use self::supervisor::{Assignment, send};
+use crate::transport::launcher::NO_LAUNCHER_VARIABLE;
 
 /// With these variables, a program that uses MPI itself would try to join the harness's ranks.
 const LAUNCHER_VARIABLES: [&str; 12] = [
@@ -168,7 +169,7 @@ fn supervisor_command() -> Command {
     command.arg0(supervisor::NAME).arg(supervisor::FLAG).process_group(0);
     command.stdin(Stdio::piped()).stdout(Stdio::piped());
     // A program may call the harness itself, and what it is told then is not the study's concern.
-    command.env_remove(cacm_cli::DIAGNOSTICS_VARIABLE);
+    command.env_remove(cacm_cli::DIAGNOSTICS_VARIABLE).env_remove(NO_LAUNCHER_VARIABLE);
     for (name, _) in std::env::vars_os() {
         if LAUNCHER_VARIABLES.iter().any(|prefix| name.as_encoded_bytes().starts_with(prefix.as_bytes())) {
             command.env_remove(name);

@@ -27,7 +27,7 @@ impl StudyFile {
     pub fn read(path: &Path) -> Result<StudyFile> {
         let mut warnings = Vec::new();
         let text = read_names(path, &mut warnings)?;
-        warnings.iter().for_each(|warning| note!("warning: {warning}"));
+        warnings.iter().for_each(cacm_cli::warn);
         Ok(StudyFile { path: Some(path.to_owned()), ..StudyFile::parse(text, path)? })
     }
 

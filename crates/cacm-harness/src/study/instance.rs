@@ -39,7 +39,7 @@ impl NamedInstance {
     /// Reads a file, workbook or folder, and shows its warnings.
     pub fn read(path: &Path) -> Result<NamedInstance> {
         let loaded = dmlulsp::read(path)?;
-        loaded.warnings.iter().for_each(|warning| note!("warning: {warning}"));
+        loaded.warnings.iter().for_each(cacm_cli::warn);
         Ok(NamedInstance::loaded(path.display().to_string(), loaded))
     }
 

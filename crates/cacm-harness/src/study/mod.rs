@@ -84,7 +84,7 @@ impl Study {
         for (run, selections) in file.runs.iter().zip(selections) {
             expansion.add_run(run, &selections, &file.folder)?;
         }
-        expansion.warnings.iter().for_each(|warning| note!("warning: {warning}"));
+        expansion.warnings.iter().for_each(cacm_cli::warn);
         let own_files = file.path.iter().chain(file.references.as_ref().map(|(path, _)| path));
         let inputs: BTreeSet<&PathBuf> =
             expansion.study.specs.iter().flat_map(JobSpec::inputs).chain(own_files).collect();

@@ -13,11 +13,13 @@ pub struct Launcher {
 }
 
 const SRUN: &str = "srun";
+/// The Python package sets this: a launcher's variables that its harness inherits are meant for the script.
+pub const NO_LAUNCHER_VARIABLE: &str = "CACM_NO_LAUNCHER";
 
 impl Launcher {
     /// The launcher, if it may have started more than this one process.
     pub fn detect() -> Option<Launcher> {
-        Launcher::of_any_size().filter(|launcher| launcher.size != Some(1))
+        Launcher::of_any_size().filter(|launcher| launcher.size != Some(1) && !is_set(NO_LAUNCHER_VARIABLE))
     }
 
     /// Variables are inherited, so several launchers may show at once. An mpirun may run inside a

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
-use cacm_cli::{Exit, print, protect_inputs};
+use cacm_cli::{Diagnostic, Exit, print, protect_inputs};
 use cacm_results::Row;
 use cacm_text::has_extension;
 use clap::builder::PossibleValuesParser;
@@ -94,17 +94,17 @@ impl JobArgs {
 /// Runs a job, and returns its row and its instance. A mediator's output is kept under `logs`.
 pub fn run_job(spec: &JobSpec, seed: u64, logs: Option<PathBuf>) -> Result<(Row, Instance)> {
     if let Some(warning) = spec.budget_warning() {
-        note!("warning: {warning}");
+        Diagnostic::warning("budget", warning).emit();
     }
     let instance = spec.ownership.instance()?;
     let result = Runner::new(instance.clone(), Method::clone(&spec.method), spec.budget).run(seed, logs);
-    mediator::warnings(&result).for_each(|warning| note!("warning: {warning}"));
+    mediator::warnings(&result).for_each(|warning| Diagnostic::warning("mediator", warning).emit());
     Ok((spec.row(seed, JobResult { host: crate::host(), ..result }), instance))
 }
 
 /// Says why a job failed.
 pub fn failed(row: &Row) -> Exit {
-    note!("error: the job failed: {}", row.error.as_deref().unwrap_or_default());
+    Diagnostic::error("job", format!("the job failed: {}", row.error.as_deref().unwrap_or_default())).emit();
     Exit::Failed
 }
 

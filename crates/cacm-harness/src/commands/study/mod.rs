@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
-use cacm_cli::{Exit, parse_duration, print, protect_inputs, shell_word};
+use cacm_cli::{Diagnostic, Exit, parse_duration, print, protect_inputs, shell_word};
 use cacm_text::suggestion;
 
 use crate::run::coordinator::{Ending, coordinate};
@@ -145,11 +145,11 @@ fn load(args: &Args, subcommands: &[&str]) -> Result<(Study, PathBuf)> {
     };
     let study = Study::new(file, args.instances.as_deref(), args.seeds)?;
     if study.builtin {
-        note!(
-            "WARNING: THE BENCHMARK WAS NOT FOUND, SO THIS STUDY RUNS ON BUILT-IN, GENERATED INSTANCES.\n\
-             Its results cannot be compared with the paper. For the real study run `cacm-harness fetch`,\n\
-             or name the benchmark's folder with --instances or CACM_INSTANCES."
-        );
+        let text = "THE BENCHMARK WAS NOT FOUND, SO THIS STUDY RUNS ON BUILT-IN, GENERATED INSTANCES.\n\
+                    Its results cannot be compared with the paper. For the real study run `cacm-harness fetch`,\n\
+                    or name the benchmark's folder with --instances or CACM_INSTANCES.";
+        note!("WARNING: {text}");
+        Diagnostic::warning("no_benchmark", text).record();
     }
     let usual =
         Path::new("results").join(format!("{}{}", study.name, if study.builtin { "-builtin" } else { "" }));
