@@ -5,7 +5,7 @@ docs/python.md is its manual, and docs/own-mediator.md that of `Mediator` and `A
 """
 
 from ._agent import Agent, ItemCosts, Offer
-from ._binaries import Error
+from ._diagnostics import DoubtWarning, Error
 from ._mediator import AgreedPlan, BudgetSpent, Change, Mediator, Negotiation, Terms, borda_maximin
 from ._protocol import Item, Structure
 from ._results import read_results
@@ -17,6 +17,7 @@ __all__ = [
     "AgreedPlan",
     "BudgetSpent",
     "Change",
+    "DoubtWarning",
     "Error",
     "Item",
     "ItemCosts",

@@ -9,7 +9,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ._protocol import Connection, Structure, read_structure
+from ._protocol import Connection, Structure, is_reimported, read_structure
 
 
 class ItemCosts(NamedTuple):
@@ -65,6 +65,8 @@ class Agent(ABC):
 
     def run(self) -> None:
         """Answers the harness that started this program, until the negotiation ends."""
+        if is_reimported():
+            return
         with contextlib.closing(Connection()) as connection:
             self._read_start(connection.greet())
             self.start()

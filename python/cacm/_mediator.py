@@ -8,8 +8,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
-from ._json import to_json
-from ._protocol import Connection, Structure, read_structure
+from ._protocol import Connection, Structure, is_reimported, read_structure
+from ._values import is_frame, is_list, to_json
 
 Change = Iterable[tuple[int, int]]
 """The bits of the agreed plan to invert, each as an item and a period."""
@@ -67,9 +67,14 @@ class Negotiation:
     def propose(self, change: Change, terms: Terms | None = None) -> bool:
         """Puts a change to every agent, and returns whether all accept it."""
         # Most of a run's messages are these, and writing them by hand is several times as fast.
-        bits = ",".join([f"[{item},{period}]" for item, period in change])
+        if type(change) is not list and is_list(change) and not is_frame(change):
+            change = list(change)
+        try:
+            bits = "[" + ",".join([f"[{item:d},{period:d}]" for item, period in change]) + "]"
+        except (TypeError, ValueError):
+            bits = to_json(change)  # The harness takes 1.0 for 1, and says what is wrong with anything else.
         rest = "" if terms is None else ',"terms":' + to_json(terms)
-        self.votes = self._ask(f'{{"type":"propose","change":[{bits}]{rest}}}')["votes"]
+        self.votes = self._ask(f'{{"type":"propose","change":{bits}{rest}}}')["votes"]
         return all(self.votes)
 
     def commit(self) -> None:
@@ -128,6 +133,8 @@ class Mediator(ABC):
 
     def run(self) -> None:
         """Holds one negotiation with the harness that started this program."""
+        if is_reimported():
+            return
         with contextlib.closing(Connection()) as connection:
             with contextlib.suppress(BudgetSpent):
                 self.mediate(Negotiation(connection))

@@ -9,8 +9,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, Literal
 
-from ._binaries import HARNESS, Error, StrPath, call, flags, optional_path, path_argument
+from ._binaries import HARNESS, StrPath, call, flags, optional_path, path_argument
+from ._diagnostics import refusal
 from ._solve import Lot
+from ._values import is_frame
 
 # So many keys fit on any command line.
 KEYS_IN_A_CALL = 1000
@@ -33,16 +35,21 @@ def read_results(
     """
     if library not in ("pandas", "polars"):
         raise ValueError(f"the library is 'pandas' or 'polars', not {library!r}")
-    path = Path(results).expanduser()
+    path = Path(path_argument(results))
     path = path / "results.parquet" if path.is_dir() else path
     if not path.is_file():
-        raise Error(f"{path}: there is no such results file")
+        raise refusal("unreadable", str(path), "there is no such results file")
     module = import_module(library)
     # Given a name, polars would take brackets and stars in it for a pattern.
     with path.open("rb") as file:
+        if file.read(4) != b"PAR1":
+            raise refusal("unreadable", str(path), "it is no Parquet file; name a study's results folder")
+        file.seek(0)
         rows = module.read_parquet(file)
     if plans is False:
         return rows
+    if is_frame(plans):
+        raise TypeError('`plans` lists the keys of the rows, as in plans=rows["key"], and is no frame')
     keys = None if plans is True else [plans] if isinstance(plans, str) else list(plans)
     files = [files] if isinstance(files, (str, os.PathLike)) else files
     arguments = [*map(path_argument, [path, *files]), *flags(instances=optional_path(instances))]

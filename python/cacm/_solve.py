@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-import csv
 import json
-import os
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
+from datetime import timedelta
 from typing import Any, NamedTuple
 
-from ._binaries import HARNESS, Error, StrPath, call, duration, flags, optional_path, path_argument
-from ._json import to_json
+from ._binaries import HARNESS, StrPath, duration, flags, optional_path, run
+from ._diagnostics import refusal
+from ._inputs import Inputs, is_sheets
+from ._values import is_list, scalar, to_json
+
+OWN_MEDIATOR = 'method="mediator", command=["python3", "mediator.py"]'
 
 
 class Lot(NamedTuple):
@@ -66,32 +68,43 @@ def solve(
     lead_time: int | None = None,
     command: Sequence[StrPath] = (),
     policy: str | Sequence[str | Mapping[str, Sequence[StrPath]]] | Mapping[str, Sequence[StrPath]] = (),
-    time_limit: float | str | None = None,
+    time_limit: float | str | timedelta | None = None,
     keep_logs: StrPath | None = None,
+    reading: StrPath | None = None,
+    strict: bool | None = None,
     **parameters: object,
 ) -> Result:
-    """Runs one method on one instance: a file, a folder of CSV files, or a dict in the JSON format.
+    """Runs one method on one instance: a path, a dict of sheets, or a dict in the JSON format.
 
     The named arguments mean what the keys of a study's run do, and any other is a parameter of the
-    method. Only `keep_logs` differs: it is the folder for a mediator's logs. Raises `Error` if the input
-    is refused or the job fails.
+    method. Only `keep_logs` differs: it is the folder for a mediator's logs. `reading` says how to read
+    sheets that are data frames, as TOML text or the path of such a file, and `strict` refuses doubts.
+    Raises `Error` if the input is refused or the job fails.
     """
-    if isinstance(command, (str, os.PathLike)):
-        raise TypeError('no shell is involved, so `command` is a list: ["python3", "mediator.py"]')
-    arguments = flags(method=method, agents=agents, seed=seed, budget=budget, split=split)
-    arguments += flags(
-        lead_time=lead_time, time_limit=duration(time_limit), keep_logs=optional_path(keep_logs)
+    if not isinstance(method, str):
+        raise TypeError(f'`method` is a name, such as "cacm"; your own runs with {OWN_MEDIATOR}')
+    arguments = flags(
+        method=method, agents=agents, seed=seed, budget=budget, split=split, lead_time=lead_time
     )
+    if method.lower() == "mediator":
+        # A mediator may have settings of any name, and so of these two.
+        parameters["strict"] = strict
+        if not is_sheets(instance):
+            parameters["reading"], reading = reading, None
     arguments += [f"--set={key}={_setting(value)}" for key, value in parameters.items() if value is not None]
-    for one in [policy] if isinstance(policy, (str, Mapping)) else policy:
-        arguments += flags(policy=one if isinstance(one, str) else to_json(one["command"]))
-    if command:
-        arguments += ["--", *map(str, command)]
+    arguments += _mediator_arguments(method, command, policy, time_limit, keep_logs)
     with tempfile.TemporaryDirectory(prefix="cacm-") as folder:
-        printed = call(HARNESS, ["solve", _instance_file(instance, folder), "--json", "--lots", *arguments])
-    row = json.loads(printed)
+        inputs = Inputs(folder)
+        arguments = [
+            "solve",
+            inputs.instance(instance, reading, bool(strict)),
+            "--json",
+            "--lots",
+            *arguments,
+        ]
+        row = json.loads(run(HARNESS, arguments, reword=inputs.reword, strict=bool(strict)).result())
     if row["error"] is not None:
-        raise Error(row["error"])
+        raise refusal("job", "", row["error"])
     plan = [Lot(**lot) for lot in row.pop("lots")]
     return Result(
         row["cost"],
@@ -111,6 +124,8 @@ def check(
     *,
     split: str | None = None,
     lead_time: int | None = None,
+    reading: StrPath | None = None,
+    strict: bool = False,
 ) -> Verdict:
     """Verifies and prices a plan: a CSV file, a data frame, or lots with an item, a period and a quantity.
 
@@ -118,49 +133,51 @@ def check(
     """
     arguments = flags(agents=agents, split=split, lead_time=lead_time)
     with tempfile.TemporaryDirectory(prefix="cacm-") as folder:
-        files = [_instance_file(instance, folder), _plan_file(plan, folder)]
-        verdict = json.loads(call(HARNESS, ["check", *files, "--json", *arguments]))
-    feasible, notes = verdict["feasible"], verdict.get("notes", [])
-    return Verdict(feasible, verdict["cost"], verdict["agent_costs"], verdict["violations"], notes)
+        inputs = Inputs(folder)
+        arguments = [
+            "check",
+            inputs.instance(instance, reading, strict),
+            inputs.plan(plan),
+            "--json",
+            *arguments,
+        ]
+        verdict = json.loads(run(HARNESS, arguments, reword=inputs.reword, strict=strict).result())
+    violations, notes = (list(map(inputs.reword, verdict.get(key, []))) for key in ["violations", "notes"])
+    return Verdict(verdict["feasible"], verdict["cost"], verdict["agent_costs"], violations, notes)
 
 
 def _setting(value: object) -> str:
-    return str(value).lower() if isinstance(value, bool) else str(value)
+    truth = None if is_list(value) else scalar(value)
+    return str(truth).lower() if isinstance(truth, bool) else str(value)
 
 
-def _instance_file(instance: StrPath | Mapping[str, Any], folder: str) -> str:
-    if not isinstance(instance, Mapping):
-        return path_argument(instance)
-    path = Path(folder, "instance.json")
-    path.write_text(to_json(instance), encoding="utf-8")
-    return str(path)
+def _mediator_arguments(
+    method: str,
+    command: Any,
+    policy: Any,
+    time_limit: float | str | timedelta | None,
+    keep_logs: StrPath | None,
+) -> list[str]:
+    """The flags that only a mediator has, and its command, which must come last."""
+    if isinstance(keep_logs, bool):
+        raise TypeError('`keep_logs` is the folder for the logs, such as "out"')
+    arguments = flags(time_limit=duration(time_limit), keep_logs=optional_path(keep_logs))
+    for one in policy if is_list(policy) else [policy]:
+        if not (isinstance(one, str) or (isinstance(one, Mapping) and "command" in one)):
+            raise TypeError('a policy is a name, such as "sa", or {"command": ["python3", "agent.py"]}')
+        arguments += flags(policy=one if isinstance(one, str) else to_json(_words(one["command"])))
+    words = [] if command is None else _words(command)
+    if method.lower() != "mediator" and (arguments or words):
+        text = '`command`, `policy`, `time_limit` and `keep_logs` go only with method="mediator"'
+        raise refusal("usage", "", text)
+    if method.lower() == "mediator" and not words:
+        raise refusal("usage", "", f"a mediator needs its command: {OWN_MEDIATOR}")
+    return [*arguments, "--", *words] if words else []
 
 
-def _plan_file(plan: Any, folder: str) -> str:
-    if isinstance(plan, (str, os.PathLike)):
-        return path_argument(plan)
-    header, rows = _table(plan)
-    path = Path(folder, "plan.csv")
-    with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows([header, *([_cell(value) for value in row] for row in rows)])
-    return str(path)
-
-
-def _table(plan: Any) -> tuple[Sequence[Any], Iterable[Iterable[Any]]]:
-    """The header and the rows of a data frame or of lots."""
-    if hasattr(plan, "columns"):
-        return list(plan.columns), zip(*(plan[column] for column in plan.columns))
-    if isinstance(plan, Mapping):
-        raise TypeError("a plan is a file, a data frame or a list of (item, period, quantity), not a dict")
-    lots = list(plan)
-    if lots and all(isinstance(lot, Mapping) for lot in lots):
-        return list(lots[0]), ([lot[column] for column in lots[0]] for lot in lots)
-    rows = [Lot(**lot) if isinstance(lot, Mapping) else lot for lot in lots]
-    return Lot._fields[: max(map(len, rows), default=3)], rows
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, (str, bool)) or not hasattr(value, "__float__"):
-        return value
-    # With twelve decimals, no quantity looks like 1.250, whose point could mark thousands.
-    return int(value) if value % 1 == 0 else f"{float(value):.12f}"
+def _words(command: Any) -> list[str]:
+    if not is_list(command):
+        raise TypeError(
+            'a program runs from its file, without a shell, so `command` is a list: ["python3", "own.py"]'
+        )
+    return list(map(str, command))

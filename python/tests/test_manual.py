@@ -41,3 +41,13 @@ def test_the_first_mediator_of_the_manual():
     Path("flip.toml").write_text(study + "budget = 500\n")
     rows = cacm.read_results(cacm.run_study("flip.toml", progress=False))
     assert rows.cost[0] < sum(rows.agent_lot_for_lot[0])
+
+
+def test_that_mediator_says_in_a_notebook_how_it_is_started(monkeypatch, tmp_path):
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
+    monkeypatch.setenv("JUPYTER_PATH", f"{sys.prefix}/share/jupyter")
+    cells = [nbformat.v4.new_code_cell(code) for code in [blocks("own-mediator.md", "python")[0], "print(7)"]]
+    notebook = nbformat.v4.new_notebook(cells=cells)
+    NotebookClient(notebook, timeout=600, startup_timeout=300, allow_errors=True).execute()
+    assert notebook.cells[0].outputs[0].evalue.startswith("the harness starts this program")
+    assert notebook.cells[1].outputs[0].text == "7\n"

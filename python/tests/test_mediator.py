@@ -1,5 +1,6 @@
 """The base classes of mediators and agents, against the real referee."""
 
+import subprocess
 import sys
 import textwrap
 from pathlib import Path
@@ -83,6 +84,9 @@ def test_a_mediator_that_asks_past_its_budget_ends_in_order():
 def test_printing_does_not_disturb_the_protocol(monkeypatch, unbuffered):
     monkeypatch.setenv("PYTHONUNBUFFERED", unbuffered)
     body = """
+        import ctypes, json
+        print({"tenure": 7}, json.dumps({"type": "tabu"}, indent=1), sep="\\n")
+        ctypes.CDLL(None).puts(b"{from C}")
         print("loading", end="")
         def mediate(self, n):
             import os
@@ -93,7 +97,7 @@ def test_printing_does_not_disturb_the_protocol(monkeypatch, unbuffered):
     command = program("own.py", "Mediator", body)
     assert cacm.solve("bicycle", "mediator", command=command, keep_logs="out").row["solutions"] == 1
     (log,) = Path("out/logs/mediator").glob("*.stderr")
-    assert log.read_text().endswith("{'step': 1}\nfrom a compiled library")
+    assert "{'step': 1}\nfrom a compiled library" in log.read_text()
 
 
 def test_an_exception_in_a_mediator_comes_back_with_its_traceback():
@@ -124,5 +128,65 @@ def test_a_python_agent_that_refuses_losses_negotiates_like_the_built_in_one():
 
 def test_a_vote_without_return_is_an_error_and_not_a_no():
     command = program("voter.py", "Agent", "def vote(self, offer): offer.cost_change <= 0")
-    with pytest.raises(cacm.Error, match=r"agent 2 broke the protocol.*expected a boolean"):
+    with pytest.raises(cacm.Error, match=r"agent 2 broke the protocol.*`return`"):
         mediate("n.propose([])", policy=["sa", {"command": command}, "no-loss"])
+
+
+@pytest.mark.parametrize("start_method", ["fork", "spawn", "forkserver"])
+def test_mediators_and_agents_may_open_process_pools_without_a_main_guard(start_method):
+    context = f"__import__('multiprocessing').get_context('{start_method}')"
+    pool = f"with {context}.Pool(1) as pool: pool.map(print, [{{}}])"
+    agent = program("voter.py", "Agent", f"def start(self):\n    {pool}\ndef vote(self, offer): return True")
+    result = mediate(f"{pool}\nn.propose([])", policy=["sa", "sa", {"command": agent}], time_limit=120)
+    assert result.row["solutions"] == 1
+
+
+def test_a_commit_is_sent_at_once_so_that_the_time_limit_cannot_lose_it():
+    command = program("own.py", "Mediator", "def mediate(self, n): n.commit(); __import__('os')._exit(0)")
+    start = '{"seed": 1, "budget": 1, "set": {}, "structure": {"items": [], "periods": 1, "agents": 1}}\n'
+    assert '"commit"' in subprocess.run(command, input=start, text=True, capture_output=True).stdout
+
+
+@pytest.mark.parametrize("stdin", [{"stdin": subprocess.DEVNULL}, {"input": ""}])
+@pytest.mark.parametrize("script", ["mediator.py", "agent.py"])
+def test_a_program_that_no_harness_started_says_so(script, stdin):
+    ended = subprocess.run([sys.executable, script], text=True, capture_output=True, **stdin)
+    assert ended.returncode == 1 and ended.stderr.startswith("the harness starts this program")
+
+
+def test_floats_and_numpys_keys_reach_the_referee():
+    mediate(
+        """
+        import numpy, pandas
+        loss = numpy.array([(0, period) for period in range(3, 12)], float)
+        assert n.propose(loss, [{numpy.str_("allowance"): numpy.float32(1e9), numpy.int64(1): 2}, {}, {}])
+        assert n.propose(pandas.DataFrame(loss), [pandas.Series({"allowance": 1e9}), {}, {}])
+        assert n.propose((bit for bit in loss), [{"allowance": 1e9}, {}, {}])
+        n.commit()
+        """,
+        policy="allowance",
+    )
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ("n.propose((0, 3))", "a change is a list of [item, period]"),
+        ("n.propose([('Frame', 3)])", "an item is a whole number"),
+        ("n.propose([(0, 7 / 2)])", "a period is a whole number"),
+        ("n.batch([(0, 3), (1, 3)])", "in the list `changes`, a change is"),
+        ("n.propose([], {'allowance': 5})", "one object for each agent"),
+        ("n.propose([], [{'allowance': float('inf')}] * 3)", "`allowance` must be a number"),
+        ("input()", "EOFError"),
+        ("self.run()", "called twice"),
+    ],
+)
+def test_a_mediators_mistake_is_named_at_once(body, cause):
+    with pytest.raises(cacm.Error) as caught:
+        mediate(body, time_limit=120)
+    assert caught.value.kind == "job" and cause in caught.value.text
+
+
+def test_a_forgotten_commit_gives_a_warning():
+    with pytest.warns(UserWarning, match="without a `commit`"):
+        mediate("assert n.propose([(0, 3)])")

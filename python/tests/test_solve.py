@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import shutil
 import subprocess
 from datetime import date
@@ -135,7 +136,24 @@ def test_the_harnesss_warnings_become_pythons_at_the_callers_line():
     items.to_csv("bicycle/items.csv", index=False)
     with pytest.warns(UserWarning, match="capacity") as caught:
         cacm.solve("bicycle", "mrp")
-    assert caught[0].filename == __file__
+    warning = caught[0].message
+    assert caught[0].filename == __file__ and warning.kind and str(warning).endswith(warning.text)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "kind", "place"),
+    [
+        ({"instance": "nowhere.json"}, "unreadable", "./nowhere.json"),
+        ({"method": "acord"}, "usage", "`method`"),
+        ({"lead_time": 1.5}, "usage", "`lead_time`"),
+        ({"method": "mediator", "command": ["false"]}, "job", ""),
+    ],
+)
+def test_an_error_has_a_kind_and_a_place_even_after_pickling(arguments, kind, place):
+    with pytest.raises(cacm.Error) as caught:
+        cacm.solve(**{"instance": "bicycle", **arguments})
+    error = pickle.loads(pickle.dumps(caught.value))
+    assert (error.kind, error.place) == (kind, place) and "--" not in error.text
 
 
 def test_the_binaries_are_sought_in_cacm_bin_and_else_on_the_path(monkeypatch):

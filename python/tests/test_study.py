@@ -30,6 +30,23 @@ def test_a_study_shows_its_progress_resumes_and_gets_a_report(capsys):
     assert "bicycle" in cacm.report(folder, out="my report").read_text("utf-8")
 
 
+@pytest.mark.parametrize(
+    "variables",
+    [
+        {"OMPI_COMM_WORLD_RANK": "1", "OMPI_COMM_WORLD_SIZE": "2"},
+        {"PMI_RANK": "0", "PMI_SIZE": "2"},
+        {"PMIX_RANK": "1"},
+        {"SLURM_PROCID": "1", "SLURM_STEP_NUM_TASKS": "2"},
+    ],
+)
+def test_a_script_that_a_launcher_started_runs_its_study_on_threads(monkeypatch, variables):
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value)
+    assert len(cacm.read_results(run(STUDY))) == 2
+    with pytest.raises(cacm.Error, match="acord"):
+        cacm.solve("bicycle", "acord")
+
+
 def test_the_report_marks_a_mediator_that_commits_over_a_no():
     example = Path("mediator.py").read_text()
     Path("boss.py").write_text(
