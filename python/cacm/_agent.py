@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import random
+import sys
 from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -74,6 +75,8 @@ class Agent(ABC):
                 connection.tell(self._answer(question))
 
     def _read_start(self, start: dict[str, Any]) -> None:
+        if "agent" not in start:
+            sys.exit("this program is an agent, but was started as the mediator; name it in `policy`")
         self.number, self.seed, self.budget = start["agent"], start["seed"], start["budget"]
         self.structure, self.settings = read_structure(start), start["set"]
         self.costs = {

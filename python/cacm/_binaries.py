@@ -57,13 +57,13 @@ def flags(**values: object) -> list[str]:
 def duration(time: float | str | timedelta | None) -> str | None:
     """A number of seconds, a timedelta, or a text such as "5m", as the value of a flag."""
     seconds = time.total_seconds() if isinstance(time, timedelta) else time
-    return seconds if seconds is None or isinstance(seconds, str) else f"{seconds:f}s"
+    return f"{seconds:f}s" if hasattr(seconds, "__float__") and not isinstance(seconds, str) else seconds
 
 
 def path_argument(path: StrPath) -> str:
     """A path in a form that cannot be taken for a flag or a subcommand."""
     if not isinstance(path, (str, os.PathLike)):
-        raise TypeError(f"this takes the path of a file or folder, not a {type(path).__name__}")
+        raise TypeError(f"this takes the path of a file or folder, not `{type(path).__name__}`")
     return os.path.join(os.curdir, Path(path).expanduser())
 
 

@@ -46,7 +46,7 @@ class Inputs:
         if not isinstance(instance, (str, os.PathLike)):
             raise TypeError(
                 'an instance is a path, a dict of frames such as {"items": ..., "bom": ..., "demand": ...}, '
-                f"or a dict in the JSON format, not a {type(instance).__name__}"
+                f"or a dict in the JSON format, not `{type(instance).__name__}`"
             )
         return path_argument(instance)
 
@@ -58,9 +58,11 @@ class Inputs:
             hint = "; take its `.plan`" if hasattr(plan, "plan") else ""
             raise TypeError(
                 "a plan is a file, a data frame or a list of (item, period, quantity), "
-                f"not a {type(plan).__name__}{hint}"
+                f"not `{type(plan).__name__}`{hint}"
             )
         if not (is_frame(plan) or is_labelled(plan)):
+            if getattr(plan, "ndim", 1) == 2 and plan.shape[1] > len(PLAN_COLUMNS):
+                raise TypeError("a plan has a row (item, period, quantity) for each lot, and is no matrix")
             plan = list(plan)
             if not all(isinstance(lot, Mapping) or is_list(lot) for lot in plan):
                 raise TypeError("each lot of a plan is (item, period, quantity), or a dict with those keys")
@@ -91,7 +93,7 @@ class Inputs:
     def _sheets(self, sheets: Mapping[Any, Any], reading: StrPath | None) -> str:
         for name, sheet in sheets.items():
             if not (is_frame(sheet) or is_list(sheet) or isinstance(sheet, Mapping)):
-                raise TypeError(f"the sheet {name!r} must be a data frame, not a {type(sheet).__name__}")
+                raise TypeError(f"the sheet {name!r} must be a data frame, not `{type(sheet).__name__}`")
         path = self._path("instance.xlsx", "the instance")
         write_workbook(path, {str(name): rows_of(sheet) for name, sheet in sheets.items()})
         if reading is None:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import inspect
 import random
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
@@ -37,6 +39,10 @@ class Negotiation:
 
     def __init__(self, connection: Connection) -> None:
         start = connection.greet()
+        if "agent" in start:
+            sys.exit(
+                "this program is a mediator, but was started as an agent; name it in the run's `command`"
+            )
         self._connection = connection
         self.structure: Structure = read_structure(start)
         self.settings: dict[str, Any] = start["set"]
@@ -135,6 +141,8 @@ class Mediator(ABC):
         """Holds one negotiation with the harness that started this program."""
         if is_reimported():
             return
+        if inspect.isgeneratorfunction(self.mediate) or inspect.iscoroutinefunction(self.mediate):
+            raise TypeError("with `yield` or `async`, `mediate` would never run; it calls `propose` itself")
         with contextlib.closing(Connection()) as connection:
             with contextlib.suppress(BudgetSpent):
                 self.mediate(Negotiation(connection))

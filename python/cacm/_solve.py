@@ -167,6 +167,8 @@ def _mediator_arguments(
             raise TypeError('a policy is a name, such as "sa", or {"command": ["python3", "agent.py"]}')
         arguments += flags(policy=one if isinstance(one, str) else to_json(_words(one["command"])))
     words = [] if command is None else _words(command)
+    if method.lower() == "command":
+        raise refusal("usage", "`method`", "a solver of your own runs only in a study; see `run_study`")
     if method.lower() != "mediator" and (arguments or words):
         text = '`command`, `policy`, `time_limit` and `keep_logs` go only with method="mediator"'
         raise refusal("usage", "", text)

@@ -178,6 +178,7 @@ def test_floats_and_numpys_keys_reach_the_referee():
         ("n.propose([], {'allowance': 5})", "one object for each agent"),
         ("n.propose([], [{'allowance': float('inf')}] * 3)", "`allowance` must be a number"),
         ("input()", "EOFError"),
+        ("yield [(0, 3)]", "would never run"),
         ("self.run()", "called twice"),
     ],
 )
@@ -185,6 +186,17 @@ def test_a_mediators_mistake_is_named_at_once(body, cause):
     with pytest.raises(cacm.Error) as caught:
         mediate(body, time_limit=120)
     assert caught.value.kind == "job" and cause in caught.value.text
+
+
+def test_a_program_in_the_wrong_role_or_without_run_is_told_so():
+    mediator, agent = ([sys.executable, script] for script in ["mediator.py", "agent.py"])
+    for command, policy, cause in [
+        (agent, "sa", "name it in `policy`"),
+        (mediator, {"command": mediator}, "started as an agent"),
+        ([sys.executable, "-c", "import cacm"], "sa", "must call `run"),
+    ]:
+        with pytest.raises(cacm.Error, match=cause):
+            cacm.solve("bicycle", "mediator", command=command, policy=policy)
 
 
 def test_a_forgotten_commit_gives_a_warning():

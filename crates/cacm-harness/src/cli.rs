@@ -4,7 +4,7 @@ use std::error::Error as _;
 use std::num::ParseIntError;
 
 use cacm_cli::{Diagnostic, Exit};
-use cacm_text::quoted;
+use cacm_text::{quoted, suggestion};
 use clap::error::ContextKind;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 use clap_complete::Shell;
@@ -101,18 +101,24 @@ fn exit_with_usage(error: &clap::Error) -> ! {
 /// A bad value has its flag as the place, so that Python can name its own argument instead.
 fn usage_diagnostic(error: &clap::Error) -> Diagnostic {
     let context = |kind| error.get(kind).map(ToString::to_string);
-    let cause = match (error.source(), context(ContextKind::ValidValue)) {
-        (Some(cause), _) if cause.is::<ParseIntError>() => {
-            Some("it must be a whole number, and not negative or too large".to_owned())
-        }
-        (Some(cause), _) => Some(cause.to_string()),
-        (None, words) => words.map(|words| format!("it is none of {words}")),
+    let whole = || Diagnostic::error("usage", error.to_string().trim_start_matches("error: ").trim_end());
+    let (Some(argument), Some(value)) =
+        (context(ContextKind::InvalidArg), context(ContextKind::InvalidValue))
+    else {
+        return whole();
     };
-    match (context(ContextKind::InvalidArg), context(ContextKind::InvalidValue), cause) {
-        (Some(argument), Some(value), Some(cause)) => {
-            let flag = argument.split(' ').next().unwrap_or_default();
-            Diagnostic::error("usage", format!("{} is refused: {cause}", quoted(&value))).at(flag)
+    let text = match (error.source(), context(ContextKind::ValidValue)) {
+        (Some(cause), _) if cause.is::<ParseIntError>() => {
+            format!("{} is no whole number, or is negative or too large", quoted(&value))
         }
-        _ => Diagnostic::error("usage", error.to_string().trim_start_matches("error: ").trim_end()),
-    }
+        // clap writes a range as Rust does.
+        (Some(cause), _) => {
+            cause.to_string().replace("..=", " to ").replace(&format!("..{}", u64::MAX), " and above")
+        }
+        (None, Some(words)) => {
+            format!("{} is none of {words}{}", quoted(&value), suggestion(&value, words.split(", ")))
+        }
+        (None, None) => return whole(),
+    };
+    Diagnostic::error("usage", text).at(argument.split(' ').next().unwrap_or_default())
 }

@@ -24,6 +24,12 @@ pub enum Party<'a> {
     Program(&'a mut Connection),
 }
 
+impl Party<'_> {
+    pub(crate) fn builtin(&self) -> Option<BuiltinPolicy> {
+        if let Party::Builtin(policy) = self { Some(*policy) } else { None }
+    }
+}
+
 /// A vote is yes or no, and cannot fail. So an agent's program leaves its fault here, and the referee
 /// looks after every question.
 pub(crate) type FirstFault = RefCell<Option<Fault>>;

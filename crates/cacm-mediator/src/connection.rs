@@ -129,13 +129,11 @@ impl Connection {
     fn closed(&self) -> Fault {
         let (number, received) = (self.messages, shown(self.line()));
         let state = match self.role {
-            _ if self.sent.is_empty() => {
-                "its `hello` had not arrived (a program must flush stdout, and one in Python must call `run()`)".to_owned()
-            }
+            _ if self.sent.is_empty() => "its `hello` had not arrived".to_owned(),
             Role::Mediator => format!("its last message, number {number}, was {received}"),
             Role::Agent(_) => format!("after its message {number} it had not answered {}", shown(&self.sent)),
         };
-        Fault::Closed { role: self.role, state, agreed: None }
+        Fault::Closed { role: self.role, state, is_greeted: !self.sent.is_empty(), agreed: None }
     }
 }
 

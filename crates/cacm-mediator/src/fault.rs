@@ -44,6 +44,8 @@ pub enum Fault {
         role: Role,
         /// How far the conversation had come.
         state: String,
+        /// Whether its `hello` had come.
+        is_greeted: bool,
         /// What had been agreed by then, if the mediator had changed the plan at all.
         agreed: Option<Box<Agreement>>,
     },

@@ -23,6 +23,15 @@ impl BuiltinPolicy {
     const ALL: [BuiltinPolicy; 4] =
         [BuiltinPolicy::NoLoss, BuiltinPolicy::Allowance, BuiltinPolicy::Sa, BuiltinPolicy::Accord];
 
+    /// The terms that it goes by.
+    pub(crate) fn terms(self) -> &'static [&'static str] {
+        match self {
+            BuiltinPolicy::NoLoss | BuiltinPolicy::Sa => &[],
+            BuiltinPolicy::Allowance => &["allowance"],
+            BuiltinPolicy::Accord => &["burden", "temperature"],
+        }
+    }
+
     /// The name in study files.
     pub fn name(self) -> &'static str {
         match self {

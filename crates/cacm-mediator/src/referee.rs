@@ -1,23 +1,22 @@
 //! Carries out a mediator's requests on a [`Negotiation`], and holds it to the rules.
 
 use cacm::{Negotiation, Outcome};
+use cacm_text::quoted;
 use dmlulsp::Instance;
 use serde::Serialize;
 
 use crate::agents::{self, FirstFault, NUMERIC_TERMS, Notice, Ranking, Voter};
 use crate::request::{Change, OnAccept, Request, Terms};
 use crate::start::public_start;
-use crate::{Briefing, Connection, Fault, Party};
+use crate::{Briefing, BuiltinPolicy, Connection, Fault, Party};
 
 /// What a negotiation has come to.
 #[derive(Debug)]
 pub struct Agreement {
     /// The agreed plan, with its costs and trace.
     pub outcome: Outcome,
-    /// How many candidates of ballots were adopted. No agent could refuse those.
-    pub adopted: u64,
-    /// Whether all agents accepted some change, and yet the mediator never changed the plan.
-    pub never_committed: bool,
+    /// What the user should know of how it came about.
+    pub notes: Vec<String>,
 }
 
 /// All that a mediator is sent after `start`. No field can hold a cost.
@@ -42,22 +41,23 @@ pub fn negotiate(
 ) -> Result<Agreement, Fault> {
     mediator.greet(&public_start(instance.structure(), briefing))?;
     let agents_fault = FirstFault::default();
-    let has_programs = parties.iter().any(|party| matches!(party, Party::Program(_)));
+    let policies = parties.iter().map(Party::builtin).collect();
     let negotiation = agents::open(instance, briefing, parties, &agents_fault);
     let mut referee = Referee {
         negotiation,
         mediator,
         agents_fault: &agents_fault,
-        has_programs,
+        policies,
         candidates: 0,
-        adopted: 0,
+        has_adopted: false,
+        ignored_term: None,
         has_accepted: false,
         has_changed: false,
     };
     match referee.serve() {
         Ok(()) => Ok(referee.agreement()),
-        Err(Fault::Closed { role, state, .. }) if referee.has_changed => {
-            Err(Fault::Closed { role, state, agreed: Some(Box::new(referee.agreement())) })
+        Err(Fault::Closed { role, state, is_greeted, .. }) if referee.has_changed => {
+            Err(Fault::Closed { role, state, is_greeted, agreed: Some(Box::new(referee.agreement())) })
         }
         Err(fault) => Err(fault),
     }
@@ -67,10 +67,13 @@ struct Referee<'a> {
     negotiation: Negotiation<'a, Voter<'a>>,
     mediator: &'a mut Connection,
     agents_fault: &'a FirstFault,
-    has_programs: bool,
+    /// Each agent's policy, unless it is a program.
+    policies: Vec<Option<BuiltinPolicy>>,
     /// How many candidates the open ballot has, or 0.
     candidates: usize,
-    adopted: u64,
+    has_adopted: bool,
+    /// The note on the first term that no agent goes by.
+    ignored_term: Option<String>,
     /// Whether all agents have accepted a change that is not empty.
     has_accepted: bool,
     /// Whether the mediator has put a plan in the place of lot-for-lot.
@@ -96,8 +99,18 @@ impl Referee<'_> {
     }
 
     fn agreement(self) -> Agreement {
-        let never_committed = self.has_accepted && !self.has_changed;
-        Agreement { outcome: self.negotiation.finish(), adopted: self.adopted, never_committed }
+        let mut notes = Vec::new();
+        if self.has_adopted {
+            notes.push("the mediator adopted candidates of ballots, which no agent could refuse".to_owned());
+        }
+        if self.has_accepted && !self.has_changed {
+            notes.push(
+                "all agents accepted a change, but without a `commit` the plan is still lot-for-lot"
+                    .to_owned(),
+            );
+        }
+        notes.extend(self.ignored_term);
+        Agreement { outcome: self.negotiation.finish(), notes }
     }
 }
 
@@ -175,7 +188,7 @@ impl Referee<'_> {
         self.negotiation.announce(std::iter::repeat_with(|| Notice::Candidates));
         for change in self.open_question(changes)? {
             let candidate = self.negotiation.nominate(change);
-            if self.has_programs {
+            if self.policies.contains(&None) {
                 // This shows each agent what the candidate would cost it. Under the notice, none refuses.
                 self.negotiation.approve(candidate);
             }
@@ -197,7 +210,7 @@ impl Referee<'_> {
         self.check_number("candidate", candidate, self.candidates)?;
         self.negotiation.adopt(candidate);
         self.candidates = 0;
-        self.adopted += 1;
+        self.has_adopted = true;
         self.has_changed = true;
         Ok(())
     }
@@ -224,7 +237,10 @@ impl Referee<'_> {
     }
 
     fn put_to_vote(&mut self, change: &Change, terms: Option<Vec<Terms>>) -> Result<bool, Fault> {
-        terms.as_deref().map_or(Ok(()), |terms| self.check_terms(terms))?;
+        if let Some(terms) = &terms {
+            self.check_terms(terms)?;
+            self.ignored_term = self.ignored_term.take().or_else(|| self.find_ignored_term(terms));
+        }
         let terms = terms.into_iter().flatten().chain(std::iter::repeat_with(Terms::new));
         self.negotiation.announce(terms.map(Notice::Proposal));
         let accepted = self.negotiation.propose(change);
@@ -255,6 +271,16 @@ impl Referee<'_> {
         known.try_for_each(|(name, value)| {
             self.require(value.is_number(), format_args!("the term `{name}` must be a number"))
         })
+    }
+
+    /// A mistyped term, or a forgotten `policy`, would else give the results of another method without a word.
+    /// A term that some agent goes by is no such sign, since a mediator may tell all agents the same.
+    fn find_ignored_term(&self, terms: &[Terms]) -> Option<String> {
+        let is_read = |name: &str| {
+            self.policies.iter().any(|policy| policy.is_none_or(|policy| policy.terms().contains(&name)))
+        };
+        let name = terms.iter().flat_map(Terms::keys).find(|name| !is_read(name))?;
+        Some(format!("no agent's `policy` goes by the term {}, so it had no effect", quoted(name)))
     }
 
     fn check_number(&self, what: &str, number: usize, count: usize) -> Result<(), Fault> {

@@ -128,7 +128,8 @@ fn every_message_gets_the_answer_that_the_manual_gives() {
     ];
     assert_eq!(transcript.messages(), expected);
     assert_eq!(amounts(&instance, &agreement), [130.0, 24.0]);
-    assert_eq!((agreement.outcome.solutions, agreement.outcome.overruled, agreement.adopted), (10, 0, 1));
+    assert_eq!((agreement.outcome.solutions, agreement.outcome.overruled), (10, 0));
+    assert_eq!(agreement.notes, ["the mediator adopted candidates of ballots, which no agent could refuse"]);
 }
 
 #[test]
@@ -162,6 +163,20 @@ fn a_negotiation_that_breaks_off_tells_what_was_agreed() {
         let ending = negotiate(&instance, briefing(9), &mut mediator, all(&instance, BuiltinPolicy::NoLoss));
         let Err(Fault::Closed { agreed, .. }) = ending else { panic!("{ending:?}") };
         assert_eq!(agreed.map(|agreed| amounts(&instance, &agreed)), has_agreed.then(|| vec![130.0, 24.0]));
+    }
+}
+
+#[test]
+fn a_term_that_no_agent_goes_by_gets_a_note() {
+    for (term, policy, notes) in [
+        ("allowance", BuiltinPolicy::Allowance, 0),
+        ("alowance", BuiltinPolicy::Allowance, 1),
+        ("allowance", BuiltinPolicy::NoLoss, 1),
+    ] {
+        let propose = json!({"type": "propose", "change": [], "terms": [{term: 1}, {term: 1}]});
+        let parties = vec![Party::Builtin(BuiltinPolicy::NoLoss), Party::Builtin(policy)];
+        let (agreement, _) = run(&bike(1.0), 2, &[propose.clone(), propose], parties);
+        assert_eq!(agreement.notes.iter().filter(|note| note.contains(term)).count(), notes);
     }
 }
 

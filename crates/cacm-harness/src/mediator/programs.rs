@@ -108,10 +108,19 @@ fn is_out_of_time(ended: &Ended) -> bool {
 /// The error of a job with a fault. A program that is gone is described by its end, such as a time limit.
 fn explain(fault: &Fault, ends: &[(Role, Ended)]) -> String {
     let ended = end_of(fault.role(), ends);
-    ended.explain(match (fault, ended.fault()) {
+    let cause = match (fault, ended.fault()) {
         (Fault::Closed { state, .. }, Some(end)) => format!("{end}; {state}"),
         _ => fault.to_string(),
-    })
+    };
+    // A program that crashed has another cause, which its stderr shows.
+    let hint = match (fault, &ended.end) {
+        (Fault::Closed { is_greeted: false, .. }, End::TimedOut) => " (a program must flush stdout)",
+        (Fault::Closed { is_greeted: false, .. }, End::Exited(0)) => {
+            " (a program in Python must call `run()`)"
+        }
+        _ => "",
+    };
+    ended.explain(cause + hint)
 }
 
 /// Decides whether the agreed plan counts. It does after `finish`, or if the time limit cut the
@@ -149,13 +158,6 @@ fn judge(
         }
         notes.push(format!("{fault}, and {counts}"));
     }
-    if agreement.adopted > 0 {
-        notes.push("the mediator adopted candidates of ballots, which no agent could refuse".to_owned());
-    }
-    if agreement.never_committed {
-        notes.push(
-            "all agents accepted a change, but without a `commit` the plan is still lot-for-lot".to_owned(),
-        );
-    }
+    notes.extend(agreement.notes);
     Ok(agreement.outcome)
 }

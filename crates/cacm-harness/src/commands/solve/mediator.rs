@@ -80,7 +80,7 @@ impl MediatorArgs {
             if !word.trim_start().starts_with('[') {
                 let hint = |cause| {
                     anyhow!(
-                        r#"{cause} (an agent's program is one policy, with the command ["python3", "agent.py"])"#
+                        r#"{cause} (an agent's program is ["python3", "agent.py"] after --policy, and {{"command": [...]}} in Python)"#
                     )
                 };
                 return word.parse().map(Policy::Builtin).map_err(hint);
