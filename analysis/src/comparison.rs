@@ -1,18 +1,26 @@
 //! Series side by side, on the instances that they have in common.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use crate::study::{Cell, Group, Series, Study, Variant};
+use crate::study::{Cell, Excess, Group, Marks, Series, Standing, Study, Variant};
 
 /// More lines or columns than this cannot be told apart.
-const MOST_METHODS: usize = 11;
+pub const MOST_METHODS: usize = 11;
 
+/// Series that ran on the same instances.
+///
+/// Tests, ranks and profiles take the `entrants` on all that they `tried`, since these can count a failure
+/// as a loss. A mean cannot, so means take the `series` on the `cases` that all of them solved.
 pub struct Comparison<'a> {
     pub group: &'a Group,
     pub name: String,
-    /// In the group's order. Each has a gap on every one of the cases.
+    /// In the group's order. Each has a gap or a failed job on every case that is tried.
+    pub entrants: Vec<&'a Series>,
+    pub tried: Vec<usize>,
+    /// The entrants that have a gap on every one of the cases. The others failed on too many.
     pub series: Vec<&'a Series>,
+    /// There is at least one.
     pub cases: Vec<usize>,
     /// Whether this is the group's first and widest comparison.
     pub is_main: bool,
@@ -48,14 +56,14 @@ impl<'a> Overview<'a> {
         let mut groups = BTreeMap::<&Variant, usize>::new();
         self.comparisons
             .iter()
-            .flat_map(|one| &one.series)
+            .flat_map(|one| &one.entrants)
             .for_each(|s| *groups.entry(&s.variant).or_default() += 1);
         let is_aside = |series: &Series| {
             let defaults = Variant { settings: Default::default(), ..series.variant.clone() };
             groups.get(&defaults).is_some_and(|&usual| 2 * groups[&series.variant] < usual)
         };
         let thinned = |one: &Comparison<'a>| {
-            Comparison::of(one.group, one.series.iter().copied().filter(|s| !is_aside(s)))
+            Comparison::of(one.group, one.entrants.iter().copied().filter(|s| !is_aside(s)))
         };
         let comparisons: Vec<Comparison> = self.comparisons.iter().filter_map(thinned).collect();
         Overview { comparisons, ..self }
@@ -70,36 +78,71 @@ pub fn definitions<'a>(study: &Study, comparisons: impl IntoIterator<Item = &'a 
     format!("{basis} {cells}").trim().to_owned()
 }
 
+/// Sets of cases, such that each of these sorted lists contains one of them. The widest comes first.
+///
+/// A list that would cost a set more than half of its cases waits for a further set, so that one barely
+/// begun method does not shrink everyone's figures.
+fn common_cases(mut lists: Vec<Vec<usize>>) -> impl Iterator<Item = Vec<usize>> {
+    lists.retain(|list| !list.is_empty());
+    lists.sort_by_key(|list| Reverse(list.len()));
+    // Only lists that share a case can share a set. Looking at no others keeps many small sets quick.
+    let holders = holders(&lists);
+    let mut waiting: BTreeSet<usize> = (0..lists.len()).collect();
+    std::iter::from_fn(move || {
+        let mut cases = lists[*waiting.first()?].clone();
+        let least = cases.len().div_ceil(2);
+        let sharing = cases.iter().flat_map(|case| &holders[case]).filter(|place| waiting.contains(place));
+        for place in sharing.copied().collect::<BTreeSet<usize>>() {
+            let common = intersection(&cases, &lists[place]);
+            if common.len() >= least {
+                cases = common;
+                waiting.remove(&place);
+            }
+        }
+        Some(cases)
+    })
+}
+
+/// For each case, the places of the lists that have it.
+fn holders(lists: &[Vec<usize>]) -> HashMap<usize, Vec<usize>> {
+    let mut holders = HashMap::<usize, Vec<usize>>::new();
+    for (place, list) in lists.iter().enumerate() {
+        list.iter().for_each(|&case| holders.entry(case).or_default().push(place));
+    }
+    holders
+}
+
+/// What two sorted lists share. It takes the time of the shorter.
+fn intersection(one: &[usize], other: &[usize]) -> Vec<usize> {
+    let (short, long) = if one.len() <= other.len() { (one, other) } else { (other, one) };
+    short.iter().copied().filter(|case| long.binary_search(case).is_ok()).collect()
+}
+
 impl<'a> Comparison<'a> {
     /// Comparisons that between them hold every series with a result; usually one.
-    ///
-    /// A series that would cost the others more than half of their instances waits for a further
-    /// comparison, so that one barely begun method does not shrink everyone's figures.
     pub fn all(group: &'a Group, series: &[&'a Series]) -> Vec<Comparison<'a>> {
+        // Published series join where they fit, and have no say in the cases.
         let any_measured = series.iter().any(|series| series.is_measured());
-        let mut waiting: Vec<Vec<usize>> =
-            series.iter().filter(|series| series.is_measured() == any_measured).map(|s| s.cases()).collect();
-        waiting.retain(|cases| !cases.is_empty());
-        waiting.sort_by_key(|cases| Reverse(cases.len()));
-        let mut comparisons = Vec::new();
-        while let Some(mut cases) = waiting.first().cloned() {
-            let least = cases.len().div_ceil(2);
-            waiting.retain(|own| {
-                let common: Vec<usize> =
-                    cases.iter().copied().filter(|c| own.binary_search(c).is_ok()).collect();
-                let waits = common.len() < least;
-                if !waits {
-                    cases = common;
-                }
-                waits
-            });
-            let covers = |series: &&Series| cases.iter().all(|&case| series.gap(case).is_some());
-            let series = series.iter().copied().filter(covers).collect();
+        let has_say = |series: &Series| series.is_measured() == any_measured;
+        let lists: Vec<Vec<usize>> = series.iter().map(|series| series.tried()).collect();
+        let own =
+            series.iter().zip(&lists).filter(|(series, _)| has_say(series)).map(|(_, list)| list.clone());
+        let (holders, mut comparisons) = (holders(&lists), Vec::new());
+        for tried in common_cases(own.collect()) {
+            let ran_all =
+                |&&place: &&usize| tried.iter().all(|case| lists[place].binary_search(case).is_ok());
+            let entrants: Vec<&Series> =
+                holders[&tried[0]].iter().filter(ran_all).map(|&place| series[place]).collect();
+            let solved =
+                entrants.iter().filter(|one| has_say(one)).map(|one| intersection(&one.solved, &tried));
+            let Some(cases) = common_cases(solved.collect()).next() else { continue };
+            let series = entrants.iter().copied().filter(|one| one.has_all(&cases)).collect();
             let name = match comparisons.len() {
                 0 => group.name.clone(),
                 subset => format!("{}, subset {subset}", group.name),
             };
-            comparisons.push(Comparison { group, name, series, cases, is_main: comparisons.is_empty() });
+            let is_main = comparisons.is_empty();
+            comparisons.push(Comparison { group, name, entrants, tried, series, cases, is_main });
         }
         comparisons
     }
@@ -115,26 +158,28 @@ impl<'a> Comparison<'a> {
     }
 
     /// The series that stand for their methods: each at its defaults, once for each thing that it can be
-    /// set to disclose. A method that did not run at its defaults has its setting with the lowest mean gap.
+    /// set to disclose. A method that did not run at its defaults has its best setting.
     pub fn headline(group: &'a Group) -> Option<Comparison<'a>> {
         let switch = |series: &Series| series.disclosure.and_then(|disclosure| disclosure.setting);
         let is_default =
             |series: &Series| series.variant.without(&Vec::from_iter(switch(series).map(|s| s.0))).is_plain();
         let family = |series: &'a Series| (series.is_measured(), series.family(), switch(series));
-        let candidates = || group.honest().filter(|series| !series.cases().is_empty());
+        let candidates =
+            || group.honest().filter(|series| !series.solved.is_empty() || series.tally.failed > 0);
         let mut families = BTreeMap::<_, Vec<&Series>>::new();
         candidates().for_each(|series| families.entry(family(series)).or_default().push(series));
-        let stand_in = |members: Vec<&'a Series>| {
-            let all = Comparison::of(group, members.iter().copied())
-                .filter(|_| !members.iter().any(|s| is_default(s)))?;
-            all.series
-                .iter()
-                .copied()
-                .min_by(|a, b| a.mean_gap(&all.cases).total_cmp(&b.mean_gap(&all.cases)))
+        let stand_in = |members: Vec<&'a Series>| match Comparison::of(group, members.iter().copied()) {
+            Some(all) => all.best_first(&all.entrants)[0],
+            None => members[0],
         };
-        let stand_ins: Vec<&Series> = families.into_values().filter_map(stand_in).collect();
-        let stands_in = |series: &Series| stand_ins.iter().any(|other| std::ptr::eq(*other, series));
-        Comparison::of(group, candidates().filter(|series| is_default(series) || stands_in(series)))
+        let without_defaults =
+            families.into_values().filter(|members| !members.iter().any(|one| is_default(one)));
+        let stand_ins: BTreeSet<&Variant> =
+            without_defaults.map(|members| &stand_in(members).variant).collect();
+        Comparison::of(
+            group,
+            candidates().filter(|series| is_default(series) || stand_ins.contains(&series.variant)),
+        )
     }
 
     /// Whether it has all instances: of the class if the group is one, or else of the group.
@@ -143,8 +188,30 @@ impl<'a> Comparison<'a> {
         if group.key.is_standard() { group.is_whole(cases) } else { cases.len() == group.cases.len() }
     }
 
-    pub fn holds(&self, series: &Series) -> bool {
-        self.series.iter().any(|member| std::ptr::eq(*member, series))
+    /// An entrant's mean gap, unless it failed on too many instances to have one.
+    pub fn mean_gap(&self, entrant: &Series) -> Option<f64> {
+        entrant.has_all(&self.cases).then(|| entrant.mean_gap(&self.cases))
+    }
+
+    pub fn standing(&self, entrant: &Series) -> Standing {
+        let gap = self.mean_gap(entrant).unwrap_or(f64::INFINITY);
+        Standing { failed: entrant.tally_on(&self.tried).share(), gap }
+    }
+
+    /// The marks of an entrant's figures.
+    pub fn marks(&self, entrant: &Series) -> Marks {
+        Marks { failed: entrant.tally_on(&self.tried).share(), excesses: Excess::of(entrant.on(&self.cases)) }
+    }
+
+    /// These entrants by their standing.
+    pub fn best_first(&self, entrants: &[&'a Series]) -> Vec<&'a Series> {
+        let mut ranked: Vec<_> = entrants.iter().map(|&entrant| (self.standing(entrant), entrant)).collect();
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        ranked.into_iter().map(|(_, entrant)| entrant).collect()
+    }
+
+    pub fn enters(&self, series: &Series) -> bool {
+        self.entrants.iter().any(|entrant| std::ptr::eq(*entrant, series))
     }
 
     pub fn measured(&self) -> impl Iterator<Item = &'a Series> {
@@ -155,23 +222,22 @@ impl<'a> Comparison<'a> {
         self.series.iter().flat_map(|series| series.on(&self.cases))
     }
 
-    /// The series to show where there is `room` for so many: one for each method, then those with the
-    /// lowest mean gaps. Methods at their defaults may overfill it, up to [`MOST_METHODS`].
-    pub fn featured(&self, room: usize) -> Vec<&'a Series> {
-        let gaps: Vec<f64> = self.series.iter().map(|series| series.mean_gap(&self.cases)).collect();
-        let variant = |place: usize| &self.series[place].variant;
-        let mut places: Vec<usize> = (0..gaps.len()).collect();
-        places.sort_by(|&a, &b| gaps[a].total_cmp(&gaps[b]));
-        places.sort_by_key(|&place| (variant(place).published, !variant(place).is_plain()));
+    /// Those of these entrants to show where there is `room` for so many: one for each method, then the best
+    /// of the other settings. Methods at their defaults may overfill it, and published ones take none of it,
+    /// up to [`MOST_METHODS`].
+    pub fn featured(&self, entrants: &[&'a Series], room: usize) -> Vec<&'a Series> {
+        let mut ranked = self.best_first(entrants);
+        ranked.sort_by_key(|series| (series.variant.published, !series.variant.is_plain()));
         let mut methods = HashSet::new();
-        let (mut chosen, rest): (Vec<usize>, Vec<usize>) = places
+        let (mut chosen, rest): (Vec<&Series>, Vec<&Series>) = ranked
             .into_iter()
-            .partition(|&place| methods.insert(self.series[place].family()) || variant(place).is_plain());
-        let most = chosen.len().min(MOST_METHODS).max(room);
+            .partition(|series| methods.insert(series.family()) || series.variant.is_plain());
+        let published = chosen.iter().filter(|series| !series.is_measured()).count();
+        let most = chosen.len().max(room + published).min(MOST_METHODS).max(room);
         chosen.extend(rest);
-        chosen.truncate(most);
-        chosen.sort_unstable();
-        chosen.into_iter().map(|place| self.series[place]).collect()
+        let chosen: BTreeSet<&Variant> =
+            chosen.into_iter().take(most).map(|series| &series.variant).collect();
+        entrants.iter().copied().filter(|series| chosen.contains(&series.variant)).collect()
     }
 
     /// Its name as part of a file's.

@@ -7,7 +7,7 @@
 //! |---|---|
 //! | `words`, `stats`, `layout` | numbers in print; statistics; a table and its four formats |
 //! | `input` | joins the results files, so that each job comes once |
-//! | `study` | sorts the rows into groups, series and cells |
+//! | `study` | sorts the rows into groups, series and cells, and counts their failures |
 //! | `comparison`, `significance`, `firms` | sets series side by side, tests them, and works out what firms gain |
 //! | `tables`, `figures`, `findings` | one function for each table, figure and finding |
 //! | `report` | puts those in order |
@@ -42,7 +42,7 @@ use study::{Pick, Study};
 const EXAMPLES: &str = "\
 Examples:
   cacm-analysis results/paper                  write results/paper/report/
-  cacm-analysis results/paper --pick seed=1    one run a cell
+  cacm-analysis results/paper --pick seed=1    one job a cell
   cacm-analysis run.parquet --out tables       a file under another name
   cacm-analysis laptop cluster --out both      join results; each job counts once
   cacm-analysis --published --out published    the paper's own figures

@@ -46,7 +46,10 @@ impl<'a> Report<'a> {
         let scatters = study.groups.iter().filter_map(|group| figures::scatter(study, group).transpose());
         let mut galleries = Chapter::new("Figures");
         for comparison in &comparisons {
-            galleries = galleries.with_gallery(&comparison.name, figures::of(study, comparison)?);
+            let mut gallery = figures::convergence(comparison)?;
+            gallery.push(figures::boxes(study, comparison)?);
+            gallery.extend(figures::profile(study, comparison)?);
+            galleries = galleries.with_gallery(&comparison.name, gallery);
         }
         let own = comparisons.iter().filter(|comparison| !comparison.group.key.is_standard());
 
@@ -72,7 +75,8 @@ impl<'a> Report<'a> {
                 .with_tables([programs::resources(study), programs::measures(study)]),
             Chapter::new("Runs")
                 .with_tables([runs::counts(study), runs::failures(study), runs::missing(study)])
-                .with_tables([runs::conflicts(study), runs::notes(study), runs::instance_warnings(study)]),
+                .with_tables([runs::conflicts(study), runs::notes(study), runs::namesakes(study)])
+                .with_tables([runs::instance_doubts(study), runs::instance_warnings(study)]),
         ];
         // The first chapter stays even if it is empty, since the warnings stand in it.
         chapters.extract_if(1.., |chapter| chapter.parts.is_empty()).for_each(drop);

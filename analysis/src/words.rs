@@ -36,7 +36,7 @@ pub fn percent(value: f64) -> String {
     format!("{}%", fixed(value, 2))
 }
 
-/// `1 run`, `1,200 runs`.
+/// `1 job`, `1,200 jobs`.
 pub fn count(number: usize, noun: &str) -> String {
     format!("{} {noun}{}", fixed(number as f64, 0), if number == 1 { "" } else { "s" })
 }
@@ -57,12 +57,16 @@ pub fn list(items: impl IntoIterator<Item = impl ToString>) -> String {
 /// `1–3, 7`.
 pub fn ranges(numbers: &BTreeSet<u64>) -> String {
     let numbers: Vec<u64> = numbers.iter().copied().collect();
-    let range = |run: &[u64]| match run {
+    let range = |stretch: &[u64]| match stretch {
         [first, .., last] => format!("{first}–{last}"),
-        _ => run[0].to_string(),
+        _ => stretch[0].to_string(),
     };
-    let runs: Vec<String> = numbers.chunk_by(|a, b| b - a == 1).map(range).collect();
-    if runs.len() > 10 { format!("{} ({} of them)", range(&numbers), numbers.len()) } else { runs.join(", ") }
+    let stretches: Vec<String> = numbers.chunk_by(|a, b| b - a == 1).map(range).collect();
+    if stretches.len() > 10 {
+        format!("{} ({} of them)", range(&numbers), numbers.len())
+    } else {
+        stretches.join(", ")
+    }
 }
 
 /// One line of at most so many characters: a longer text loses its middle.
@@ -78,11 +82,11 @@ pub fn line(text: &str, most: usize) -> String {
 /// A key that sorts `plant2` before `plant10`.
 pub fn natural(text: &str) -> Vec<u8> {
     let mut key = Vec::new();
-    for run in text.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
-        if run[0].is_ascii_digit() && key.last() != Some(&b'.') {
-            key.resize(key.len() + 20_usize.saturating_sub(run.len()), b'0');
+    for stretch in text.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
+        if stretch[0].is_ascii_digit() && key.last() != Some(&b'.') {
+            key.resize(key.len() + 20_usize.saturating_sub(stretch.len()), b'0');
         }
-        key.extend(run);
+        key.extend(stretch);
     }
     key
 }

@@ -5,7 +5,7 @@ use plotters::prelude::*;
 
 use super::axis::Axis;
 use super::canvas::{self, Chart, INK, Pen};
-use super::{Figure, selection, title};
+use super::figure::{Figure, notes_on, selection, title};
 use crate::comparison::{Comparison, definitions};
 use crate::stats::{extent, mean, quantile};
 use crate::study::Study;
@@ -13,8 +13,8 @@ use crate::words::line;
 
 const MOST_BOXES: usize = 24;
 
-pub(super) fn figure(study: &Study, comparison: &Comparison) -> Result<Figure> {
-    let series = comparison.featured(MOST_BOXES);
+pub fn boxes(study: &Study, comparison: &Comparison) -> Result<Figure> {
+    let series = comparison.featured(&comparison.series, MOST_BOXES);
     let samples: Vec<Vec<f64>> = series.iter().map(|series| series.gaps(&comparison.cases)).collect();
     let pens = Pen::for_all(&series);
     let names = Axis::names(pens.iter().map(|pen| line(&pen.label, 80)).collect());
@@ -32,10 +32,11 @@ pub(super) fn figure(study: &Study, comparison: &Comparison) -> Result<Figure> {
     )?;
     let caption = format!(
         "Gaps over the instances of {}. A box spans the quartiles, with a line at the median and a \
-         cross at the mean; whiskers reach the last instance within 1.5 box lengths. {}{}",
+         cross at the mean; whiskers reach the last instance within 1.5 box lengths. {}{}{}",
         comparison.name,
         definitions(study, [comparison]),
-        selection(&series, comparison.series.len()),
+        selection(series.len(), comparison.series.len()),
+        notes_on(&comparison.entrants),
     );
     Ok(Figure { file: format!("figures/gaps-{}.svg", comparison.slug()), caption, svg })
 }

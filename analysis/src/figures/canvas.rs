@@ -8,7 +8,6 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::Axis;
-use super::marked;
 use crate::layout::html::escape;
 use crate::study::Series;
 use crate::words::line;
@@ -87,7 +86,7 @@ impl Pen {
         let taken: Vec<usize> = series.iter().filter_map(|series| own(series)).collect();
         let mut spare = SPARE.into_iter().filter(|colour| !taken.contains(colour)).cycle();
         let pen = |series: &&Series| Pen {
-            label: marked(&series.label, &series.excesses()),
+            label: format!("{}{}", series.label, series.marks),
             colour: colour(own(series).or_else(|| spare.next()).unwrap_or(0)),
             dashed: !series.is_measured(),
             symbol: None,

@@ -8,14 +8,13 @@ use anyhow::Result;
 use super::axis::Axis;
 use super::bars::{self, Bar};
 use super::canvas::{self, INK, Pen, Symbol};
-use super::{Figure, excess_notes};
-use crate::comparison::{Comparison, Overview, definitions};
+use super::figure::{Figure, notes_on, title};
+use crate::comparison::{Comparison, MOST_METHODS, Overview, definitions};
 use crate::study::{Series, Study};
 use crate::tables::methods::lowest_published;
 use crate::words::line;
 
 const MOST_GROUPS: usize = 16;
-const MOST_METHODS: usize = 11;
 const PUBLISHED: &str = "best in the 2012 preprint";
 
 pub fn overview(study: &Study, overview: &Overview) -> Result<Figure> {
@@ -42,7 +41,7 @@ pub fn overview(study: &Study, overview: &Overview) -> Result<Figure> {
             let bar =
                 |(pen, gap): (Pen, &Option<f64>)| Some(Bar { pen, value: (*gap)?, range: None, block: 0 });
             let bars: Vec<Bar> = pens.into_iter().zip(&gaps[0]).filter_map(bar).collect();
-            bars::draw(&super::title(only, only.cases.len()), &bars)?
+            bars::draw(&title(only, only.cases.len()), &bars)?
         }
         _ => dots(&groups, pens, &gaps)?,
     };
@@ -51,7 +50,7 @@ pub fn overview(study: &Study, overview: &Overview) -> Result<Figure> {
         "Mean gap of each method; further left is better. {}{}{}",
         definitions(study, groups.iter().copied()),
         if is_part { " The table has more." } else { "" },
-        excess_notes(&methods),
+        notes_on(&Vec::from_iter(groups.iter().flat_map(|one| one.entrants.iter().copied()))),
     );
     Ok(Figure { file: "figures/overview.svg".into(), caption, svg })
 }
@@ -67,9 +66,10 @@ fn methods<'a>(study: &Study, groups: &[&Comparison<'a>]) -> (Vec<&'a Series>, u
     let mut variants: Vec<Vec<&Series>> = variants.into_values().collect();
     let all = variants.len();
     variants.sort_by_key(|series| Reverse(series.len()));
-    // The label of a method is marked if its runs exceeded a limit in any group.
-    let most_marked =
-        |series: &Vec<&'a Series>| series.iter().copied().min_by_key(|one| Reverse(one.excesses().len()));
+    // The label of a method is marked if its jobs failed or exceeded a limit in any group.
+    let most_marked = |series: &Vec<&'a Series>| {
+        series.iter().copied().min_by_key(|one| Reverse((one.marks.failed > 0.0, one.marks.excesses.len())))
+    };
     let mut methods: Vec<&Series> = variants.iter().take(MOST_METHODS).filter_map(most_marked).collect();
     methods.sort_by_cached_key(|series| series.variant.order());
     (methods, all)

@@ -5,7 +5,7 @@ use plotters::prelude::*;
 
 use super::axis::Axis;
 use super::canvas::{self, INK, Pen};
-use super::{Figure, title};
+use super::figure::{Figure, notes_on, title};
 use crate::comparison::{Comparison, definitions};
 use crate::stats::extent;
 use crate::study::{Group, Study};
@@ -16,7 +16,7 @@ pub fn scatter(study: &Study, group: &Group) -> Result<Option<Figure>> {
     };
     let Some(comparison) = Comparison::of(group, [measured, published]) else { return Ok(None) };
     let point = |&case: &usize| {
-        let seeds = measured.cells[&case].runs.iter().filter_map(|run| group.cases[case].gap(run.cost));
+        let seeds = measured.cells[&case].results.iter().filter_map(|job| group.cases[case].gap(job.cost));
         Some((published.gap(case)?, measured.gap(case)?, extent(seeds)?))
     };
     let points: Vec<_> = comparison.cases.iter().filter_map(point).collect();
@@ -39,9 +39,10 @@ pub fn scatter(study: &Study, group: &Group) -> Result<Option<Figure>> {
     })?;
     let caption = format!(
         "CACM on {}, one point an instance. Below the diagonal this study's cost is lower than the \
-         published one. A bar spans the lowest to the highest seed. {}",
+         published one. A bar spans the lowest to the highest seed. {}{}",
         group.name,
-        definitions(study, [&comparison])
+        definitions(study, [&comparison]),
+        notes_on(&[measured])
     );
     Ok(Some(Figure { file: format!("figures/published-{}.svg", comparison.slug()), caption, svg }))
 }

@@ -1,9 +1,9 @@
 //! A manager's questions, and their answers.
 
-use super::{Finding, headed};
+use super::phrases::{Finding, headed};
 use crate::firms::{CheatEffect, Pool, Savings, Tradeoff};
 use crate::stats::mean;
-use crate::study::Study;
+use crate::study::{Marks, Study};
 use crate::words::{count, fixed, list, percent, round};
 
 pub fn for_managers(study: &Study, pool: Option<&Pool>, cheats: &[CheatEffect]) -> Vec<Finding> {
@@ -16,17 +16,27 @@ pub fn for_managers(study: &Study, pool: Option<&Pool>, cheats: &[CheatEffect]) 
     ])
 }
 
-/// The labels and savings of the pool's methods, the greatest saving first.
-fn by_saving<'a>(study: &Study, pool: &Pool<'a>) -> Vec<(&'a str, Savings)> {
+/// The labels and savings of the pool's methods, the greatest saving first. One that fails comes after
+/// those that fail less.
+fn by_saving(study: &Study, pool: &Pool) -> Vec<(String, Savings)> {
     let methods = pool.methods().iter().enumerate().filter(|(_, series)| !series.variant.is_status_quo());
     let mut methods: Vec<_> = methods
-        .filter_map(|(place, series)| Some((series.label.as_str(), pool.savings(study.pick, place)?)))
+        .filter_map(|(place, series)| Some((series, pool.marks(place), pool.savings(study.pick, place)?)))
         .collect();
-    methods.sort_by(|a, b| mean(&b.1.saving).total_cmp(&mean(&a.1.saving)));
+    methods.sort_by(|a, b| {
+        a.1.failed.total_cmp(&b.1.failed).then(mean(&b.2.saving).total_cmp(&mean(&a.2.saving)))
+    });
     methods
+        .into_iter()
+        .map(|(series, marks, savings)| (series.label.clone() + failures(&marks), savings))
+        .collect()
 }
 
-fn saving(pool: &Pool, methods: &[(&str, Savings)]) -> Vec<String> {
+fn failures(marks: &Marks) -> &'static str {
+    if marks.failed > 0.0 { " without its failed jobs" } else { "" }
+}
+
+fn saving(pool: &Pool, methods: &[(String, Savings)]) -> Vec<String> {
     let change = |savings: &Savings| match mean(&savings.saving) {
         saving if round(saving, 2) < 0.0 => format!("costs the chain {} more", percent(-saving)),
         saving => format!("saves the chain {}", percent(saving)),
@@ -38,14 +48,15 @@ fn saving(pool: &Pool, methods: &[(&str, Savings)]) -> Vec<String> {
     };
     let mut sentences =
         vec![format!("Against planning alone, {best} {}, as a mean over {groups}.", change(savings))];
-    let worst = rest.last().filter(|(_, worst)| change(worst) != change(savings));
+    let worst = rest.iter().rev().min_by(|a, b| mean(&a.1.saving).total_cmp(&mean(&b.1.saving)));
+    let worst = worst.filter(|(_, worst)| round(mean(&worst.saving), 2) < round(mean(&savings.saving), 2));
     sentences
         .extend(worst.map(|(worst, savings)| format!("The weakest method, {worst}, {}.", change(savings))));
     sentences
 }
 
 /// A sentence for the best method without payments, and one for the best with them.
-fn losers(methods: &[(&str, Savings)]) -> Vec<String> {
+fn losers(methods: &[(String, Savings)]) -> Vec<String> {
     let share = |shares: &[f64]| match mean(shares) {
         0.0 => "none".to_owned(),
         100.0 => "all".to_owned(),
@@ -61,7 +72,7 @@ fn losers(methods: &[(&str, Savings)]) -> Vec<String> {
         Some(match pays {
             true => format!("{start} before payments, and {} after them.", share(&after.firms)),
             false if mean(&before.firms) == 0.0 => format!("{start}."),
-            false => format!("{start}, and {} of the runs have such a firm.", share(&before.runs)),
+            false => format!("{start}, and {} of the jobs have such a firm.", share(&before.jobs)),
         })
     };
     [false, true].into_iter().filter_map(sentence).collect()
@@ -71,9 +82,13 @@ fn losers(methods: &[(&str, Savings)]) -> Vec<String> {
 fn privacy(pool: &Pool) -> Option<String> {
     let levels = pool.tradeoffs.chunk_by(|a, b| a.disclosed == b.disclosed);
     let bests: Vec<&Tradeoff> = levels.filter_map(|level| level.last()).collect();
+    // A step that lowers the gap only by failing more often is none.
     let mut steps = bests.clone();
-    steps.dedup_by(|next, kept| round(next.mean_gap(), 2) >= round(kept.mean_gap(), 2));
-    let step = |one: &&Tradeoff| format!("{} ({})", percent(one.mean_gap()), one.disclosed);
+    steps.dedup_by(|next, kept| {
+        next.marks.failed > kept.marks.failed || round(next.mean_gap(), 2) >= round(kept.mean_gap(), 2)
+    });
+    let step =
+        |one: &&Tradeoff| format!("{} ({}){}", percent(one.mean_gap()), one.disclosed, failures(&one.marks));
     let is_end = steps.last()?.disclosed == bests.last()?.disclosed;
     let sentence = format!(
         "By what the firms disclose, the lowest mean gaps are {}{}.",

@@ -1,48 +1,69 @@
-//! Which method leads, and whether that is significant.
+//! Which methods fail, which one leads, and whether that is significant.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::{MOST_NAMED, in_groups, place};
+use super::phrases::{MOST_NAMED, in_groups, place, subject};
 use crate::comparison::Comparison;
 use crate::significance::{LEVEL, Tests};
 use crate::stats::extent;
-use crate::study::{Excess, PAPERS_METHOD, Series, Study, method_name};
+use crate::study::{PAPERS_METHOD, Series, Standing, Study, Tally, method_name};
 use crate::tables::agents::{baseline, burdens};
 use crate::words::{count, fixed, list, percent, round};
 
-/// A comparison's series with the lowest mean gap, and those that print the same.
+/// Of a comparison's series that failed least, the one with the lowest mean gap, and those that print the same.
 pub struct Leaders<'a> {
     comparison: &'a Comparison<'a>,
     series: Vec<&'a Series>,
     gap: f64,
     /// How many series it was set against.
     rivals: usize,
+    /// Whether some were passed over for their failures.
+    has_failing_rivals: bool,
 }
 
 impl<'a> Leaders<'a> {
     pub fn of(study: &Study, comparison: &'a Comparison<'a>) -> Option<Leaders<'a>> {
-        let own = comparison.series.iter().filter(|series| series.is_measured() || study.is_published());
-        let gaps: Vec<_> =
-            own.map(|&series| (series, round(series.mean_gap(&comparison.cases), 2))).collect();
-        let gap = gaps.iter().map(|(_, gap)| *gap).reduce(f64::min)?;
-        let series = gaps.iter().filter(|(_, own)| *own == gap).map(|(series, _)| *series).collect();
-        Some(Leaders { comparison, series, gap, rivals: gaps.len() - 1 })
+        let own = comparison.entrants.iter().filter(|series| series.is_measured() || study.is_published());
+        let printed = |standing: Standing| Standing { gap: round(standing.gap, 2), ..standing };
+        let all: Vec<_> = own.map(|&series| (series, printed(comparison.standing(series)))).collect();
+        let best = all
+            .iter()
+            .map(|(_, own)| *own)
+            .min_by(Standing::total_cmp)
+            .filter(|best| best.gap.is_finite())?;
+        Some(Leaders {
+            comparison,
+            series: all.iter().filter(|(_, own)| *own == best).map(|(series, _)| *series).collect(),
+            gap: best.gap,
+            rivals: all.len() - 1,
+            has_failing_rivals: all.iter().any(|(_, own)| own.failed > best.failed),
+        })
     }
 
     /// The subject of a sentence, with its verb.
     fn subject(&self) -> String {
-        let name = |series: &&Series| match Excess::of(series.on(&self.comparison.cases))[..] {
-            [] => series.label.clone(),
-            [Excess::Budget, ..] => format!("{}, past its budget,", series.label),
-            [Excess::Time, ..] => format!("{}, past its time limit,", series.label),
-        };
+        let name = |series: &&Series| subject(&series.label, &self.comparison.marks(series));
         match &self.series[..] {
             [one] => format!("{} has", name(one)),
             several if several.len() <= MOST_NAMED => format!("{} share", list(several.iter().map(name))),
             many => format!("{} share", count(many.len(), "method")),
         }
     }
+}
+
+/// A sentence for each method that has failed jobs, from the one that fails most often.
+pub fn failures(study: &Study) -> Vec<String> {
+    const MOST: usize = 10;
+    let sentence = |(label, Tally { failed, jobs }): &(String, Tally)| match (failed, jobs) {
+        (1, 1) => format!("{label}: its only job failed."),
+        _ if failed == jobs => format!("{label}: all of its {} failed.", count(*jobs, "job")),
+        _ => format!("{label}: {} of its {} failed.", fixed(*failed as f64, 0), count(*jobs, "job")),
+    };
+    let rest = study.failing.len().saturating_sub(MOST);
+    let rest = (rest > 0)
+        .then(|| format!("The table of methods has the failures of {}.", count(rest, "more method")));
+    study.failing.iter().take(MOST).map(sentence).chain(rest).collect()
 }
 
 /// A sentence for each of the few methods that lead most often, counted by the rivals that they lead.
@@ -57,8 +78,13 @@ pub fn lowest(all: &[Leaders]) -> Vec<String> {
         let gaps = if low == high { percent(low) } else { format!("{} to {}", percent(low), percent(high)) };
         let groups = in_groups(&places, all.len());
         let absent =
-            in_absence(by_subject[0].1[0].series[0], led.iter().flat_map(|one| &one.comparison.series));
+            in_absence(by_subject[0].1[0].series[0], led.iter().flat_map(|one| &one.comparison.entrants));
         match is_alone {
+            false if led.iter().any(|one| one.has_failing_rivals) => {
+                format!(
+                    "{absent}{subject} the lowest mean gap of the methods that failed least: {gaps} {groups}."
+                )
+            }
             false => format!("{absent}{subject} the lowest mean gap: {gaps} {groups}."),
             true => format!("With no other method run beside it, {subject} a mean gap of {gaps} {groups}."),
         }
@@ -93,10 +119,15 @@ pub fn significance(all: &[Tests]) -> Vec<String> {
     winners.sort_by_key(|(_, won)| Reverse(won.iter().map(|tests| tests.methods.len() - 1).sum::<usize>()));
     let sentence = |(place, (winner, won)): (usize, &(&Series, Vec<&Tests>))| {
         format!(
-            "{}{} beats every other method significantly {}{}.",
+            "{}{} beats every other method significantly {}{}{}.",
             in_absence(winners[0].0, won.iter().flat_map(|tests| &tests.methods)),
             winner.label,
             in_groups(&Vec::from_iter(won.iter().map(|tests| &tests.name)), contested.len()),
+            if won.iter().any(|tests| tests.has_failures) {
+                ", with failed jobs counted as losses"
+            } else {
+                ""
+            },
             if place == 0 { format!(" ({test})") } else { String::new() },
         )
     };

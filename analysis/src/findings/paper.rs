@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use cacm_results::published::{self, MeanGap};
 
-use super::{in_groups, place};
+use super::phrases::{in_groups, place, subject};
 use crate::comparison::Comparison;
 use crate::stats::extent;
 use crate::study::{Case, Study};
@@ -15,19 +15,19 @@ use crate::words::{count, fixed, percent, round};
 
 /// Only methods at their defaults count: the best of a grid would be chosen on the same instances.
 pub fn against_published(comparisons: &[Comparison]) -> Vec<String> {
-    let mut verdicts: BTreeMap<bool, Vec<(&str, String, f64)>> = BTreeMap::new();
+    let mut verdicts: BTreeMap<bool, Vec<(String, String, f64)>> = BTreeMap::new();
     for comparison in comparisons.iter().filter(|comparison| comparison.is_main) {
         let own = comparison.measured().filter(|series| series.variant.is_plain());
-        let own = own.map(|series| (series.mean_gap(&comparison.cases), &series.label));
-        let Some((gap, label)) = own.min_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
+        let Some(&best) = comparison.best_first(&Vec::from_iter(own)).first() else { continue };
+        let (gap, label) = (best.mean_gap(&comparison.cases), subject(&best.label, &comparison.marks(best)));
         let Some(published) = lowest_published(comparison) else { continue };
         let difference = round(gap, 2) - round(published, 2);
         verdicts.entry(difference >= 0.0).or_default().push((label, place(comparison), difference.abs()));
     }
     let all = verdicts.values().map(Vec::len).sum();
-    let sentence = |(is_above, groups): (bool, Vec<(&str, String, f64)>)| {
+    let sentence = |(is_above, groups): (bool, Vec<(String, String, f64)>)| {
         let is_one = groups.iter().all(|group| group.0 == groups[0].0);
-        let label = if is_one { groups[0].0 } else { "The best method run here" };
+        let label = if is_one { groups[0].0.clone() } else { "The best method run here".into() };
         let (places, differences): (Vec<String>, Vec<f64>) = groups.into_iter().map(|g| (g.1, g.2)).unzip();
         let (low, high) =
             extent(differences).map(|(low, high)| (fixed(low, 2), fixed(high, 2))).unwrap_or_default();
@@ -42,14 +42,14 @@ pub fn against_published(comparisons: &[Comparison]) -> Vec<String> {
 }
 
 pub fn replication(study: &Study) -> Vec<String> {
-    let sentence = |subject: &str, figures: Vec<&MeanGap>, reading| {
+    let sentence = |opening: &str, figures: Vec<&MeanGap>, reading| {
         let replicas = figures.into_iter().filter_map(|figure| Replica::of(study, figure, reading));
         let replicas: Vec<_> = replicas.filter_map(|one| Some((one.published?, one))).collect();
         let distance = |(published, one): &(f64, Replica)| (one.measured - published).abs();
         let farthest @ (published, one) =
             replicas.iter().max_by(|a, b| distance(a).total_cmp(&distance(b)))?;
         Some(format!(
-            "{subject} within {} points of {}; the farthest is on {}, {} against {}.",
+            "{opening} within {} points of {}; the farthest is on {}, {} against {}.",
             fixed(distance(farthest), 2),
             count(replicas.len(), "published mean gap"),
             one.group.key.short(),

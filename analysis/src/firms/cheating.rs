@@ -1,4 +1,6 @@
-//! A run in which one firm cheats, against the honest run with the same instance and seed.
+//! A job in which one firm cheats, against the honest job with the same instance and seed.
+
+use std::collections::HashMap;
 
 use cacm::Cheat;
 
@@ -27,33 +29,32 @@ impl<'a> CheatEffect<'a> {
         study.groups.iter().filter(|_| !study.inputs.have_lost_payments()).flat_map(of_group).collect()
     }
 
-    /// None if the series is honest, or has no honest run to be set against.
+    /// None if the series is honest, or has no honest job to be set against.
     pub fn of(group: &'a Group, cheating: &'a Series) -> Option<CheatEffect<'a>> {
         let cheat = cheating.cheat.as_ref()?;
-        let wanted = cheating.variant.without(cheat.keys);
-        let honest = group.series.iter().find(|series| series.variant == wanted)?;
+        let honest = group.of_variant(&cheating.variant.without(cheat.keys))?;
         let (gain, gain_of_chain, chain_loss) = Default::default();
         let mut effect = CheatEffect { group, cheat, cheating, honest, gain, gain_of_chain, chain_loss };
         for (case, cell) in &cheating.cells {
             let alone = &group.cases[*case].status_quo;
             let Some(fair) = honest.cells.get(case) else { continue };
-            let pair = |run| Some((run, fair.runs.iter().find(|other| is_pair(run, other))?));
-            let pairs: Vec<(&SeedResult, &SeedResult)> = cell.runs.iter().filter_map(pair).collect();
+            let has_costs = |job: &&SeedResult| !job.agent_costs.is_empty();
+            let by_seed: HashMap<u64, &SeedResult> =
+                fair.results.iter().filter(has_costs).map(|job| (job.seed, job)).collect();
+            let pairs =
+                cell.results.iter().filter(has_costs).filter_map(|job| Some((job, *by_seed.get(&job.seed)?)));
+            let pairs: Vec<(&SeedResult, &SeedResult)> = pairs.collect();
             let Some(&own) = alone.get(cheat.agent).filter(|&&own| own > 0.0 && !pairs.is_empty()) else {
                 continue;
             };
             let rise = |amount: &dyn Fn(&SeedResult) -> f64| {
-                mean(&pairs.iter().map(|(run, fair)| amount(run) - amount(fair)).collect::<Vec<_>>())
+                mean(&pairs.iter().map(|(job, fair)| amount(job) - amount(fair)).collect::<Vec<_>>())
             };
-            let (gain, chain) = (-rise(&|run| run.net_cost(cheat.agent)), alone.iter().sum::<f64>());
+            let (gain, chain) = (-rise(&|job| job.net_cost(cheat.agent)), alone.iter().sum::<f64>());
             effect.gain.push(100.0 * gain / own);
             effect.gain_of_chain.push(100.0 * gain / chain);
-            effect.chain_loss.push(100.0 * rise(&|run| run.cost) / chain);
+            effect.chain_loss.push(100.0 * rise(&|job| job.cost) / chain);
         }
         (!effect.gain.is_empty()).then_some(effect)
     }
-}
-
-fn is_pair(one: &SeedResult, other: &SeedResult) -> bool {
-    one.seed == other.seed && !one.agent_costs.is_empty() && !other.agent_costs.is_empty()
 }

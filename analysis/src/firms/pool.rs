@@ -1,21 +1,21 @@
 //! One figure for each method over many groups, beside what it discloses.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use cacm::Disclosed;
 
-use super::Savings;
+use super::savings::Savings;
 use crate::comparison::Comparison;
 use crate::stats::mean;
-use crate::study::{Case, Cell, Excess, Openness, Pick, Series, Study, Variant};
+use crate::study::{Case, Cell, Excess, Marks, Openness, Pick, Series, Standing, Study, Tally, Variant};
 use crate::words::list;
 
 /// Groups with several agents, and the methods that ran in every one of them.
 pub struct Pool<'a> {
     /// Each has the same variants, in the same order.
     pub comparisons: Vec<Comparison<'a>>,
-    /// From the least disclosure to the most, and then from the highest mean gap to the lowest.
+    /// From the least disclosure to the most, and then from the worst standing to the best.
     pub tradeoffs: Vec<Tradeoff>,
 }
 
@@ -25,7 +25,7 @@ pub struct Tradeoff {
     pub disclosed: Openness,
     /// For each group, the gap on each instance.
     pub gaps: Vec<Vec<f64>>,
-    pub excesses: Vec<Excess>,
+    pub marks: Marks,
 }
 
 impl<'a> Pool<'a> {
@@ -39,7 +39,10 @@ impl<'a> Pool<'a> {
             .filter(|group| group.key.agents > 1)
             .filter_map(Comparison::headline)
             .collect();
-        all.iter_mut().for_each(|one| one.series.retain(|series| series.is_measured()));
+        for one in &mut all {
+            one.series.retain(|series| series.is_measured());
+            one.entrants.retain(|series| series.is_measured());
+        }
         all.retain(|one| !one.series.is_empty());
         let knows_status_quo =
             |one: &Comparison| one.group.cases.iter().any(|case| !case.status_quo.is_empty());
@@ -48,19 +51,15 @@ impl<'a> Pool<'a> {
 
         let variants =
             |one: &Comparison<'a>| one.series.iter().map(|&series| &series.variant).collect::<Vec<_>>();
-        let covers =
-            |one: &Comparison<'a>, wanted: &[&Variant]| wanted.iter().all(|v| variants(one).contains(v));
-        let size =
-            |wanted: &Vec<&Variant>| wanted.len() * all.iter().filter(|one| covers(one, wanted)).count();
-        let chosen = all.iter().map(variants).min_by_key(|wanted| Reverse((size(wanted), wanted.len())))?;
-        all.retain(|one| covers(one, &chosen));
-        all.iter_mut().for_each(|one| one.series.retain(|series| chosen.contains(&&series.variant)));
+        let chosen = fullest(&Vec::from_iter(all.iter().map(variants)))?;
+        all.iter_mut().for_each(|one| one.series.retain(|series| chosen.contains(&series.variant)));
+        all.retain(|one| one.series.len() == chosen.len());
 
         let mut pool = Pool { comparisons: all, tradeoffs: Vec::new() };
         let mut tradeoffs: Vec<Tradeoff> = (0..chosen.len()).filter_map(|place| pool.method(place)).collect();
         tradeoffs.extend(pool.alone().filter(|_| !chosen.iter().any(|variant| variant.is_status_quo())));
         tradeoffs.extend(pool.central(study));
-        tradeoffs.sort_by(|a, b| b.mean_gap().total_cmp(&a.mean_gap()));
+        tradeoffs.sort_by(|a, b| b.standing().total_cmp(&a.standing()));
         tradeoffs.sort_by_key(|one| one.disclosed);
         pool.tradeoffs = tradeoffs;
         Some(pool)
@@ -76,6 +75,14 @@ impl<'a> Pool<'a> {
         Savings::of(pick, self.comparisons.iter().map(|one| (one, one.series[method])))
     }
 
+    /// The marks of one of the [`Pool::methods`].
+    pub fn marks(&self, method: usize) -> Marks {
+        let mut tally = Tally::default();
+        self.comparisons.iter().for_each(|one| tally += one.series[method].tally_on(&one.tried));
+        let cells = self.comparisons.iter().flat_map(|one| one.series[method].on(&one.cases));
+        Marks { failed: tally.share(), excesses: Excess::of(cells) }
+    }
+
     /// The groups: `s5, m5 and l5`.
     pub fn extent(&self) -> String {
         list(self.comparisons.iter().map(|one| &one.name))
@@ -88,7 +95,7 @@ impl<'a> Pool<'a> {
             label: series.label.clone(),
             disclosed: series.disclosed()?,
             gaps: self.comparisons.iter().map(|one| one.series[place].gaps(&one.cases)).collect(),
-            excesses: Excess::of(self.comparisons.iter().flat_map(|one| one.series[place].on(&one.cases))),
+            marks: self.marks(place),
         })
     }
 
@@ -96,12 +103,12 @@ impl<'a> Pool<'a> {
     fn alone(&self) -> Option<Tradeoff> {
         let gaps = self.gaps(|case| case.gap(case.status_quo.iter().copied().reduce(|a, b| a + b)?))?;
         let disclosed = Openness::Answers(Disclosed::Nothing);
-        Some(Tradeoff { label: "planning alone".into(), disclosed, gaps, excesses: Vec::new() })
+        Some(Tradeoff { label: "planning alone".into(), disclosed, gaps, marks: Marks::default() })
     }
 
     /// The best of the methods that also ran with one agent on all these instances.
     fn central(&self, study: &Study) -> Option<Tradeoff> {
-        let mut runs = BTreeMap::<&str, HashMap<&str, &Cell>>::new();
+        let mut methods = BTreeMap::<&str, (Tally, HashMap<&str, &Cell>)>::new();
         for one in study.groups.iter().filter(|group| group.key.agents == 1).filter_map(Comparison::headline)
         {
             for series in one.measured().filter(|series| !series.variant.is_status_quo()) {
@@ -109,20 +116,22 @@ impl<'a> Pool<'a> {
                     .cells
                     .iter()
                     .map(|(&case, cell)| (one.group.cases[case].fingerprint.as_str(), cell));
-                runs.entry(&series.label).or_default().extend(cells);
+                let (tally, known) = methods.entry(&series.label).or_default();
+                *tally += series.tally;
+                known.extend(cells);
             }
         }
-        let tradeoff = |(label, cells): (&str, HashMap<&str, &Cell>)| {
+        let tradeoff = |(label, (tally, cells)): (&str, (Tally, HashMap<&str, &Cell>))| {
             let gaps = self.gaps(|case| case.gap(cells.get(case.fingerprint.as_str())?.cost))?;
-            let excesses = Excess::of(cells.into_values());
+            let marks = Marks { failed: tally.share(), excesses: Excess::of(cells.into_values()) };
             Some(Tradeoff {
                 label: format!("{label} with one agent"),
                 disclosed: Openness::Everything,
                 gaps,
-                excesses,
+                marks,
             })
         };
-        runs.into_iter().filter_map(tradeoff).min_by(|a, b| a.mean_gap().total_cmp(&b.mean_gap()))
+        methods.into_iter().filter_map(tradeoff).min_by(|a, b| a.standing().total_cmp(&b.standing()))
     }
 
     /// A gap for every instance of every group, or none at all.
@@ -132,7 +141,31 @@ impl<'a> Pool<'a> {
     }
 }
 
+/// Of the lists of variants that the groups have, the one that fills the most cells: its length times the
+/// number of groups that have all of it.
+fn fullest<'a>(lists: &[Vec<&'a Variant>]) -> Option<BTreeSet<&'a Variant>> {
+    let mut groups = BTreeMap::<BTreeSet<&Variant>, usize>::new();
+    lists.iter().for_each(|list| *groups.entry(list.iter().copied().collect()).or_default() += 1);
+    let mut holders = BTreeMap::<&Variant, Vec<&BTreeSet<&Variant>>>::new();
+    groups
+        .keys()
+        .for_each(|set| set.iter().for_each(|variant| holders.entry(variant).or_default().push(set)));
+    let cells = |wanted: &BTreeSet<&Variant>| {
+        // A set that has all these variants has the rarest of them.
+        let candidates = wanted.iter().map(|variant| &holders[variant]).min_by_key(|sets| sets.len());
+        let covering = candidates.into_iter().flatten().filter(|set| set.is_superset(wanted));
+        wanted.len() * covering.map(|set| groups[*set]).sum::<usize>()
+    };
+    let cells: BTreeMap<_, usize> = groups.keys().map(|set| (set, cells(set))).collect();
+    let sets = lists.iter().map(|list| BTreeSet::from_iter(list.iter().copied()));
+    sets.min_by_key(|set| Reverse((cells[set], set.len())))
+}
+
 impl Tradeoff {
+    fn standing(&self) -> Standing {
+        Standing { failed: self.marks.failed, gap: self.mean_gap() }
+    }
+
     /// Each instance has the same weight.
     pub fn mean_gap(&self) -> f64 {
         mean(&self.gaps.concat())

@@ -6,7 +6,7 @@ use crate::comparison::Comparison;
 use crate::stats::mean;
 use crate::study::{Pick, SeedResult, Series};
 
-/// Percentages, one for each instance: the mean over the runs that make its cell.
+/// Percentages, one for each instance: the mean over the jobs that make its cell.
 #[derive(Default)]
 pub struct Savings {
     /// Of the chain's cost alone.
@@ -23,9 +23,9 @@ pub struct Savings {
 pub struct Losers {
     /// Their share of all firms, in percent, for each instance.
     pub firms: Vec<f64>,
-    /// The percentage of runs that have any, for each instance.
-    pub runs: Vec<f64>,
-    /// The greatest loss of any firm in any run, in percent of its cost alone.
+    /// The percentage of jobs that have any, for each instance.
+    pub jobs: Vec<f64>,
+    /// The greatest loss of any firm in any job, in percent of its cost alone.
     pub worst: f64,
 }
 
@@ -39,20 +39,20 @@ impl Savings {
         for (comparison, series) in parts {
             for case in &comparison.cases {
                 let (alone, cell) = (&comparison.group.cases[*case].status_quo, &series.cells[case]);
-                let (chain, runs) = (alone.iter().sum::<f64>(), pick.among(&cell.runs));
+                let (chain, jobs) = (alone.iter().sum::<f64>(), pick.among(&cell.results));
                 if chain == 0.0 {
                     continue;
                 }
                 savings.saving.push(100.0 * (chain - cell.cost) / chain);
-                if runs.iter().any(|run| run.agent_costs.is_empty()) {
+                if jobs.iter().any(|job| job.agent_costs.is_empty()) {
                     continue;
                 }
-                savings.before_payments.add(alone, runs, |run, firm| run.agent_costs[firm]);
-                if runs.iter().any(|run| !run.agent_payments.is_empty()) {
-                    savings.after_payments.add(alone, runs, SeedResult::net_cost);
+                savings.before_payments.add(alone, jobs, |job, firm| job.agent_costs[firm]);
+                if jobs.iter().any(|job| !job.agent_payments.is_empty()) {
+                    savings.after_payments.add(alone, jobs, SeedResult::net_cost);
                     let received =
-                        runs.iter().flat_map(|run| &run.agent_payments).map(|amount| amount.max(0.0));
-                    savings.paid.push(100.0 * received.sum::<f64>() / runs.len() as f64 / chain);
+                        jobs.iter().flat_map(|job| &job.agent_payments).map(|amount| amount.max(0.0));
+                    savings.paid.push(100.0 * received.sum::<f64>() / jobs.len() as f64 / chain);
                 }
             }
         }
@@ -65,19 +65,19 @@ impl Savings {
 }
 
 impl Losers {
-    fn add(&mut self, alone: &[f64], runs: &[SeedResult], cost: impl Fn(&SeedResult, usize) -> f64) {
+    fn add(&mut self, alone: &[f64], jobs: &[SeedResult], cost: impl Fn(&SeedResult, usize) -> f64) {
         let mut shares = Vec::new();
-        for run in runs {
+        for job in jobs {
             // Amounts are exact decimals, but a cost less a payment is rounded in binary.
-            let noise = |firm: usize| 1e-13 * run.agent_costs[firm].max(alone[firm]);
+            let noise = |firm: usize| 1e-13 * job.agent_costs[firm].max(alone[firm]);
             let losers: Vec<usize> =
-                (0..alone.len()).filter(|&firm| cost(run, firm) > alone[firm] + noise(firm)).collect();
-            let losses = losers.iter().filter_map(|&firm| gap(cost(run, firm), alone[firm]));
+                (0..alone.len()).filter(|&firm| cost(job, firm) > alone[firm] + noise(firm)).collect();
+            let losses = losers.iter().filter_map(|&firm| gap(cost(job, firm), alone[firm]));
             self.worst = losses.fold(self.worst, f64::max);
             shares.push(100.0 * losers.len() as f64 / alone.len() as f64);
         }
         self.firms.push(mean(&shares));
-        self.runs
-            .push(100.0 * shares.iter().filter(|&&share| share > 0.0).count() as f64 / runs.len() as f64);
+        self.jobs
+            .push(100.0 * shares.iter().filter(|&&share| share > 0.0).count() as f64 / jobs.len() as f64);
     }
 }

@@ -38,7 +38,7 @@ struct Heading {
 }
 
 /// Listings that have the same owners; at first, each listing by itself.
-struct Ownership {
+struct ListingSet {
     /// The first listing's, with what the others add to it.
     heading: Heading,
     listings: Vec<usize>,
@@ -48,13 +48,14 @@ struct Ownership {
 
 #[derive(Default)]
 pub struct Listings {
-    all: Vec<Ownership>,
+    all: Vec<ListingSet>,
     /// Several listings share a heading if one task has several keys under it.
     by_heading: HashMap<Heading, Vec<usize>>,
 }
 
+/// Which listings have the same owners.
 #[derive(Default)]
-pub struct Ownerships {
+pub struct Owners {
     /// For each listing, the number of its ownership and its own splits.
     listings: Vec<(usize, [bool; 2])>,
     hashes: Vec<Option<String>>,
@@ -82,16 +83,24 @@ impl Listings {
         let place = places.iter().find(fits).copied().unwrap_or(self.all.len());
         if place == self.all.len() {
             places.push(place);
-            self.all.push(Ownership { heading, listings: vec![place], keys: HashMap::new() });
+            self.all.push(ListingSet { heading, listings: vec![place], keys: HashMap::new() });
         }
         self.all[place].keys.insert(task, key);
         place
     }
 
-    pub fn resolve(self) -> Ownerships {
+    pub fn resolve(self) -> Owners {
         let listings = self.all.iter().map(|listing| (0, listing.heading.splits)).collect();
-        let mut resolved = Ownerships { listings, ..Ownerships::default() };
+        let mut resolved = Owners { listings, ..Owners::default() };
         for listings in gather(self.all, |heading| (heading.fingerprint.clone(), heading.agents)) {
+            // Where every listing has its hash, nothing is left to weigh, however many there are.
+            if listings.iter().all(|one| one.heading.hash.is_some()) {
+                let alike = gather(listings, |heading| heading.hash.clone());
+                alike
+                    .flat_map(|sets| sets.into_iter().reduce(ListingSet::with))
+                    .for_each(|set| resolved.add(set));
+                continue;
+            }
             // The equal split leaves no doubt about the owners, so only the files' split is guessed at.
             let (mut open, certain): (Vec<_>, Vec<_>) =
                 merge_proven(listings).into_iter().partition(|one| one.heading.splits[1]);
@@ -105,29 +114,26 @@ impl Listings {
                     resolved.presumed_alike.push(names.into_iter().collect());
                 },
             );
-            for ownership in certain.into_iter().chain(open) {
-                ownership
-                    .listings
-                    .iter()
-                    .for_each(|&place| resolved.listings[place].0 = resolved.hashes.len());
-                resolved.hashes.push(ownership.heading.hash);
-            }
+            certain.into_iter().chain(open).for_each(|set| resolved.add(set));
         }
         resolved
     }
 }
 
-fn gather<K: Ord>(all: Vec<Ownership>, key: impl Fn(&Heading) -> K) -> impl Iterator<Item = Vec<Ownership>> {
-    let mut gathered = BTreeMap::<K, Vec<Ownership>>::new();
+fn gather<K: Ord>(
+    all: Vec<ListingSet>,
+    key: impl Fn(&Heading) -> K,
+) -> impl Iterator<Item = Vec<ListingSet>> {
+    let mut gathered = BTreeMap::<K, Vec<ListingSet>>::new();
     all.into_iter().for_each(|one| gathered.entry(key(&one.heading)).or_default().push(one));
     gathered.into_values()
 }
 
-fn merge_proven(listings: Vec<Ownership>) -> Vec<Ownership> {
-    let mut merged: Vec<Ownership> = Vec::new();
+fn merge_proven(listings: Vec<ListingSet>) -> Vec<ListingSet> {
+    let mut merged: Vec<ListingSet> = Vec::new();
     for listing in listings {
-        let same: Vec<Ownership> = merged.extract_if(.., |other| listing.is_proven_same(other)).collect();
-        merged.extend(same.into_iter().chain([listing]).reduce(Ownership::with));
+        let same: Vec<ListingSet> = merged.extract_if(.., |other| listing.is_proven_same(other)).collect();
+        merged.extend(same.into_iter().chain([listing]).reduce(ListingSet::with));
     }
     merged
 }
@@ -135,26 +141,26 @@ fn merge_proven(listings: Vec<Ownership>) -> Vec<Ownership> {
 /// Merges those that have the same `likeness`, unless any two of them differ: a third one could then
 /// belong to either. `observe` sees what is about to be merged.
 fn merge_alike<K: Ord>(
-    all: Vec<Ownership>,
+    all: Vec<ListingSet>,
     likeness: impl Fn(&Heading) -> K,
-    mut observe: impl FnMut(&[Ownership]),
-) -> Vec<Ownership> {
+    mut observe: impl FnMut(&[ListingSet]),
+) -> Vec<ListingSet> {
     let mut merged = Vec::new();
     for alike in gather(all, likeness) {
         let differs =
-            |(place, one): (usize, &Ownership)| alike[..place].iter().any(|other| one.differs(other));
+            |(place, one): (usize, &ListingSet)| alike[..place].iter().any(|other| one.differs(other));
         if alike.len() == 1 || alike.iter().enumerate().any(differs) {
             merged.extend(alike);
         } else {
             observe(&alike);
-            merged.extend(alike.into_iter().reduce(Ownership::with));
+            merged.extend(alike.into_iter().reduce(ListingSet::with));
         }
     }
     merged
 }
 
-impl Ownership {
-    fn is_proven_same(&self, other: &Ownership) -> bool {
+impl ListingSet {
+    fn is_proven_same(&self, other: &ListingSet) -> bool {
         match (&self.heading.hash, &other.heading.hash) {
             _ if self.heading.splits[0] && other.heading.splits[0] => true,
             (Some(own), Some(other)) => own == other,
@@ -162,7 +168,7 @@ impl Ownership {
         }
     }
 
-    fn differs(&self, other: &Ownership) -> bool {
+    fn differs(&self, other: &ListingSet) -> bool {
         let (one, two) = (&self.heading, &other.heading);
         let have_costs = !one.lot_for_lot.is_empty() && !two.lot_for_lot.is_empty();
         // Without keys: the harness writes a job once, so one task under two names is two jobs.
@@ -176,11 +182,11 @@ impl Ownership {
     }
 
     /// Both keys of each task that the two have in common.
-    fn common_keys(&self, other: &Ownership) -> impl Iterator<Item = (Option<u64>, Option<u64>)> {
+    fn common_keys(&self, other: &ListingSet) -> impl Iterator<Item = (Option<u64>, Option<u64>)> {
         self.keys.iter().filter_map(|(task, &own)| Some((own, *other.keys.get(task)?)))
     }
 
-    fn with(mut self, other: Ownership) -> Ownership {
+    fn with(mut self, other: ListingSet) -> ListingSet {
         let heading = &mut self.heading;
         heading.hash = heading.hash.take().or(other.heading.hash);
         heading.splits = [0, 1].map(|split| heading.splits[split] || other.heading.splits[split]);
@@ -196,7 +202,12 @@ impl Ownership {
     }
 }
 
-impl Ownerships {
+impl Owners {
+    fn add(&mut self, set: ListingSet) {
+        set.listings.iter().for_each(|&place| self.listings[place].0 = self.hashes.len());
+        self.hashes.push(set.heading.hash);
+    }
+
     /// The number of a listing's ownership. No two instances share one.
     pub fn of(&self, listing: usize) -> usize {
         self.listings[listing].0

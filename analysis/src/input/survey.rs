@@ -8,8 +8,18 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use cacm_results::Row;
 
-use super::Reported;
-use super::owners::{Listings, Ownerships, Task};
+use super::namesakes::Sighting;
+use super::owners::{Listings, Owners, Task};
+
+/// Where a row stands, and the cost that it has unless its job failed.
+#[derive(Clone, Copy)]
+pub struct Reported {
+    /// The place in the list of inputs.
+    pub file: usize,
+    /// From 1.
+    pub row: usize,
+    pub cost: Option<f64>,
+}
 
 /// What the first reading keeps.
 #[derive(Default)]
@@ -19,6 +29,8 @@ pub struct Survey {
     listings: Listings,
     /// By fingerprint, for the rows of a file that has lost the column.
     lead_times: HashMap<String, u32>,
+    /// One for each listing.
+    sightings: Vec<Sighting>,
     rows: Vec<RowSummary>,
 }
 
@@ -36,15 +48,17 @@ struct RowSummary {
 const COMPARED: [&str; 3] = ["agent_costs", "agent_payments", "plan"];
 
 /// What the first reading has found.
-pub struct Jobs {
-    ownerships: Ownerships,
+pub struct Verdicts {
+    ownerships: Owners,
+    sightings: Vec<Sighting>,
     lead_times: HashMap<String, u32>,
     rows: Vec<RowSummary>,
     /// By ownership and task.
-    jobs: HashMap<(usize, Task), Job>,
+    jobs: HashMap<(usize, Task), JobRows>,
 }
 
-struct Job {
+/// What the rows of one job come to.
+struct JobRows {
     /// The index of the row that counts.
     counted: usize,
     /// Whether any of its rows has the equal split, and the files' split.
@@ -66,6 +80,9 @@ impl Survey {
         let task = Task { method: *self.methods.entry(method).or_insert(next), seed: row.seed };
         let listing =
             self.listings.enter(reported.file, row, task, (!row.key.is_empty()).then(|| hash(&row.key)));
+        if listing == self.sightings.len() {
+            self.sightings.push(Sighting::of(row, reported.file, reported.row));
+        }
         if let Some(lead_time) = row.lead_time {
             self.lead_times.insert(row.fingerprint.clone(), lead_time);
         }
@@ -94,13 +111,17 @@ impl Survey {
 
     /// A job's first row with a plan counts, or a later one that agrees with it and has more columns.
     /// The costs play no part in the choice, since taking the lowest would flatter a method.
-    pub fn finish(self) -> Jobs {
-        let Survey { listings, lead_times, rows, .. } = self;
+    pub fn finish(self) -> Verdicts {
+        let Survey { listings, lead_times, mut sightings, rows, .. } = self;
         let ownerships = listings.resolve();
+        for (listing, sighting) in sightings.iter_mut().enumerate() {
+            sighting.lead_time = lead_times.get(&sighting.fingerprint).copied();
+            sighting.owners = ownerships.splits(listing)[1].then(|| ownerships.of(listing));
+        }
         let mut jobs = HashMap::new();
         for (index, row) in rows.iter().enumerate() {
             let job = jobs.entry((ownerships.of(row.listing), row.task));
-            let job = job.or_insert(Job { counted: index, splits: [false; 2] });
+            let job = job.or_insert(JobRows { counted: index, splits: [false; 2] });
             let counted = &rows[job.counted];
             let is_first_plan = counted.reported.cost.is_none() && row.reported.cost.is_some();
             if is_first_plan || row.difference(counted).is_none() && row.fullness > counted.fullness {
@@ -109,7 +130,7 @@ impl Survey {
             let splits = ownerships.splits(row.listing);
             job.splits = [0, 1].map(|split| job.splits[split] || splits[split]);
         }
-        Jobs { ownerships, lead_times, rows, jobs }
+        Verdicts { ownerships, sightings, lead_times, rows, jobs }
     }
 }
 
@@ -126,7 +147,7 @@ impl RowSummary {
     }
 }
 
-impl Jobs {
+impl Verdicts {
     /// Says what becomes of the row with this index, and adds to it what other rows know.
     pub fn judge(&self, index: usize, row: &mut Row) -> Verdict {
         let summary = &self.rows[index];
@@ -145,9 +166,19 @@ impl Jobs {
     }
 
     /// How many jobs have a row in these files, whose places are in rising order.
-    pub fn count_in(&self, files: &[usize]) -> usize {
+    pub fn jobs_in(&self, files: &[usize]) -> usize {
         let rows = self.rows.iter().filter(|row| files.binary_search(&row.reported.file).is_ok());
         rows.map(|row| (self.ownerships.of(row.listing), row.task)).collect::<HashSet<_>>().len()
+    }
+
+    /// The listing of the row with this index.
+    pub fn listing(&self, index: usize) -> usize {
+        self.rows[index].listing
+    }
+
+    /// The first row of each listing.
+    pub fn sightings(&self) -> &[Sighting] {
+        &self.sightings
     }
 
     pub fn presumed_alike(&self) -> Vec<Vec<String>> {

@@ -9,7 +9,7 @@ const TALL: usize = 60;
 pub fn render(table: &Table) -> String {
     let (view, name) = (table.view(), &table.name);
     let class = |place: usize| if view.is_text[place] { " class=\"text\"" } else { "" };
-    let links = ["tex", "md", "csv"].map(|kind| format!("<a href=\"{name}.{kind}\">.{kind}</a>")).join(" ");
+    let links = links(table);
     let mut html = format!(
         "<article id=\"{name}\">\n<h3>{} <span class=\"files\">{links}</span></h3>\n\
          <p class=\"caption\">{}</p>\n\
@@ -52,6 +52,11 @@ pub fn render(table: &Table) -> String {
     html + "</article>\n"
 }
 
+/// Links to a table's files.
+pub fn links(Table { name, .. }: &Table) -> String {
+    ["tex", "md", "csv"].map(|kind| format!("<a href=\"{name}.{kind}\">.{kind}</a>")).join(" ")
+}
+
 fn cell(entry: &Entry, column: &Column) -> String {
     let shown = line(&entry.shown(), 600);
     let text = escape(&shown);
@@ -61,7 +66,8 @@ fn cell(entry: &Entry, column: &Column) -> String {
         _ => text,
     };
     let text = if entry.bold { format!("<b>{text}</b>") } else { text };
-    if entry.marks.is_empty() { text } else { format!("{text}<sup>{}</sup>", entry.marks) }
+    let signs = entry.signs();
+    if signs.is_empty() { text } else { format!("{text}<sup>{signs}</sup>") }
 }
 
 /// Terms, each with its lines. A term without any is left out.

@@ -6,6 +6,14 @@ use crate::words::line;
 /// A longer table continues in further floats. A rule counts as a line.
 const LINES_A_PAGE: usize = 52;
 
+/// What a float takes beside its body: the caption, the headings and the space around it.
+const LINES_AROUND: usize = 9;
+
+/// In characters. A grid up to the first width is shrunk to the line, and a wider one is set in parts of
+/// the second. It would be unreadable, and TeX stops at 256 columns or a width of about six metres.
+const WIDEST_WHOLE: usize = 220;
+const WIDEST_PART: usize = 140;
+
 /// A column of sentences: its width, the characters that surely fit on a line, and the most that it shows.
 const PROSE_WIDTH: &str = "24em";
 const PROSE_LINE: usize = 40;
@@ -26,26 +34,63 @@ const FIT: &str = r"\ifdefined\resizebox\ifdim\wd0>\linewidth\sbox0{\resizebox{\
 
 pub fn render(table: &Table) -> String {
     let view = table.view();
-    let pages = pages(&view);
-    let alignment: String = view.is_text.iter().map(|&text| if text { 'l' } else { 'r' }).collect();
     let size = if table.rows().count() > 30 { "scriptsize" } else { "footnotesize" };
-    let mut tex = String::from(OPENING);
-    for (page, body) in pages.iter().enumerate() {
-        tex += if page == 0 { "" } else { "\\clearpage\n" };
+    let parts = parts(&view, table.is_grid);
+    let floats: Vec<_> = parts
+        .iter()
+        .flat_map(|part| pages(part).into_iter().zip(0..).map(move |page| (part, page)))
+        .collect();
+    let (mut tex, mut used) = (String::from(OPENING), 0);
+    for (float, (part, (body, page))) in floats.iter().enumerate() {
+        // LaTeX holds back only so many floats, so each page is ended here. Short parts share one.
+        let lines = body.lines().count() + LINES_AROUND;
+        if float > 0 && (*page > 0 || used + lines > LINES_A_PAGE) {
+            tex += "\\clearpage\n";
+            used = 0;
+        }
+        used += lines;
         tex += "\\begin{table}[!htbp]\n\\centering\n";
-        tex += &match page {
+        tex += &match float {
             0 => format!("\\caption{{{}}}\n\\label{{tab:{}}}\n", escape(&table.caption), table.name),
             _ => "Table~\\thetable, continued\\par\n".into(),
         };
+        let alignment: String = part.is_text.iter().map(|&text| if text { 'l' } else { 'r' }).collect();
         tex += &format!("\\smallskip\\{size}\n\\sbox0{{\\begin{{tabular}}{{{alignment}}}\n\\toprule\n");
-        tex += &format!("{}{body}\\bottomrule\n\\end{{tabular}}}}\n{FIT}\n", head(&view));
-        if page + 1 == pages.len() && !view.notes.is_empty() {
+        tex += &format!("{}{body}\\bottomrule\n\\end{{tabular}}}}\n{FIT}\n", head(part));
+        if float + 1 == floats.len() && !view.notes.is_empty() {
             let notes: Vec<String> = view.notes.iter().map(|note| escape(note)).collect();
             tex += &format!("\\smallskip\\parbox{{\\linewidth}}{{\\scriptsize {}}}\n", notes.join("\\par\n"));
         }
         tex += "\\end{table}\n";
     }
     tex + CLOSING
+}
+
+/// The table whole or, if it is a grid that is too wide, in parts that each repeat its first column.
+fn parts<'a>(view: &View<'a>, is_grid: bool) -> Vec<View<'a>> {
+    let width_of = |(place, column): (usize, &&Column)| {
+        let headings = column.remark_lines().into_iter().chain([&*column.title]).map(|text| width(text, 60));
+        let entries =
+            view.sections.iter().flat_map(|(_, rows)| rows).map(|row| width(&row[place].shown(), 90));
+        // The space between two columns is about three characters.
+        3 + headings.chain(entries).max().unwrap_or(0)
+    };
+    let widths: Vec<usize> = view.columns.iter().enumerate().map(width_of).collect();
+    if !is_grid || widths.iter().sum::<usize>() <= WIDEST_WHOLE {
+        return vec![view.clone()];
+    }
+    // Long names in the first column must not leave a part without room.
+    let room = WIDEST_PART - widths[0].min(WIDEST_PART / 2);
+    let (mut parts, mut used) = (Vec::<Vec<usize>>::new(), room);
+    for (place, &width) in widths.iter().enumerate().skip(1) {
+        if used + width > room {
+            parts.push(vec![0]);
+            used = 0;
+        }
+        used += width;
+        parts.last_mut().expect("the first column opened a part").push(place);
+    }
+    parts.iter().map(|places| view.part(places)).collect()
 }
 
 fn row(cells: impl Iterator<Item = String>) -> String {
@@ -110,19 +155,24 @@ fn pages(view: &View) -> Vec<String> {
     pages
 }
 
-/// The lines that a row takes. A character that is shown as its code takes the room of ten.
+/// The characters that a text takes, cut to `most`. One that is shown as its code takes the room of ten.
+fn width(text: &str, most: usize) -> usize {
+    let is_set = |c: char| c.is_ascii() || is_latin(c) || "−–…".contains(c);
+    line(text, most).chars().map(|c| if is_set(c) { 1 } else { 10 }).sum()
+}
+
+/// The lines that a row takes.
 fn height(view: &View, entries: &[&Entry]) -> usize {
-    let width = |c: char| if c.is_ascii() || is_latin(c) { 1 } else { 10 };
     let prose = entries.iter().zip(&view.columns).filter(|(_, column)| column.is_prose);
-    let lengths =
-        prose.map(|(entry, _)| line(&entry.shown(), LONGEST_PROSE).chars().map(width).sum::<usize>());
+    let lengths = prose.map(|(entry, _)| width(&entry.shown(), LONGEST_PROSE));
     lengths.map(|length| length.div_ceil(PROSE_LINE)).fold(1, usize::max)
 }
 
 fn cell(entry: &Entry, column: &Column) -> String {
     let text = if column.is_prose { paragraph(&entry.shown()) } else { escape(&line(&entry.shown(), 90)) };
     let text = if entry.bold { format!("\\textbf{{{text}}}") } else { text };
-    if entry.marks.is_empty() { text } else { format!("{text}\\rlap{{{}}}", escape(&entry.marks)) }
+    let signs = entry.signs();
+    if signs.is_empty() { text } else { format!("{text}\\rlap{{{}}}", escape(&signs)) }
 }
 
 /// Wrapped text. A word that might not fit on a line, such as a path, may break anywhere.

@@ -36,7 +36,7 @@ fn heading(column: &Column) -> String {
 fn cell(entry: &Entry) -> String {
     let text = escape(&line(&entry.shown(), 400));
     let text = if entry.bold { format!("**{text}**") } else { text };
-    text + &entry.marks
+    text + &entry.signs()
 }
 
 pub fn escape(text: &str) -> String {

@@ -7,8 +7,11 @@ pub mod markdown;
 
 use crate::words::{count, fixed, round, significant};
 
-/// Formats for reading show this many rows. CSV has them all.
-const MOST_ROWS_SHOWN: usize = 1000;
+/// Marks a figure that lacks some instances or jobs.
+pub const PARTIAL: char = '†';
+
+/// Formats for reading show this many rows, and this many columns. CSV has them all.
+const MOST_SHOWN: usize = 1000;
 
 #[derive(Default)]
 pub struct Table {
@@ -19,6 +22,8 @@ pub struct Table {
     pub columns: Vec<Column>,
     pub sections: Vec<Section>,
     pub notes: Vec<String>,
+    /// Whether its columns grow with the study. Each can then be read with the first alone.
+    is_grid: bool,
 }
 
 #[derive(Default)]
@@ -45,6 +50,8 @@ pub struct Entry {
     bold: bool,
     /// Each character points to a note.
     marks: String,
+    /// The share of the jobs behind it that failed.
+    failed: f64,
 }
 
 #[derive(Clone, Default)]
@@ -67,6 +74,11 @@ enum Content {
 impl Table {
     pub fn new(name: impl Into<String>, title: impl Into<String>, columns: Vec<Column>) -> Table {
         Table { name: name.into(), title: title.into(), columns, ..Table::default() }
+    }
+
+    /// A table with a column for each group or method. LaTeX may set it in several parts.
+    pub fn grid(name: impl Into<String>, title: impl Into<String>, columns: Vec<Column>) -> Table {
+        Table { is_grid: true, ..Table::new(name, title, columns) }
     }
 
     pub fn section(&mut self, title: impl Into<String>, rows: Vec<Vec<Entry>>) {
@@ -101,10 +113,11 @@ impl Table {
 
     fn view(&self) -> View<'_> {
         let filled = |&place: &usize| self.rows().any(|row| !matches!(row[place].content, Content::Blank));
-        let shown: Vec<usize> = (0..self.columns.len())
+        let mut shown: Vec<usize> = (0..self.columns.len())
             .filter(|&place| !self.columns[place].title.is_empty())
             .filter(filled)
             .collect();
+        let hidden_columns = shown.split_off(shown.len().min(MOST_SHOWN)).len();
         let is_text = |&place: &usize| {
             self.rows().any(|row| matches!(row[place].content, Content::Text(_) | Content::Keyword(..)))
         };
@@ -114,22 +127,24 @@ impl Table {
             sections: Vec::new(),
             notes: self.notes.clone(),
         };
-        let mut room = MOST_ROWS_SHOWN;
+        let mut room = MOST_SHOWN;
         for section in &self.sections {
             let rows = section.rows.iter().take(room);
             let rows: Vec<_> = rows.map(|row| shown.iter().map(|&place| &row[place]).collect()).collect();
             room -= rows.len();
             view.sections.extend((!rows.is_empty()).then_some((section.title.as_str(), rows)));
         }
-        let hidden = self.rows().count().saturating_sub(MOST_ROWS_SHOWN);
-        if hidden > 0 {
-            view.notes.push(format!("{}.csv has {}.", self.name, count(hidden, "more row")));
+        let hidden = self.rows().count().saturating_sub(MOST_SHOWN);
+        for (hidden, what) in [(hidden, "more row"), (hidden_columns, "more column")] {
+            view.notes
+                .extend((hidden > 0).then(|| format!("{}.csv has {}.", self.name, count(hidden, what))));
         }
         view
     }
 }
 
 /// What readers see of a table.
+#[derive(Clone)]
 struct View<'a> {
     columns: Vec<&'a Column>,
     is_text: Vec<bool>,
@@ -137,11 +152,31 @@ struct View<'a> {
     notes: Vec<String>,
 }
 
-impl View<'_> {
+impl<'a> View<'a> {
+    /// These columns, with the rows that have something in any but the first of them.
+    fn part(&self, places: &[usize]) -> View<'a> {
+        let is_filled = |row: &&Vec<&Entry>| {
+            places[1..].iter().any(|&place| !matches!(row[place].content, Content::Blank))
+        };
+        let cut = |row: &Vec<&'a Entry>| places.iter().map(|&place| row[place]).collect();
+        let sections = self
+            .sections
+            .iter()
+            .map(|(title, rows)| (*title, Vec::from_iter(rows.iter().filter(is_filled).map(cut))));
+        View {
+            columns: places.iter().map(|&place| self.columns[place]).collect(),
+            is_text: places.iter().map(|&place| self.is_text[place]).collect(),
+            sections: sections.filter(|(_, rows)| !rows.is_empty()).collect(),
+            notes: Vec::new(),
+        }
+    }
+
     /// The shared headings with their widths, or nothing if there is none.
     fn spans(&self) -> Vec<(&str, usize)> {
-        let spans =
-            self.columns.chunk_by(|a, b| a.span == b.span).map(|run| (run[0].span.as_str(), run.len()));
+        let spans = self
+            .columns
+            .chunk_by(|a, b| a.span == b.span)
+            .map(|shared| (shared[0].span.as_str(), shared.len()));
         if self.columns.iter().all(|column| column.span.is_empty()) { Vec::new() } else { spans.collect() }
     }
 }
@@ -179,7 +214,7 @@ impl Entry {
     pub const MISSING: Entry = Entry::of(Content::Missing);
 
     const fn of(content: Content) -> Entry {
-        Entry { content, bold: false, marks: String::new() }
+        Entry { content, bold: false, marks: String::new(), failed: 0.0 }
     }
 
     pub fn text(text: impl Into<String>) -> Entry {
@@ -230,6 +265,17 @@ impl Entry {
         self
     }
 
+    /// The same figure, of jobs of which this share failed.
+    pub fn failing(self, failed: f64) -> Entry {
+        Entry { failed, ..self }
+    }
+
+    /// The signs that follow it.
+    fn signs(&self) -> String {
+        let failed = (self.failed > 0.0 && !self.marks.contains(PARTIAL)).then_some(PARTIAL);
+        failed.into_iter().chain(self.marks.chars()).collect()
+    }
+
     pub fn shown(&self) -> String {
         match &self.content {
             Content::Blank => String::new(),
@@ -245,14 +291,26 @@ impl Entry {
 }
 
 /// Sets the lowest of two or more numbers in bold, with all that print the same.
+///
+/// Only those with the least share of failed jobs take part, so that failing never wins.
 pub fn bold_lowest<'a>(entries: impl IntoIterator<Item = &'a mut Entry>) {
-    let printed = |entry: &'a mut Entry| match entry.content {
-        Content::Number(value, decimals) => Some((round(value, decimals), entry)),
+    bold_best(entries, 1.0);
+}
+
+/// Like [`bold_lowest`], where more is better.
+pub fn bold_highest<'a>(entries: impl IntoIterator<Item = &'a mut Entry>) {
+    bold_best(entries, -1.0);
+}
+
+fn bold_best<'a>(entries: impl IntoIterator<Item = &'a mut Entry>, sign: f64) {
+    let standing = |entry: &'a mut Entry| match entry.content {
+        Content::Number(value, decimals) => Some(((entry.failed, sign * round(value, decimals)), entry)),
+        Content::Missing if entry.failed > 0.0 => Some(((entry.failed, f64::INFINITY), entry)),
         _ => None,
     };
-    let numbers: Vec<_> = entries.into_iter().filter_map(printed).collect();
-    let lowest = numbers.iter().map(|(value, _)| *value).fold(f64::INFINITY, f64::min);
-    if numbers.len() > 1 {
-        numbers.into_iter().for_each(|(value, entry)| entry.bold = value == lowest);
+    let entrants: Vec<_> = entries.into_iter().filter_map(standing).collect();
+    let best = entrants.iter().map(|(standing, _)| *standing).reduce(|a, b| if b < a { b } else { a });
+    if entrants.len() > 1 {
+        entrants.into_iter().for_each(|(own, entry)| entry.bold = Some(own) == best && own.1.is_finite());
     }
 }

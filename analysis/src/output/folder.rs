@@ -6,7 +6,7 @@ use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use cacm_cli::{protect_inputs, write_whole};
+use cacm_cli::{DRAFT_PREFIX, protect_inputs, write_whole};
 
 /// Lists the files that the report in a folder consists of.
 const LIST: &str = "report-files.txt";
@@ -15,7 +15,9 @@ const LIST: &str = "report-files.txt";
 pub fn replace(folder: &Path, files: &[(String, String)], inputs: &[PathBuf]) -> Result<()> {
     let listed = fs::read_to_string(folder.join(LIST)).unwrap_or_default();
     let inside = |name: &&str| Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
-    let earlier: BTreeSet<&str> = listed.lines().filter(|name| !name.is_empty()).filter(inside).collect();
+    let drafts = drafts(folder);
+    let earlier = listed.lines().filter(|name| !name.is_empty()).filter(inside);
+    let earlier: BTreeSet<&str> = earlier.chain(drafts.iter().map(String::as_str)).collect();
     let names: BTreeSet<&str> = files.iter().map(|(name, _)| name.as_str()).collect();
     let touched: BTreeSet<&str> = names.union(&earlier).copied().chain([LIST]).collect();
     protect_inputs(touched.iter().map(|name| folder.join(name)), inputs)?;
@@ -39,4 +41,17 @@ pub fn replace(folder: &Path, files: &[(String, String)], inputs: &[PathBuf]) ->
     // The list comes first, so that it also covers a report that was cut short.
     write(LIST, &names.iter().flat_map(|name| [name, "\n"]).collect::<String>())?;
     files.iter().try_for_each(|(name, content)| write(name, content))
+}
+
+/// The half-written files that a killed report has left, by their names in the report's folder.
+fn drafts(folder: &Path) -> Vec<String> {
+    // In a study's own folder a draft may be that of a running harness, which clears that folder itself.
+    let is_studys = folder.join("lease").is_dir();
+    let within = |part: &'static str| {
+        let entries = folder.join(part).read_dir().into_iter().flatten().flatten();
+        let files = entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_file()));
+        let names = files.filter_map(|entry| entry.file_name().into_string().ok());
+        names.filter(|name| name.starts_with(DRAFT_PREFIX)).map(move |name| format!("{part}{name}"))
+    };
+    within("").filter(|_| !is_studys).chain(within("figures/")).collect()
 }

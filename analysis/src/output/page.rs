@@ -7,10 +7,13 @@ use crate::figures::Figure;
 use crate::layout::html::{self, escape};
 use crate::report::{Chapter, Part, Report};
 use crate::study::{PAPER, Study};
-use crate::words::count;
+use crate::words::{count, fixed};
 
 /// Of more galleries in a chapter than this, only the first is open.
 const MOST_OPEN: usize = 4;
+
+/// Of more tables or galleries in a chapter than this, the rest are links, so that a browser can open the page.
+const MOST_EMBEDDED: usize = 50;
 
 pub fn render(report: &Report) -> String {
     let mut sections: Vec<_> = report.chapters.iter().map(|one| (one.title, chapter(one))).collect();
@@ -63,14 +66,18 @@ fn summary(study: &Study) -> String {
     let mut instances = HashMap::<&str, usize>::new();
     for group in &study.groups {
         let mut here = HashMap::<&str, usize>::new();
-        group.cases.iter().for_each(|case| *here.entry(&case.fingerprint).or_default() += 1);
+        group
+            .cases
+            .iter()
+            .filter(|case| !case.basis.is_empty())
+            .for_each(|case| *here.entry(&case.fingerprint).or_default() += 1);
         for (fingerprint, cases) in here {
             instances.entry(fingerprint).and_modify(|most| *most = cases.max(*most)).or_insert(cases);
         }
     }
-    let (runs, instances) =
-        (count(study.jobs.total(|counts| counts.done), "run"), count(instances.values().sum(), "instance"));
-    format!("Distributed multi-level lot-sizing: {runs} with a checked plan, on {instances}.")
+    let (jobs, instances) =
+        (count(study.jobs.total(|counts| counts.done), "job"), count(instances.values().sum(), "instance"));
+    format!("Distributed multi-level lot-sizing: {jobs} with a checked plan, on {instances}.")
 }
 
 fn chapter(chapter: &Chapter) -> String {
@@ -90,7 +97,31 @@ fn chapter(chapter: &Chapter) -> String {
             )
         }
     };
-    chapter.parts.iter().map(render).collect()
+    let (embedded, linked) = chapter.parts.split_at(chapter.parts.len().min(MOST_EMBEDDED));
+    let html: String = embedded.iter().map(render).collect();
+    if linked.is_empty() {
+        return html;
+    }
+    let links: String = linked.iter().map(links).collect();
+    html + &format!(
+        "<details><summary>{} more, as files</summary>\n{links}</details>\n",
+        fixed(linked.len() as f64, 0)
+    )
+}
+
+fn links(part: &Part) -> String {
+    let link = |file: &str| {
+        format!(
+            " <a href=\"{file}\">{}</a>",
+            file.trim_start_matches("figures/").split('-').next().unwrap_or(file)
+        )
+    };
+    let (name, links) = match part {
+        Part::Table(table) => (&table.title, html::links(table)),
+        Part::Gallery(name, figures) => (name, figures.iter().map(|figure| link(&figure.file)).collect()),
+        Part::Findings(_) | Part::Figure(_) => unreachable!("these come first in a chapter"),
+    };
+    format!("<p>{} <span class=\"files\">{links}</span></p>\n", escape(name))
 }
 
 fn figure(Figure { file, caption, svg }: &Figure) -> String {

@@ -5,9 +5,9 @@ use std::f64::consts::SQRT_2;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 /// Ranks from 1, equal values sharing their mean rank; and the sum of t³ − t over ties of t values.
-fn ranks(values: &[f64]) -> (Vec<f64>, f64) {
+fn ranks<T: PartialOrd>(values: &[T]) -> (Vec<f64>, f64) {
     let mut order: Vec<usize> = (0..values.len()).collect();
-    order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
+    order.sort_by(|&a, &b| values[a].partial_cmp(&values[b]).expect("samples hold no NaN"));
     let (mut ranks, mut ties, mut below) = (vec![0.0; values.len()], 0.0, 0.0);
     for tie in order.chunk_by(|&a, &b| values[a] == values[b]) {
         let size = tie.len() as f64;
@@ -83,7 +83,7 @@ pub struct Friedman {
 }
 
 /// Friedman's test of one sample a method, each over the same instances.
-pub fn friedman(samples: &[Vec<f64>]) -> Friedman {
+pub fn friedman<T: PartialOrd + Copy>(samples: &[Vec<T>]) -> Friedman {
     let (k, n) = (samples.len() as f64, samples[0].len() as f64);
     let (mut sums, mut ties) = (vec![0.0; samples.len()], 0.0);
     for instance in 0..samples[0].len() {

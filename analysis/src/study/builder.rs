@@ -1,16 +1,24 @@
 //! From rows to groups, series and cells, a row at a time.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 use std::rc::Rc;
 
 use anyhow::{Result, bail};
 use cacm_results::Row;
 
-use super::row::{Size, case, check, group_keys, identity, seed_result, size};
-use super::variant::Defaults;
-use super::{Case, Cell, Group, GroupKey, Pick, SeedResult, Series, Source, Study, Variant};
-use crate::input::Inputs;
+use super::case::Case;
+use super::cell::{Cell, Pick, SeedResult};
+use super::contents::Study;
+use super::departures::Departures;
+use super::group::{Group, GroupKey, Source};
+use super::labels::{Named, labels};
+use super::marks::Tally;
+use super::paper::published_series;
+use super::row::{case, check, group_keys, identity, seed_result};
+use super::series::Series;
+use super::variant::Variant;
+use crate::input::Join;
 use crate::words::{list, ranges};
 
 #[derive(Default)]
@@ -22,12 +30,15 @@ struct StudyBuilder {
     yardsticks: HashMap<String, Yardsticks>,
     /// By fingerprint and ownership, so that a row of format 1 gets it from any later one.
     status_quo: HashMap<(String, String), Vec<f64>>,
-    defaults: HashMap<Size, Option<Defaults>>,
-    /// By method, revision, parameters, budget and size.
-    variants: HashMap<(String, u32, String, u64, Size), Rc<Variant>>,
-    /// The config that first names a variant.
-    configs: BTreeMap<Rc<Variant>, String>,
-    overruling: BTreeSet<Rc<Variant>>,
+    variants: BTreeMap<Rc<Variant>, VariantRecord>,
+}
+
+/// What holds for a variant in all groups.
+struct VariantRecord {
+    /// The run that first names it.
+    config: String,
+    overrules: bool,
+    tally: Tally,
 }
 
 /// What an instance's costs can be measured against, over all methods, agents and seeds.
@@ -51,10 +62,13 @@ impl Study {
     pub fn read(paths: &[PathBuf], pick: Pick) -> Result<Study> {
         let mut builder =
             StudyBuilder { study: Study { pick, ..Study::default() }, ..StudyBuilder::default() };
-        let inputs = Inputs::join(paths, |row, counts| {
+        let mut departures = Departures::default();
+        let join = Join::survey(paths, |row| departures.enter(row))?;
+        let variants = departures.resolve();
+        let inputs = join.read(|row, counts| {
             check(row)?;
             builder.learn_instance(row);
-            if counts { builder.add_job(row) } else { Ok(()) }
+            if counts { builder.add_job(row, variants.of(row)?) } else { Ok(()) }
         })?;
         let jobs = &mut builder.study.jobs;
         if let Pick::Seed(seed) = pick
@@ -62,7 +76,7 @@ impl Study {
             && !jobs.seeds.contains(&seed)
         {
             let paths = list(paths.iter().map(|path| path.display()));
-            bail!("{paths}: no run has seed {seed}. Its seeds are {}", ranges(&jobs.seeds));
+            bail!("{paths}: no job has seed {seed}. Its seeds are {}", ranges(&jobs.seeds));
         }
         inputs.missing().for_each(|missing| jobs.enter_missing(missing));
         Ok(Study { inputs, ..builder.finish() })
@@ -81,106 +95,85 @@ impl StudyBuilder {
         if !row.agent_status_quo.is_empty() {
             self.status_quo.entry(identity(row)).or_insert_with(|| row.agent_status_quo.clone());
         }
-        if !row.instance_warnings.is_empty() {
-            let warnings = self.study.instance_warnings.entry(row.instance.clone()).or_default();
-            warnings.extend(row.instance_warnings.iter().cloned());
+        let Study { instance_warnings, instance_doubts, .. } = &mut self.study;
+        for (known, texts) in
+            [(instance_warnings, &row.instance_warnings), (instance_doubts, &row.instance_doubts)]
+        {
+            for text in texts {
+                known.entry(text.clone()).or_default().insert(row.instance.clone());
+            }
         }
     }
 
-    fn add_job(&mut self, row: &Row) -> Result<()> {
+    fn add_job(&mut self, row: &Row, variant: Rc<Variant>) -> Result<()> {
         self.study.jobs.enter(row);
         let result = row.cost.filter(|_| row.is_ok()).map(|cost| seed_result(row, cost));
         if let Some(result) = &result {
             let best = &mut self.yardsticks.entry(row.fingerprint.clone()).or_default().best_seen;
             *best = Some(best.map_or(result.cost, |best| best.min(result.cost)));
         }
+        let new = || VariantRecord { config: row.config.clone(), overrules: false, tally: Tally::default() };
+        let record = self.variants.entry(variant.clone()).or_insert_with(new);
+        record.tally += Tally { failed: result.is_none().into(), jobs: 1 };
         if !self.study.pick.admits(row.seed) {
             return Ok(());
         }
-        let variant = self.variant(row)?;
-        if row.overruled.is_some_and(|plans| plans > 0) {
-            self.overruling.insert(variant.clone());
-        }
-        let defaults = &self.defaults[&size(row)];
+        record.overrules |= row.overruled.is_some_and(|plans| plans > 0);
         for key in group_keys(row)? {
             let group = self.groups.entry(key).or_default();
-            let place = result.is_some().then(|| group.place(row, &key)).transpose()?;
+            let place = group.place(row, &key)?;
             let series = group.series.entry(variant.clone()).or_insert_with(|| Series {
                 variant: Variant::clone(&variant),
                 config: row.config.clone(),
                 parameters: row.parameters.clone(),
                 budget: row.budget,
                 disclosure: variant.description().and_then(|about| about.disclosure(&row.parameters)),
-                cheat: defaults.as_ref().and_then(|defaults| defaults.cheat(&variant)),
+                cheat: variant.cheat(row.agents),
                 ..Series::default()
             });
             series.usage.enter(row)?;
-            match place.zip(result.clone()) {
-                Some((place, result)) => series.cells.entry(place).or_default().runs.push(result),
-                None => series.failed += 1,
+            match result.clone() {
+                Some(result) => series.cells.entry(place).or_default().results.push(result),
+                None => *series.failures.entry(place).or_default() += 1,
             }
         }
         Ok(())
     }
 
-    fn variant(&mut self, row: &Row) -> Result<Rc<Variant>> {
-        let size = size(row);
-        let key = (row.method.clone(), row.revision, row.parameters.clone(), row.budget, size);
-        if let Some(variant) = self.variants.get(&key) {
-            return Ok(variant.clone());
-        }
-        let defaults = self.defaults.entry(size).or_insert_with(|| Defaults::at(size.0, size.1, size.2));
-        let variant = Rc::new(Variant::of(row, defaults.as_ref())?);
-        self.configs.entry(variant.clone()).or_insert_with(|| row.config.clone());
-        self.variants.insert(key, variant.clone());
-        Ok(variant)
-    }
-
-    fn labels(&self) -> BTreeMap<&Variant, String> {
-        let mut families: BTreeMap<(&str, &str), Vec<&Variant>> = BTreeMap::new();
-        for (variant, config) in &self.configs {
-            let config = if variant.program().is_some() { config } else { "" };
-            families.entry((&variant.method, config)).or_default().push(variant);
-        }
-        let mut labels = BTreeMap::new();
-        for ((_, config), members) in families {
-            // Of a built-in method's namesakes only the revisions matter, and a grid can be large.
-            let mut namesakes = members.clone();
-            if members[0].program().is_none() {
-                namesakes.sort_by_key(|variant| variant.revision);
-                namesakes.dedup_by_key(|variant| variant.revision);
-            }
-            for variant in members {
-                labels.insert(variant, variant.label(config, &namesakes, self.overruling.contains(variant)));
-            }
-        }
-        labels
-    }
-
     fn finish(mut self) -> Study {
         let builders = std::mem::take(&mut self.groups);
-        let keys: Vec<GroupKey> = builders.keys().copied().collect();
-        let labels = self.labels();
+        let kinds = builders.keys().map(|&key| GroupKey { agents: 0, ..key }).collect();
+        let labels = labels(self.variants.iter().map(|(variant, record)| Named {
+            variant,
+            config: &record.config,
+            overrules: record.overrules,
+        }));
         let group = |(key, builder): (GroupKey, GroupBuilder)| {
             let (mut cases, places) = sort(builder.cases);
             cases.iter_mut().for_each(|case| self.complete(case, key.source));
-            let mut series: Vec<Series> = builder.series.into_values().collect();
-            series.sort_by_cached_key(|series| series.variant.order());
-            for series in &mut series {
+            let close = |mut series: Series| {
                 series.label = labels[&series.variant].clone();
-                series.overrules = self.overruling.contains(&series.variant);
-                let cells = std::mem::take(&mut series.cells).into_iter();
-                let close = |(old, open): (usize, Cell)| {
-                    (places[old], cell(open.runs, self.study.pick, &cases[places[old]]))
-                };
-                series.cells = cells.map(close).collect();
-            }
-            let mut group = Group { key, name: key.name(&keys), cases, series };
-            group.add_published();
-            group
+                series.overrules = self.variants[&series.variant].overrules;
+                series.failures =
+                    series.failures.into_iter().map(|(old, jobs)| (places[old], jobs)).collect();
+                let cells = std::mem::take(&mut series.cells).into_iter().map(|(old, open)| {
+                    (places[old], cell(open.results, self.study.pick, &cases[places[old]]))
+                });
+                series.with_cells(cells.collect())
+            };
+            let mut series: Vec<Series> = builder.series.into_values().map(close).collect();
+            series.sort_by_cached_key(|series| series.variant.order());
+            series.extend(published_series(key, &cases));
+            Group::new(key, key.name(&kinds), cases, series)
         };
         let groups = builders.into_iter().map(group).collect();
-        Study { groups, ..self.study }
+        let failing = self.variants.iter().filter(|(_, record)| record.tally.failed > 0);
+        let mut failing: Vec<_> =
+            failing.map(|(variant, record)| (labels[&**variant].clone(), record.tally)).collect();
+        failing.sort_by(|a, b| b.1.share().total_cmp(&a.1.share()));
+        // A text that is both a doubt and a warning is said once.
+        self.study.instance_warnings.retain(|text, _| !self.study.instance_doubts.contains_key(text));
+        Study { groups, failing, ..self.study }
     }
 
     /// Adds to a case what only all rows together tell.
@@ -191,9 +184,10 @@ impl StudyBuilder {
             let known = &self.yardsticks[&case.fingerprint];
             case.bound = known.bound;
             case.reference = known.reference.or(known.best_seen).unwrap_or_default();
-            case.basis = match known.reference {
-                Some(_) => "the cost in the study's references file",
-                None => "the best cost seen in this study (where no reference is known)",
+            case.basis = match (known.reference, known.best_seen) {
+                (Some(_), _) => "the cost in the study's references file",
+                (None, Some(_)) => "the best cost seen in this study (where no reference is known)",
+                (None, None) => "",
             };
         }
     }
@@ -217,23 +211,20 @@ impl GroupBuilder {
     }
 }
 
-/// The cases by number and name, namesakes numbered; and the new place of each.
+/// The cases by number and name, and the new place of each.
 fn sort(cases: Vec<Case>) -> (Vec<Case>, Vec<usize>) {
     let mut sorted: Vec<(usize, Case)> = cases.into_iter().enumerate().collect();
     sorted.sort_by_cached_key(|(_, case)| case.order());
-    for namesakes in sorted.chunk_by_mut(|a, b| a.1.name == b.1.name).filter(|cases| cases.len() > 1) {
-        namesakes.iter_mut().zip(1..).for_each(|((_, case), n)| case.name += &format!(" ({n})"));
-    }
     let mut places = vec![0; sorted.len()];
     sorted.iter().enumerate().for_each(|(new, &(old, _))| places[old] = new);
     (sorted.into_iter().map(|(_, case)| case).collect(), places)
 }
 
-fn cell(mut runs: Vec<SeedResult>, pick: Pick, case: &Case) -> Cell {
-    runs.sort_by(|a, b| a.cost.total_cmp(&b.cost).then(a.seed.cmp(&b.seed)));
-    let picked = pick.among(&runs);
+fn cell(mut results: Vec<SeedResult>, pick: Pick, case: &Case) -> Cell {
+    results.sort_by(|a, b| a.cost.total_cmp(&b.cost).then(a.seed.cmp(&b.seed)));
+    let picked = pick.among(&results);
     // Counted from the cheapest, equal costs have exactly that cost as their mean.
-    let excess: f64 = picked.iter().map(|run| run.cost - picked[0].cost).sum();
+    let excess: f64 = picked.iter().map(|job| job.cost - picked[0].cost).sum();
     let cost = picked[0].cost + excess / picked.len() as f64;
-    Cell { runs, cost, gap: case.gap(cost) }
+    Cell { results, cost, gap: case.gap(cost) }
 }

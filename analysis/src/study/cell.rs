@@ -1,4 +1,4 @@
-//! Cells: the runs of one variant on one instance, and how they become one figure.
+//! Cells: the jobs of one variant on one instance, and how they become one figure.
 
 use std::collections::BTreeSet;
 use std::str::FromStr;
@@ -9,7 +9,7 @@ use crate::words::{count, ranges};
 #[derive(Default)]
 pub struct Cell {
     /// Cheapest first. A published cell has none.
-    pub runs: Vec<SeedResult>,
+    pub results: Vec<SeedResult>,
     pub cost: f64,
     /// There is no gap from a reference of 0.
     pub gap: Option<f64>,
@@ -41,46 +41,7 @@ impl SeedResult {
     }
 }
 
-/// An advantage that a run had over others. Its result counts, and the figures that rest on it are marked.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Excess {
-    Budget,
-    Time,
-}
-
-impl Excess {
-    pub const ALL: [Excess; 2] = [Excess::Budget, Excess::Time];
-
-    /// A run ends with the step that reaches its budget, so a few percent more are usual.
-    pub fn applies(self, run: &SeedResult) -> bool {
-        match self {
-            Excess::Budget => run.budget_used.is_some_and(|used| used > 1.1),
-            Excess::Time => run.overrun > 0.0,
-        }
-    }
-
-    /// Those that apply to any run of these cells.
-    pub fn of<'a>(cells: impl IntoIterator<Item = &'a Cell>) -> Vec<Excess> {
-        let runs: Vec<&SeedResult> = cells.into_iter().flat_map(|cell| &cell.runs).collect();
-        Excess::ALL.into_iter().filter(|excess| runs.iter().any(|run| excess.applies(run))).collect()
-    }
-
-    pub fn mark(self) -> char {
-        match self {
-            Excess::Budget => '§',
-            Excess::Time => '¶',
-        }
-    }
-
-    pub fn meaning(self) -> &'static str {
-        match self {
-            Excess::Budget => "Includes runs that overspent their budget of solutions by more than a tenth.",
-            Excess::Time => "Includes runs that went past their time limit.",
-        }
-    }
-}
-
-/// Which of a cell's runs give its cost.
+/// Which of a cell's jobs give its cost.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Pick {
     #[default]
@@ -91,17 +52,17 @@ pub enum Pick {
 }
 
 impl Pick {
-    /// Whether a run with this seed has a part in any cell.
+    /// Whether a job with this seed has a part in any cell.
     pub fn admits(self, seed: u64) -> bool {
         !matches!(self, Pick::Seed(wanted) if wanted != seed)
     }
 
-    /// Of admitted runs, cheapest first, those whose mean is the cell.
-    pub fn among(self, runs: &[SeedResult]) -> &[SeedResult] {
+    /// Of admitted jobs, cheapest first, those whose mean is the cell.
+    pub fn among(self, jobs: &[SeedResult]) -> &[SeedResult] {
         match self {
-            Pick::Mean | Pick::Seed(_) => runs,
-            Pick::Median => &runs[(runs.len() - 1) / 2..=runs.len() / 2],
-            Pick::Best => &runs[..1],
+            Pick::Mean | Pick::Seed(_) => jobs,
+            Pick::Median => &jobs[(jobs.len() - 1) / 2..=jobs.len() / 2],
+            Pick::Best => &jobs[..1],
         }
     }
 
@@ -110,7 +71,7 @@ impl Pick {
         let (seeds, fewest) = seeds(cells);
         let how = match self {
             _ if seeds.is_empty() => return String::new(),
-            _ if seeds.len() == 1 => "that of the run with seed",
+            _ if seeds.len() == 1 => "that of the job with seed",
             Pick::Mean | Pick::Seed(_) => "the mean over seeds",
             Pick::Median => "the median over seeds",
             Pick::Best => "the best of seeds",
@@ -124,9 +85,9 @@ impl Pick {
 /// The seeds that these cells have between them, and the fewest that a measured one has.
 pub fn seeds<'a>(cells: impl IntoIterator<Item = &'a Cell>) -> (BTreeSet<u64>, usize) {
     let (mut seeds, mut fewest) = (BTreeSet::new(), usize::MAX);
-    for cell in cells.into_iter().filter(|cell| !cell.runs.is_empty()) {
-        seeds.extend(cell.runs.iter().map(|run| run.seed));
-        fewest = fewest.min(cell.runs.len());
+    for cell in cells.into_iter().filter(|cell| !cell.results.is_empty()) {
+        seeds.extend(cell.results.iter().map(|job| job.seed));
+        fewest = fewest.min(cell.results.len());
     }
     (seeds, fewest)
 }

@@ -3,9 +3,11 @@
 use std::collections::BTreeSet;
 
 use dmlulsp::{Class, Split};
+use serde_json::Value;
 
-use super::variant::Defaults;
-use super::{Case, Series};
+use super::case::Case;
+use super::series::Series;
+use super::variant::{PAPERS_METHOD, Variant};
 use crate::words::count;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,8 +31,12 @@ pub struct Group {
     pub key: GroupKey,
     pub name: String,
     pub cases: Vec<Case>,
-    /// The measured ones first.
+    /// The measured ones first, in the order of their variants.
     pub series: Vec<Series>,
+    /// The names of its cases' references.
+    bases: BTreeSet<&'static str>,
+    /// The place of [`Group::baseline`].
+    baseline: Option<usize>,
 }
 
 /// A split as part of a name.
@@ -61,8 +67,8 @@ impl GroupKey {
         format!("{}{}", self.class, self.agents)
     }
 
-    /// A name that tells it from the study's other groups.
-    pub fn name(&self, all: &[GroupKey]) -> String {
+    /// A name that tells it from the study's other groups. Their numbers of agents play no part.
+    pub fn name(&self, all: &BTreeSet<GroupKey>) -> String {
         let varies = |differs: &dyn Fn(&GroupKey) -> bool| {
             all.iter().any(|other| other.source == self.source && differs(other))
         };
@@ -88,18 +94,33 @@ impl GroupKey {
 }
 
 impl Group {
-    /// The method's measured series at the default budget, with the defaults but for these settings.
-    pub fn find(&self, method: &str, settings: &[(&str, &str)]) -> Option<&Series> {
-        let case = self.cases.first()?;
-        let wanted = match settings {
-            [] => Default::default(),
-            _ => Defaults::at(case.items, case.periods, self.key.agents)?.changes(method, settings)?,
-        };
+    pub(super) fn new(key: GroupKey, name: String, cases: Vec<Case>, series: Vec<Series>) -> Group {
+        let bases = cases.iter().map(|case| case.basis).filter(|basis| !basis.is_empty()).collect();
+        let group = Group { key, name, cases, series, bases, baseline: None };
+        let baseline = group.representative(PAPERS_METHOD);
+        let baseline =
+            baseline.and_then(|one| group.series.iter().position(|series| std::ptr::eq(series, one)));
+        Group { baseline, ..group }
+    }
+
+    /// The method's measured series that has these values, and otherwise its defaults and default budget.
+    pub fn find(&self, method: &str, values: &[(&str, &str)]) -> Option<&Series> {
         let fits = |series: &&Series| {
+            let is_asked = |key: &String| values.iter().any(|(asked, _)| asked == key);
+            // A value that is the default is not among the settings.
+            let has_values = || {
+                let all: Value = serde_json::from_str(&series.parameters).unwrap_or_default();
+                values
+                    .iter()
+                    .all(|&(key, word)| all[key] == word || word.parse::<f64>().is_ok_and(|n| all[key] == n))
+            };
             let variant = &series.variant;
-            series.is_measured() && variant.method == method && variant.settings == wanted
+            series.is_measured()
+                && variant.method == method
+                && variant.settings.keys().all(is_asked)
+                && has_values()
         };
-        let found = self.series.iter().filter(fits).filter(|series| !series.cases().is_empty());
+        let found = self.series.iter().filter(fits).filter(|series| !series.solved.is_empty());
         found.max_by_key(|series| series.variant.revision)
     }
 
@@ -107,6 +128,21 @@ impl Group {
     pub fn representative(&self, method: &str) -> Option<&Series> {
         let mut all = self.honest().filter(|series| series.is_measured() && series.variant.method == method);
         self.find(method, &[]).or_else(|| all.next().filter(|_| all.next().is_none()))
+    }
+
+    /// The series of the paper's method that agents' costs are set against.
+    pub fn baseline(&self) -> Option<&Series> {
+        Some(&self.series[self.baseline?])
+    }
+
+    /// The measured series of a variant.
+    pub fn of_variant(&self, variant: &Variant) -> Option<&Series> {
+        let (measured, order) = (self.series.partition_point(Series::is_measured), variant.order());
+        let first = self.series[..measured].partition_point(|series| series.variant.order() < order);
+        self.series[first..]
+            .iter()
+            .take_while(|series| series.variant.order() == order)
+            .find(|series| series.variant == *variant)
     }
 
     /// The paper's costs for each instance, where it prints them.
@@ -126,8 +162,8 @@ impl Group {
 
     /// What the gaps in these groups are measured from, as a sentence.
     pub fn basis<'a>(groups: impl IntoIterator<Item = &'a Group>) -> String {
-        let cases = groups.into_iter().flat_map(|group| &group.cases);
-        let bases: Vec<&str> = cases.map(|case| case.basis).collect::<BTreeSet<_>>().into_iter().collect();
+        let bases: BTreeSet<&str> = groups.into_iter().flat_map(|group| &group.bases).copied().collect();
+        let bases = Vec::from_iter(bases);
         if bases.is_empty() {
             String::new()
         } else {

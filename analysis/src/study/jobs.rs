@@ -8,9 +8,9 @@ use cacm_results::{Missing, Row};
 pub struct JobCounts {
     /// By config and method.
     pub by_config: BTreeMap<(String, String), ConfigCounts>,
-    /// The causes of failed runs.
+    /// The causes of failed jobs.
     pub failures: Messages,
-    /// What the harness noted about runs.
+    /// What the harness noted about jobs.
     pub notes: Messages,
     pub hosts: BTreeSet<String>,
     pub seeds: BTreeSet<u64>,
@@ -28,9 +28,9 @@ pub struct ConfigCounts {
 /// By config, method and text.
 pub type Messages = BTreeMap<(String, String, String), Occurrences>;
 
-/// How many runs have a message, and the first of them.
+/// How many jobs have a message, and the first of them.
 pub struct Occurrences {
-    pub runs: usize,
+    pub jobs: usize,
     pub instance: String,
     pub agents: u32,
     pub seed: u64,
@@ -70,6 +70,6 @@ impl JobCounts {
 }
 
 fn count_message(messages: &mut Messages, row: &Row, text: &str) {
-    let first = Occurrences { runs: 0, instance: row.instance.clone(), agents: row.agents, seed: row.seed };
-    messages.entry((row.config.clone(), row.method.clone(), text.to_owned())).or_insert(first).runs += 1;
+    let first = Occurrences { jobs: 0, instance: row.instance.clone(), agents: row.agents, seed: row.seed };
+    messages.entry((row.config.clone(), row.method.clone(), text.to_owned())).or_insert(first).jobs += 1;
 }

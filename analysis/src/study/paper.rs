@@ -3,7 +3,12 @@
 use cacm_results::published;
 use dmlulsp::{BenchmarkEntry, Class, Split, benchmark};
 
-use super::{Case, Cell, Group, GroupKey, Series, Source, Study, Variant};
+use super::case::Case;
+use super::cell::Cell;
+use super::contents::Study;
+use super::group::{Group, GroupKey, Source};
+use super::series::Series;
+use super::variant::Variant;
 
 /// Where the published figures come from.
 pub const PAPER: &str = "Buer, Homberger and Gehring (2012 preprint, arXiv:1204.0479)";
@@ -13,9 +18,6 @@ pub const LATER_WORK: &str = "Later work may have better figures, and its tables
                               version (doi:10.1080/00207543.2013.802822), part-way resets \
                               (doi:10.1007/978-3-642-40776-5_16), and Xiao et al.'s central results \
                               (doi:10.1016/j.ejor.2013.10.025).";
-
-/// The method that the paper presents, which is the yardstick wherever the report needs one.
-pub const PAPERS_METHOD: &str = "cacm";
 
 /// The methods of Tables 6 to 10, in their order.
 pub const PUBLISHED_METHODS: [&str; 4] = ["es", "sa", "aco", "cacm"];
@@ -29,10 +31,10 @@ impl Study {
     pub fn published() -> Study {
         let group = |(_, class, agents)| {
             let key = GroupKey::standard(Source::Benchmark, class, agents, Split::Equal);
-            let cases = benchmark().iter().filter(|entry| entry.class == class).map(Case::of).collect();
-            let mut group = Group { key, name: key.short(), cases, series: Vec::new() };
-            group.add_published();
-            group
+            let cases: Vec<Case> =
+                benchmark().iter().filter(|entry| entry.class == class).map(Case::of).collect();
+            let series = published_series(key, &cases);
+            Group::new(key, key.short(), cases, series)
         };
         Study { groups: APPENDIX.map(group).into(), ..Study::default() }
     }
@@ -73,27 +75,25 @@ impl Series {
     /// The paper's series of a method, without its cells.
     pub fn published(method: &str) -> Series {
         let variant = Variant { published: true, method: method.into(), ..Variant::default() };
-        Series { label: variant.label("", &[], false), variant, ..Series::default() }
+        Series { label: variant.label("", false), variant, ..Series::default() }
     }
 }
 
-impl Group {
-    /// Adds a series for each method whose costs the paper lists for this group.
-    pub(super) fn add_published(&mut self) {
-        let short = self.key.short();
-        let rows: Vec<_> = published::appendix().iter().filter(|row| row.group == short).collect();
-        if rows.is_empty() || !self.key.is_papers() {
-            return;
-        }
-        for (column, method) in PUBLISHED_METHODS.into_iter().enumerate() {
-            let cell = |(place, case): (usize, &Case)| {
-                let cost = rows.iter().find(|row| Some(row.number) == case.number)?.costs()[column];
-                Some((place, Cell { runs: Vec::new(), cost, gap: case.gap(cost) }))
-            };
-            let cells = self.cases.iter().enumerate().filter_map(cell).collect();
-            self.series.push(Series { cells, ..Series::published(method) });
-        }
+/// A series for each method whose costs the paper lists for a group.
+pub(super) fn published_series(key: GroupKey, cases: &[Case]) -> Vec<Series> {
+    let short = key.short();
+    let rows: Vec<_> = published::appendix().iter().filter(|row| row.group == short).collect();
+    if rows.is_empty() || !key.is_papers() {
+        return Vec::new();
     }
+    let series = |(column, method): (usize, &str)| {
+        let cell = |(place, case): (usize, &Case)| {
+            let cost = rows.iter().find(|row| Some(row.number) == case.number)?.costs()[column];
+            Some((place, Cell { results: Vec::new(), cost, gap: case.gap(cost) }))
+        };
+        Series::published(method).with_cells(cases.iter().enumerate().filter_map(cell).collect())
+    };
+    PUBLISHED_METHODS.into_iter().enumerate().map(series).collect()
 }
 
 /// The mean gap that Table 5 or 6 prints for a method in a group such as `s2`.

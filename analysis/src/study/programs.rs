@@ -1,4 +1,4 @@
-//! Users' own programs, which cannot describe themselves, and what their runs used and reported.
+//! Users' own programs, which cannot describe themselves, and what their jobs used and reported.
 
 use std::collections::BTreeMap;
 
@@ -41,13 +41,13 @@ impl Program {
     }
 }
 
-/// What the runs of one series used and reported, failed ones too.
+/// What the jobs of one series used and reported, failed ones too.
 #[derive(Default)]
 pub struct Usage {
     pub seconds: Vec<f64>,
     pub cpu_seconds: Vec<f64>,
     pub peak_bytes: Vec<f64>,
-    /// The seconds past the time limit, of the runs that went past it.
+    /// The seconds past the time limit, of the jobs that went past it.
     pub overruns: Vec<f64>,
     /// The program's own figures, by their names.
     pub measures: BTreeMap<String, Measure>,

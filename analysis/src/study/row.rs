@@ -5,15 +5,12 @@ use std::collections::BTreeSet;
 use anyhow::{Context, Result, bail, ensure};
 use cacm_results::Row;
 use dmlulsp::{Class, benchmark};
+use serde_json::Value;
 
-use super::{Case, GroupKey, SeedResult, Source};
-
-/// Items, periods and agents.
-pub type Size = (u32, u32, u32);
-
-pub fn size(row: &Row) -> Size {
-    (row.items, row.periods, row.agents)
-}
+use super::case::Case;
+use super::cell::SeedResult;
+use super::group::{GroupKey, Source};
+use crate::words::significant;
 
 /// The fingerprint and the ownership, which between them name a case.
 pub fn identity(row: &Row) -> (String, String) {
@@ -38,6 +35,37 @@ pub fn check(row: &Row) -> Result<()> {
     let mut amounts =
         lists.into_iter().flatten().copied().chain(singles.into_iter().flatten()).chain(payments);
     ensure!(amounts.all(|amount| (0.0..1e30).contains(&amount)), "a cost or time is negative or no number");
+    check_payments(row)
+}
+
+/// Payments only move money between the agents. Any other sum would show as a gain that nobody pays for.
+fn check_payments(row: &Row) -> Result<()> {
+    let payments = &row.agent_payments;
+    // A float is within two roundings of its amount, and each addition rounds once more.
+    let size: f64 = payments.iter().map(|payment| payment.abs()).sum();
+    let (sum, noise) = (payments.iter().sum::<f64>(), (payments.len() + 4) as f64 * f64::EPSILON * size);
+    ensure!(sum.abs() <= noise, "its `agent_payments` sum to {}, not to 0", significant(sum));
+
+    // Amounts that are too long for a float could hide a few units in that noise.
+    let Some(exact) = row.exact_amounts.as_deref().filter(|text| !text.is_empty()) else { return Ok(()) };
+    let read = || {
+        let exact: Value = serde_json::from_str(exact).ok()?;
+        let units =
+            exact["agent_payments"].as_array()?.iter().map(Value::as_i64).collect::<Option<Vec<_>>>()?;
+        Some((units, libm::pow(10.0, exact["decimals"].as_f64()?)))
+    };
+    let (units, scale) = read().context("its `exact_amounts` cannot be read")?;
+    let sum: i128 = units.iter().copied().map(i128::from).sum();
+    ensure!(
+        sum == 0,
+        "the payments in its `exact_amounts` sum to {}, not to 0",
+        significant(sum as f64 / scale)
+    );
+    let agree = |(&units, &payment): (&i64, &f64)| (units as f64 / scale - payment).abs() <= noise;
+    ensure!(
+        payments.is_empty() || units.len() == payments.len() && units.iter().zip(payments).all(agree),
+        "its `agent_payments` are not those of its `exact_amounts`"
+    );
     Ok(())
 }
 
@@ -90,5 +118,5 @@ pub fn case(row: &Row, key: &GroupKey) -> Result<Case> {
         Case { name: row.instance.clone(), number, ..Case::default() }
     };
     let (fingerprint, ownership) = identity(row);
-    Ok(Case { fingerprint, ownership, items: row.items, periods: row.periods, ..known })
+    Ok(Case { fingerprint, ownership, ..known })
 }

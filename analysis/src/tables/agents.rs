@@ -15,7 +15,7 @@ pub struct Burden {
     instances: usize,
     share: Vec<f64>,
     against_lot_for_lot: Vec<f64>,
-    /// For each run, 100 if the agent pays more than under lot-for-lot, and else 0.
+    /// For each job, 100 if the agent pays more than under lot-for-lot, and else 0.
     above_lot_for_lot: Vec<f64>,
     against_baseline: Vec<f64>,
     /// On how many instances the agent is compared with the baseline, and on how many it pays more.
@@ -24,8 +24,8 @@ pub struct Burden {
 }
 
 fn agent_cost(pick: Pick, series: &Series, case: usize, agent: usize) -> Option<f64> {
-    let runs = pick.among(&series.cells.get(&case)?.runs);
-    let costs: Option<Vec<f64>> = runs.iter().map(|run| run.agent_costs.get(agent).copied()).collect();
+    let jobs = pick.among(&series.cells.get(&case)?.results);
+    let costs: Option<Vec<f64>> = jobs.iter().map(|job| job.agent_costs.get(agent).copied()).collect();
     Some(round(mean(&costs?), 6))
 }
 
@@ -39,14 +39,14 @@ pub fn burdens(
     let mut burdens: BTreeMap<String, Burden> = BTreeMap::new();
     for &place in &comparison.cases {
         let (case, cell) = (&comparison.group.cases[place], &series.cells[&place]);
-        for agent in 0..cell.runs.iter().map(|run| run.agent_costs.len()).max().unwrap_or(0) {
+        for agent in 0..cell.results.iter().map(|job| job.agent_costs.len()).max().unwrap_or(0) {
             let Some(cost) = agent_cost(pick, series, place, agent) else { continue };
             let burden = burdens.entry(case.agent_name(agent)).or_default();
             burden.instances += 1;
             burden.share.extend((cell.cost > 0.0).then(|| 100.0 * cost / cell.cost));
             if let Some(&lot_for_lot) = case.lot_for_lot.get(agent) {
                 burden.against_lot_for_lot.extend(cacm_results::gap(cost, lot_for_lot));
-                let costs = cell.runs.iter().filter_map(|run| run.agent_costs.get(agent));
+                let costs = cell.results.iter().filter_map(|job| job.agent_costs.get(agent));
                 burden
                     .above_lot_for_lot
                     .extend(costs.map(|&cost| if cost > lot_for_lot { 100.0 } else { 0.0 }));
@@ -64,9 +64,9 @@ pub fn burdens(
     burdens
 }
 
-/// The series of the paper's method that the others are set against, if it is in the comparison.
+/// The series of the paper's method that the others are set against, if it has the comparison's cases.
 pub fn baseline<'a>(comparison: &Comparison<'a>) -> Option<&'a Series> {
-    comparison.group.representative(PAPERS_METHOD).filter(|papers| comparison.holds(papers))
+    comparison.group.baseline().filter(|papers| papers.has_all(&comparison.cases))
 }
 
 pub fn table(study: &Study, comparisons: &[Comparison]) -> Option<Table> {
@@ -77,7 +77,7 @@ pub fn table(study: &Study, comparisons: &[Comparison]) -> Option<Table> {
         Column::new("instances", "Instances"),
         Column::new("share", "Share").remark("of the total, %"),
         Column::new("against_lot_for_lot", "change").remark("%").under("Against lot-for-lot"),
-        Column::new("runs_above_lot_for_lot", "pays more").remark("% of runs").under("Against lot-for-lot"),
+        Column::new("runs_above_lot_for_lot", "pays more").remark("% of jobs").under("Against lot-for-lot"),
         Column::new("against_cacm", "change").remark("%").under(&against),
         Column::new("instances_above_cacm", "pays more").remark("instances").under(&against),
     ]);

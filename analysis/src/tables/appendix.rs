@@ -42,7 +42,7 @@ pub fn table(study: &Study, (number, class, agents): (u32, Class, u32)) -> Optio
     let title = format!("Table {number}: class {class}, {agents} agents");
     let mut table = Table::new(format!("table{number}"), title, columns);
     table.section("", instance_rows(group, &series));
-    summarise(&mut table, group, &comparison.cases, &series);
+    summarise(&mut table, &comparison, &series);
     let (common, all) = (comparison.cases.len(), class.instances());
     table.note(
         !group.is_whole(&comparison.cases),
@@ -54,8 +54,7 @@ pub fn table(study: &Study, (number, class, agents): (u32, Class, u32)) -> Optio
     );
     table.note(true, "Standard deviations divide by n. A tie for the lowest cost counts for each method.");
     table.notes.extend(erratum(group).filter(|_| study.is_published()));
-    table.mention_failures(comparison.measured());
-    table.explain_labels(comparison.series.iter().copied().filter(|_| !study.is_published()));
+    table.explain_labels(comparison.entrants.iter().copied().filter(|_| !study.is_published()));
     let subject =
         format!("Cost on each instance of class {class} with {agents} agents; the best of a row in bold.");
     table.captioned(&[&subject, &origin(study), &definitions(study, [&comparison])])
@@ -90,7 +89,7 @@ pub(super) fn erratum(group: &Group) -> Option<String> {
     let printed = published::best_counts(&short)?;
     let series: Vec<&Series> =
         PUBLISHED_METHODS.iter().filter_map(|method| group.published(method)).collect();
-    let cases = Some(series.first()?.cases()).filter(|cases| group.is_whole(cases))?;
+    let cases = Some(series.first()?.solved.clone()).filter(|cases| group.is_whole(cases))?;
     let differences = series.iter().zip(printed).filter_map(|(one, printed)| {
         let counted = *summaries(one, &series, &cases).last()?;
         (counted != printed).then(|| format!("{printed} for {}", method_name(&one.variant.method)))

@@ -35,7 +35,7 @@ pub fn gaps(study: &Study, comparisons: &[Comparison]) -> Option<Table> {
         table.section(&comparison.name, comparison.series.iter().map(row).collect());
         bounded.push(comparison);
     }
-    table.explain_labels(bounded.iter().flat_map(|comparison| comparison.series.iter().copied()));
+    table.explain_labels(bounded.iter().flat_map(|comparison| comparison.entrants.iter().copied()));
     let has_plans = bounded.iter().any(|comparison| comparison.group.key.source == Source::Benchmark);
     let plans = "The gap from the optimum lies between that from the best plan of cacm-bounds and that \
                  from its bound.";

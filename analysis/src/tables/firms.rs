@@ -18,30 +18,33 @@ pub fn coordination(study: &Study) -> Option<Table> {
         Column::new("interval_low", "from").under(saving),
         Column::new("interval_high", "to").under(saving),
         Column::new("firms_losing_before", "firms").remark("%").under(before),
-        Column::new("runs_with_loser_before", "runs").remark("%").under(before),
+        Column::new("runs_with_loser_before", "jobs").remark("%").under(before),
         Column::new("worst_loss_before", "worst").remark("%").under(before),
         Column::new("firms_losing_after", "firms").remark("%").under(after),
-        Column::new("runs_with_loser_after", "runs").remark("%").under(after),
+        Column::new("runs_with_loser_after", "jobs").remark("%").under(after),
         Column::new("worst_loss_after", "worst").remark("%").under(after),
         Column::new("payments", "Payments").remark("%"),
     ]);
     let mut table = Table::new("coordination", "Savings, and who loses", columns);
-    let pays = |series: &Series| series.runs().any(|run| !run.agent_payments.is_empty());
+    let pays = |series: &Series| series.results().any(|job| !job.agent_payments.is_empty());
     let mut comparisons = Vec::new();
     for group in study.groups.iter().filter(|group| group.key.agents > 1) {
         let Some(headline) = Comparison::headline(group) else { continue };
         let shown = group.honest().filter(|series| series.is_measured() && !series.variant.is_status_quo());
-        let Some(comparison) = Comparison::of(group, shown.filter(|s| headline.holds(s) || pays(s))) else {
+        let Some(comparison) = Comparison::of(group, shown.filter(|s| headline.enters(s) || pays(s))) else {
             continue;
         };
         let row = |series: &&Series| {
             let savings = Savings::of(study.pick, [(&comparison, *series)])?;
-            let mut entries = vec![Entry::count(savings.saving.len()), average(&savings.saving, 2)];
+            let mut entries = vec![
+                Entry::count(savings.saving.len()),
+                average(&savings.saving, 2).failing(comparison.marks(series).failed),
+            ];
             entries.extend(Entry::ends(interval(&savings.saving)));
             for losers in [&savings.before_payments, &savings.after_payments] {
                 let worst =
                     if losers.firms.is_empty() { Entry::BLANK } else { Entry::number(losers.worst, 1) };
-                entries.extend([average(&losers.firms, 1), average(&losers.runs, 1), worst]);
+                entries.extend([average(&losers.firms, 1), average(&losers.jobs, 1), worst]);
             }
             entries.push(average(&savings.paid, 2));
             Some(named(&group.name, series, entries))
@@ -51,14 +54,13 @@ pub fn coordination(study: &Study) -> Option<Table> {
     }
     table.note(
         true,
-        "A firm loses if it pays more than alone. Firms: the share of firms that do. Runs: the share of runs \
-         in which any does. Worst: the greatest loss of any firm in any run, of its cost alone. Payments: the \
+        "A firm loses if it pays more than alone. Firms: the share of firms that do. Jobs: the share of jobs \
+         in which any does. Worst: the greatest loss of any firm in any job, of its cost alone. Payments: the \
          money that changes hands, of the chain's cost alone. A method without payments has no figures after them.",
     );
     let series = || comparisons.iter().flat_map(|comparison| comparison.measured());
-    table.mention_failures(series());
     table.explain_methods(series());
-    table.explain_labels(series());
+    table.explain_labels(comparisons.iter().flat_map(|comparison| comparison.entrants.iter().copied()));
     let subject = "The chain's saving against the status quo, in which each item is planned alone, as a mean over \
                    instances with its 95% interval; and the firms that end worse off than under the status quo.";
     table.captioned(&[subject, &study.pick.describe(comparisons.iter().flat_map(|one| one.cells()))])
@@ -82,7 +84,7 @@ pub fn privacy(study: &Study, pool: &Pool) -> Option<Table> {
         vec![
             Entry::text(one.disclosed.to_string()),
             Entry::text(&one.label),
-            gap.marked_for(&one.excesses),
+            gap.marked_for(&one.marks),
             low,
             high,
             instances,
@@ -91,7 +93,7 @@ pub fn privacy(study: &Study, pool: &Pool) -> Option<Table> {
     let mut rows: Vec<_> = pool.tradeoffs.iter().map(row).collect();
     bold_lowest(Table::column(&mut rows, 2));
     table.section("", rows);
-    table.explain_labels(pool.methods().iter().copied());
+    table.explain_labels(pool.comparisons.iter().flat_map(|one| one.entrants.iter().copied()));
     let subject = format!(
         "Mean gap over {}, from the least disclosure to the most; the lowest in bold.",
         pool.extent()
@@ -117,8 +119,7 @@ pub fn disclosure(study: &Study) -> Option<Table> {
         let disclosure = series.disclosure?;
         // The row stands for all settings that disclose the same.
         let settings = disclosure.setting.map(|(key, word)| (key.into(), word.into())).into_iter().collect();
-        let label =
-            Variant { settings, ..series.variant.clone() }.label(&series.config, &[], series.overrules);
+        let label = Variant { settings, ..series.variant.clone() }.label(&series.config, series.overrules);
         let level = series.disclosed()?.to_string();
         Some(
             [&series.variant.method, &label, &level, disclosure.told, disclosure.inferable]
@@ -128,7 +129,7 @@ pub fn disclosure(study: &Study) -> Option<Table> {
     };
     table.section("", series.iter().filter_map(row).collect());
     table.note(true, "A method declares this itself. All see the structure, the demand and the agreed plan.");
-    table.explain_labels(series);
+    table.explain_kinds(&series);
     table.captioned(&["What the mediator learns of the firms' costs, from the least to the most."])
 }
 
@@ -161,9 +162,8 @@ pub fn cheating(effects: &[CheatEffect]) -> Option<Table> {
         true,
         "A gain is after payments, and a negative one is a loss. The interval is Student's, at 95%.",
     );
-    table.mention_failures(effects.iter().map(|effect| effect.cheating));
-    table.explain_labels(effects.iter().map(|effect| effect.honest));
-    let subject = "One firm cheats, and the others are honest. Each run is set against the honest one with the same \
+    table.explain_labels(effects.iter().flat_map(|effect| [effect.honest, effect.cheating]));
+    let subject = "One firm cheats, and the others are honest. Each job is set against the honest one with the same \
                    instance and seed. Figures are means over seeds, and then over instances.";
     table.captioned(&[subject])
 }

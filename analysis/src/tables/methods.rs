@@ -33,44 +33,46 @@ fn columns() -> Vec<Column> {
         Column::new("interval_high", "to").under("95% interval"),
         Column::new("instances", "Instances"),
         Column::new("seeds", "Seeds"),
-        Column::new("seconds", "Seconds").remark("a run"),
-        Column::new("failed", "Failed").remark("runs"),
+        Column::new("seconds", "Seconds").remark("a job"),
+        Column::new("failed", "Failed").remark("jobs"),
         Column::new("own_mean_gap", "mean gap").under("All its instances"),
         Column::new("own_instances", "number").under("All its instances"),
         Column::data("config"),
         Column::data("budget"),
         Column::data("parameters"),
-        Column::new("overspent_runs", "runs").under("Overspent"),
+        Column::new("overspent_runs", "jobs").under("Overspent"),
         Column::new("most_budget_used", "most").remark("times the budget").under("Overspent"),
-        Column::new("overrun_runs", "Overran").remark("runs"),
-        Column::new("overruled", "Overruled").remark("plans a run"),
+        Column::new("overrun_runs", "Overran").remark("jobs"),
+        Column::new("overruled", "Overruled").remark("plans a job"),
     ])
 }
 
 /// The place of `mean_gap` in [`columns`].
 const MEAN_GAP: usize = 4;
 
-fn row(group: &str, series: &Series, cases: &[usize]) -> Vec<Entry> {
-    let (gaps, own, (seeds, fewest)) = (series.gaps(cases), series.cases(), seeds(series.on(cases)));
-    let runs: Vec<&SeedResult> = series.on(cases).flat_map(|cell| &cell.runs).collect();
-    let seconds: Vec<f64> = runs.iter().filter_map(|run| run.seconds).collect();
+/// `failed` is the share of failed jobs that its mean is marked for.
+fn row(group: &str, series: &Series, cases: &[usize], failed: f64) -> Vec<Entry> {
+    let (gaps, own, (seeds, fewest)) = (series.gaps(cases), &series.solved, seeds(series.on(cases)));
+    let jobs: Vec<&SeedResult> = series.on(cases).flat_map(|cell| &cell.results).collect();
+    let seconds: Vec<f64> = jobs.iter().filter_map(|job| job.seconds).collect();
     let [overspent, overran] =
-        Excess::ALL.map(|excess| runs.iter().filter(|run| excess.applies(run)).count());
-    let most_used = runs.iter().filter_map(|run| run.budget_used).fold(0.0, f64::max);
-    let overruled: Vec<f64> = runs.iter().map(|run| run.overruled as f64).collect();
+        Excess::ALL.map(|excess| jobs.iter().filter(|job| excess.applies(job)).count());
+    let most_used = jobs.iter().filter_map(|job| job.budget_used).fold(0.0, f64::max);
+    let overruled: Vec<f64> = jobs.iter().map(|job| job.overruled as f64).collect();
     let when = |applies: bool, entry: &dyn Fn() -> Entry| if applies { entry() } else { Entry::BLANK };
     let has_more = own.len() > cases.len() && series.is_measured();
     let mut entries: Vec<Entry> = match gaps.is_empty() {
         true => vec![Entry::MISSING, Entry::BLANK],
         false => [mean(&gaps), median(&gaps)].map(Entry::figure).into(),
     };
+    entries[0] = entries[0].clone().marked(PARTIAL, fewest < seeds.len()).failing(failed);
     entries.extend(Entry::ends(interval(&gaps)));
     entries.extend([
         Entry::count(cases.len()),
         when(!seeds.is_empty(), &|| Entry::text(ranges(&seeds)).marked(PARTIAL, fewest < seeds.len())),
         average(&seconds, 3),
-        when(series.failed > 0, &|| Entry::count(series.failed)),
-        when(has_more, &|| Entry::figure(series.mean_gap(&own))),
+        when(series.tally.failed > 0, &|| Entry::count(series.tally.failed)),
+        when(has_more, &|| Entry::maybe(series.own_mean_gap).failing(series.marks.failed)),
         when(has_more, &|| Entry::count(own.len())),
         Entry::text(&series.config),
         when(series.budget > 0, &|| Entry::number(series.budget as f64, 0)),
@@ -83,17 +85,25 @@ fn row(group: &str, series: &Series, cases: &[usize]) -> Vec<Entry> {
     named(group, series, entries)
 }
 
+/// The comparisons are in the order of the groups.
 pub fn table(study: &Study, comparisons: &[Comparison]) -> Option<Table> {
     let mut table = Table::new("methods", "Methods", columns());
     let mut printed_series = Vec::new();
+    let mut comparisons_left = comparisons.iter().peekable();
     for group in &study.groups {
-        for comparison in comparisons.iter().filter(|comparison| comparison.group.key == group.key) {
+        while let Some(comparison) = comparisons_left.next_if(|one| one.group.key == group.key) {
             let (name, cases) = (&comparison.name, &comparison.cases);
-            let mut rows: Vec<_> = comparison.series.iter().map(|series| row(name, series, cases)).collect();
+            let entrant = |series: &&Series| {
+                let cases = if series.has_all(cases) { &cases[..] } else { &[] };
+                row(name, series, cases, comparison.marks(series).failed)
+            };
+            // A series without any gap is listed further down.
+            let solving = comparison.entrants.iter().filter(|series| !series.solved.is_empty());
+            let mut rows: Vec<_> = solving.map(entrant).collect();
             let comparable = group.is_whole(cases);
             let ranked = rows.len();
             for (series, gap) in printed_means(group).into_iter().filter(|_| comparison.is_main) {
-                let mut printed = row(name, &series, &[]);
+                let mut printed = row(name, &series, &[], 0.0);
                 printed[MEAN_GAP] = Entry::figure(gap);
                 printed[MEAN_GAP + 4] = Entry::count(group.key.class.instances() as usize);
                 rows.push(printed);
@@ -103,14 +113,11 @@ pub fn table(study: &Study, comparisons: &[Comparison]) -> Option<Table> {
             bold_lowest(Table::column(&mut rows[..ranked], MEAN_GAP));
             table.section(name, rows);
         }
-        let cheats: Vec<&Series> = group.series.iter().filter(|series| series.cheat.is_some()).collect();
-        let rows =
-            cheats.iter().map(|series| (series, series.cases())).filter(|(_, cases)| !cases.is_empty());
-        let rows = rows.map(|(series, cases)| row(&group.name, series, &cases)).collect();
-        table.section(format!("{}: one firm cheats", group.name), rows);
-        let barren = group.series.iter().filter(|series| series.is_measured() && series.cases().is_empty());
-        let rows = barren.map(|series| row(&group.name, series, &[])).collect();
-        table.section(format!("{}: without results", group.name), rows);
+        let alone = |series: &Series| row(&group.name, series, &series.solved, series.marks.failed);
+        let cheats = group.series.iter().filter(|series| series.cheat.is_some() && !series.solved.is_empty());
+        table.section(format!("{}: one firm cheats", group.name), cheats.map(alone).collect());
+        let barren = group.series.iter().filter(|series| series.is_measured() && series.solved.is_empty());
+        table.section(format!("{}: without a gap", group.name), barren.map(alone).collect());
     }
     table.explain(PARTIAL, "Some instances lack some of these seeds.");
     table.note(true, "The interval is Student's, for the mean gap, with instances as the unit.");

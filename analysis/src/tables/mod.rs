@@ -16,13 +16,10 @@ pub mod statistics;
 
 use std::collections::BTreeSet;
 
-use crate::layout::{Column, Entry, Table};
+use crate::comparison::Comparison;
+use crate::layout::{Column, Entry, PARTIAL, Table};
 use crate::stats::mean;
-use crate::study::{Excess, PAPER, Program, Series};
-use crate::words::count;
-
-/// Marks a figure that lacks some instances or runs.
-const PARTIAL: char = '†';
+use crate::study::{Excess, Marks, PAPER, Program, Series, failure_note, seeds};
 
 /// Marks a published value that no plan can reach.
 const UNREACHABLE: char = '‡';
@@ -39,9 +36,9 @@ fn named(group: &str, series: &Series, entries: impl IntoIterator<Item = Entry>)
     names.into_iter().chain([label(series)]).chain(entries).collect()
 }
 
-/// A series' label, marked for what any of its runs exceeded.
+/// A series' label, marked for what any of its jobs failed or exceeded.
 fn label(series: &Series) -> Entry {
-    Entry::text(&series.label).marked_for(&series.excesses())
+    Entry::text(&series.label).marked_for(&series.marks)
 }
 
 /// The column for a series or a group. What its name has in brackets goes on a line below.
@@ -51,22 +48,43 @@ fn heading(name: &str) -> Column {
     Column::new(name, title).remark(remark)
 }
 
+/// An entrant's mean gap with its marks, or a dash if it failed on too many instances to have one.
+fn mean_gap(comparison: &Comparison, entrant: &Series, lacks_instances: bool) -> Entry {
+    let (seeds, fewest) = seeds(entrant.on(&comparison.cases));
+    let gap = comparison.mean_gap(entrant).map_or(Entry::MISSING, Entry::figure);
+    let marks = comparison.marks(entrant);
+    // Seeds that failed have a note of their own.
+    let lacks_seeds = fewest < seeds.len() && marks.failed == 0.0;
+    gap.marked(PARTIAL, lacks_instances || lacks_seeds).marked_for(&marks)
+}
+
 /// The mean of values that there may be none of.
 fn average(values: &[f64], decimals: u8) -> Entry {
     if values.is_empty() { Entry::BLANK } else { Entry::number(mean(values), decimals) }
 }
 
 impl Entry {
-    fn marked_for(self, excesses: &[Excess]) -> Entry {
-        excesses.iter().fold(self, |entry, excess| entry.marked(excess.mark(), true))
+    fn marked_for(self, marks: &Marks) -> Entry {
+        marks
+            .excesses
+            .iter()
+            .fold(self.failing(marks.failed), |entry, excess| entry.marked(excess.mark(), true))
     }
 }
 
 impl Table {
-    /// Says what the labels of these series mean, and the marks of an [`Excess`] in the rows so far.
+    /// Says what the labels of these series mean, which of them failed, and what the marks of an
+    /// [`Excess`] in the rows so far mean.
     fn explain_labels<'a>(&mut self, series: impl IntoIterator<Item = &'a Series>) {
         Excess::ALL.into_iter().for_each(|excess| self.explain(excess.mark(), excess.meaning()));
         let series: Vec<&Series> = series.into_iter().collect();
+        let rule = "A cost or a mean leaves failed jobs out, and is not in bold beside a method that failed less often.";
+        self.notes.extend(failure_note(series.iter().copied()).map(|whose| format!("{whose} {rule}")));
+        self.explain_kinds(&series);
+    }
+
+    /// Says what the words in the labels of these series mean.
+    fn explain_kinds(&mut self, series: &[&Series]) {
         let any = |holds: fn(&Series) -> bool| series.iter().any(|series| holds(series));
         self.note(any(|one| one.variant.published), format!("Published: from {PAPER}, not measured here."));
         self.note(
@@ -91,12 +109,6 @@ impl Table {
         let mut seen = BTreeSet::new();
         let notes = descriptions.flat_map(|description| description.notes).filter(|note| seen.insert(*note));
         self.notes.extend(notes.map(|note| note.to_string()));
-    }
-
-    /// Says so if runs of these series failed.
-    fn mention_failures<'a>(&mut self, series: impl IntoIterator<Item = &'a Series>) {
-        let failed: usize = series.into_iter().map(|series| series.failed).sum();
-        self.note(failed > 0, format!("Left out: {}.", count(failed, "failed run")));
     }
 
     /// The entries of one column in these rows.

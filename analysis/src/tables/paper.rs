@@ -3,7 +3,7 @@
 use cacm_results::published;
 use dmlulsp::{Class, Split};
 
-use super::PARTIAL;
+use super::{PARTIAL, mean_gap};
 use crate::comparison::{Comparison, definitions};
 use crate::layout::{Column, Entry, Table, bold_lowest};
 use crate::study::{LATER_WORK, PAPER, PUBLISHED_METHODS, Source, Study, method_name, printed_gap};
@@ -55,10 +55,8 @@ impl<'a> MeanGaps<'a> {
             };
         };
         let (cases, is_whole) = (&comparison.cases, comparison.group.is_whole(&comparison.cases));
-        let gaps = found.into_iter().map(|series| match series.filter(|series| comparison.holds(series)) {
-            Some(series) => Entry::figure(series.mean_gap(cases))
-                .marked(PARTIAL, !is_whole)
-                .marked_for(&series.excesses()),
+        let gaps = found.into_iter().map(|series| match series.filter(|series| comparison.enters(series)) {
+            Some(series) => mean_gap(&comparison, series, !is_whole),
             None => Entry::MISSING,
         });
         let block = Block { gaps: gaps.collect(), instances: Entry::count(cases.len()), is_whole };
@@ -74,11 +72,15 @@ impl<'a> MeanGaps<'a> {
         let partial = self.comparisons.iter().filter(|c| !c.group.is_whole(&c.cases));
         let partial =
             partial.map(|c| format!("{} of {} in {}", c.cases.len(), c.group.key.class.instances(), c.name));
-        table.explain(PARTIAL, &format!("Not over all instances: {}.", list(partial)));
+        let partial = list(partial);
+        let lacks = if partial.is_empty() {
+            "It lacks seeds.".into()
+        } else {
+            format!("It lacks seeds, or is not over all instances: {partial}.")
+        };
+        table.explain(PARTIAL, &lacks);
         table.note(self.lacks_some, "A dash: no results, or too few to compare.");
-        let series = || self.comparisons.iter().flat_map(|comparison| comparison.measured());
-        table.mention_failures(series());
-        table.explain_labels(series());
+        table.explain_labels(self.comparisons.iter().flat_map(|one| one.entrants.iter().copied()));
         table.captioned(&[subject, &origin(self.study), &definitions(self.study, &self.comparisons)])
     }
 }
@@ -87,8 +89,8 @@ impl<'a> MeanGaps<'a> {
 pub(super) fn origin(study: &Study) -> String {
     match study.paper_source() {
         _ if study.is_published() => format!("All figures are as published by {PAPER}."),
-        Some(Source::Builtin) => "Runs are on built-in, generated instances, not on the benchmark.".into(),
-        _ => "Runs are on the benchmark, with the equal split and default settings.".into(),
+        Some(Source::Builtin) => "Jobs are on built-in, generated instances, not on the benchmark.".into(),
+        _ => "Jobs are on the benchmark, with the equal split and default settings.".into(),
     }
 }
 

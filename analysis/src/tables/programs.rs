@@ -12,13 +12,13 @@ const MIB: f64 = 1024.0 * 1024.0;
 
 pub fn resources(study: &Study) -> Option<Table> {
     let columns = naming([
-        Column::new("runs", "Runs"),
+        Column::new("runs", "Jobs"),
         Column::new("seconds", "Seconds").remark("mean"),
         Column::new("cpu_seconds", "mean").under("CPU seconds"),
         Column::new("most_cpu_seconds", "most").under("CPU seconds"),
         Column::new("peak_mib", "mean").under("Peak memory, MiB"),
         Column::new("most_peak_mib", "most").under("Peak memory, MiB"),
-        Column::new("overruns", "runs").under("Past the time limit"),
+        Column::new("overruns", "jobs").under("Past the time limit"),
         Column::new("longest_overrun", "most seconds").under("Past the time limit"),
     ]);
     let mut table = Table::new("resources", "Time and memory", columns);
@@ -43,18 +43,18 @@ pub fn resources(study: &Study) -> Option<Table> {
     }
     table.explain_labels(study.series().filter(is_metered));
     table
-        .captioned(&["What a run of each program used, with all its child processes. Failed runs count too."])
+        .captioned(&["What a job of each program used, with all its child processes. Failed jobs count too."])
 }
 
 pub fn measures(study: &Study) -> Option<Table> {
     let columns = naming([
         Column::new("measure", "Measure"),
-        Column::new("runs", "Runs"),
+        Column::new("runs", "Jobs"),
         Column::new("mean", "Mean"),
         Column::new("median", "Median"),
         Column::new("lowest", "Lowest"),
         Column::new("highest", "Highest"),
-        Column::new("other_values", "Other values").remark("runs in brackets"),
+        Column::new("other_values", "Other values").remark("jobs in brackets"),
     ]);
     let mut table = Table::new("measures", "The programs' own measures", columns);
     for group in &study.groups {
@@ -69,8 +69,8 @@ pub fn measures(study: &Study) -> Option<Table> {
     }
     table.explain_labels(study.series().filter(|series| !series.usage.measures.is_empty()));
     table.captioned(&[
-        "What each program wrote to its measures file, over all runs that have the measure. Nothing \
-                       checks these figures. The results file has each run's.",
+        "What each program wrote to its measures file, over all jobs that have the measure. Nothing \
+                       checks these figures. The results file has each job's.",
     ])
 }
 
@@ -78,10 +78,10 @@ fn summary(name: &str, Measure { numbers, texts }: &Measure) -> Vec<Entry> {
     let figures =
         extent(numbers.iter().copied()).map(|(low, high)| [mean(numbers), median(numbers), low, high]);
     let mut texts: Vec<(&String, &usize)> = texts.iter().collect();
-    texts.sort_by_key(|(_, runs)| Reverse(**runs));
-    let runs = numbers.len() + texts.iter().map(|(_, runs)| **runs).sum::<usize>();
-    let others = list(texts.iter().map(|(text, runs)| format!("{text} ({runs})")));
-    let mut entries = vec![Entry::text(name), Entry::count(runs)];
+    texts.sort_by_key(|(_, jobs)| Reverse(**jobs));
+    let jobs = numbers.len() + texts.iter().map(|(_, jobs)| **jobs).sum::<usize>();
+    let others = list(texts.iter().map(|(text, jobs)| format!("{text} ({jobs})")));
+    let mut entries = vec![Entry::text(name), Entry::count(jobs)];
     entries.extend(figures.map(|figures| figures.map(Entry::any_size)).unwrap_or_default());
     entries.push(if texts.is_empty() { Entry::BLANK } else { Entry::text(others) });
     entries

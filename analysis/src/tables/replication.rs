@@ -68,7 +68,7 @@ impl<'a> Replica<'a> {
         settings.extend(figure.voting.as_deref().map(|rule| ("voting", rule)));
         settings.extend(ballot.as_deref().map(|size| ("ballot", size)));
         let series = group.find(&method, &settings).filter(|_| group.key.source == Source::Benchmark)?;
-        let cases = series.cases();
+        let cases = series.solved.clone();
         let column = PUBLISHED_METHODS.iter().position(|published| *published == method);
         let printed = |&case: &usize| {
             let case = &group.cases[case];
@@ -89,8 +89,8 @@ impl<'a> Replica<'a> {
     fn range(&self) -> Option<(f64, f64)> {
         let mut gaps = std::collections::BTreeMap::<u64, Vec<f64>>::new();
         for &case in &self.cases {
-            for run in &self.series.cells[&case].runs {
-                gaps.entry(run.seed).or_default().extend(self.group.cases[case].gap(run.cost));
+            for job in &self.series.cells[&case].results {
+                gaps.entry(job.seed).or_default().extend(self.group.cases[case].gap(job.cost));
             }
         }
         gaps.retain(|_, gaps| gaps.len() == self.cases.len());
@@ -145,7 +145,7 @@ fn gap_row(figure: &MeanGap, reading: &Reading, replica: Option<&Replica>) -> Ve
             row.push(
                 Entry::figure(replica.measured)
                     .marked(PARTIAL, !replica.group.is_whole(&replica.cases))
-                    .marked_for(&replica.series.excesses()),
+                    .marked_for(&replica.series.marks),
             );
             row.push(Entry::maybe(published.map(|published| replica.measured - published)));
             row.extend(Entry::ends(replica.range()).into_iter().chain(replica.extent()));
@@ -173,7 +173,10 @@ fn summary_rows(table: u32, replica: &Replica) -> Option<Vec<Vec<Entry>>> {
         let number = |value| Entry::number(value, if SUMMARIES[place].0 == "best_count" { 0 } else { 2 });
         let (published, measured) = (published[place], measured[place]);
         let mut row = start(&READINGS[0], table, &group.name, "CACM", place);
-        row.extend([number(published), number(measured).marked(PARTIAL, !group.is_whole(cases))]);
+        row.extend([
+            number(published),
+            number(measured).marked(PARTIAL, !group.is_whole(cases)).failing(replica.series.marks.failed),
+        ]);
         row.extend([number(measured - published), Entry::BLANK, Entry::BLANK]);
         row.extend(replica.extent());
         row
@@ -217,7 +220,6 @@ pub fn table(study: &Study) -> Option<Table> {
          for class s it is over all 96, and no difference is given.",
     );
     table.note(true, "Single seeds: the mean gap of one seed alone, among seeds that ran on every instance.");
-    table.mention_failures(replicas.iter().map(|replica| replica.series));
     table.explain_labels(replicas.iter().map(|replica| replica.series));
     let subject =
         format!("This study's figures beside those of {PAPER}. A difference is measured less published.");

@@ -1,8 +1,8 @@
 //! What ran, what failed, what is still missing, and what else the reader should know of the rows.
 
-use crate::input::{Conflict, Reported};
+use crate::input::{Conflict, Namesake, Reported};
 use crate::layout::{Column, Entry, Table};
-use crate::study::{Messages, Study, Variant};
+use crate::study::{Messages, Remarks, Study, Variant};
 use crate::words::{natural, ranges};
 
 fn columns(rest: &[(&str, &str)]) -> Vec<Column> {
@@ -12,7 +12,7 @@ fn columns(rest: &[(&str, &str)]) -> Vec<Column> {
 
 fn row(config: &str, method: &str, rest: impl IntoIterator<Item = Entry>) -> Vec<Entry> {
     let variant = Variant { method: method.into(), ..Variant::default() };
-    [Entry::text(config), Entry::text(variant.label(method, &[], false))].into_iter().chain(rest).collect()
+    [Entry::text(config), Entry::text(variant.label(method, false))].into_iter().chain(rest).collect()
 }
 
 pub fn counts(study: &Study) -> Option<Table> {
@@ -35,23 +35,23 @@ pub fn counts(study: &Study) -> Option<Table> {
 }
 
 pub fn failures(study: &Study) -> Option<Table> {
-    let table = messages("failures", "Failed runs", ("error", "Cause"), &study.jobs.failures);
-    table.captioned(&["Failed runs by cause. They have no part in any cost or gap."])
+    let table = messages("failures", "Failed jobs", ("error", "Cause"), &study.jobs.failures);
+    table.captioned(&["Failed jobs by cause. They have no part in any cost, and count as losses in tests, ranks and profiles."])
 }
 
 pub fn notes(study: &Study) -> Option<Table> {
-    let table = messages("run_notes", "Notes on runs", ("note", "Note"), &study.jobs.notes);
-    table.captioned(&["What the harness noted about runs, such as how it read a plan."])
+    let table = messages("run_notes", "Notes on jobs", ("note", "Note"), &study.jobs.notes);
+    table.captioned(&["What the harness noted about jobs, such as how it read a plan."])
 }
 
 fn messages(name: &str, title: &str, text_column: (&str, &str), messages: &Messages) -> Table {
     let rest =
-        [("runs", "Runs"), ("instance", "First on"), ("agents", "Agents"), ("seed", "Seed"), text_column];
+        [("runs", "Jobs"), ("instance", "First on"), ("agents", "Agents"), ("seed", "Seed"), text_column];
     let mut table = Table::new(name, title, columns(&rest));
     let rows = messages.iter().map(|((config, method, text), first)| {
-        let (runs, agents) = (Entry::count(first.runs), Entry::count(first.agents as usize));
+        let (jobs, agents) = (Entry::count(first.jobs), Entry::count(first.agents as usize));
         let seed = Entry::text(first.seed.to_string());
-        row(config, method, [runs, Entry::text(&first.instance), agents, seed, Entry::text(text)])
+        row(config, method, [jobs, Entry::text(&first.instance), agents, seed, Entry::text(text)])
     });
     table.section("", rows.collect());
     table
@@ -59,7 +59,7 @@ fn messages(name: &str, title: &str, text_column: (&str, &str), messages: &Messa
 
 pub fn missing(study: &Study) -> Option<Table> {
     let rest = [("class", "Class"), ("agents", "Agents"), ("jobs", "Jobs")];
-    let mut table = Table::new("missing", "Missing runs", columns(&rest));
+    let mut table = Table::new("missing", "Missing jobs", columns(&rest));
     let rows = study.inputs.missing().map(|missing| {
         let class = missing.class.as_ref().map_or(Entry::BLANK, Entry::text);
         let counts = [missing.agents as usize, missing.jobs as usize].map(Entry::count);
@@ -103,22 +103,76 @@ pub fn conflicts(study: &Study) -> Option<Table> {
     table.section("", study.inputs.conflicts.iter().map(entries).collect());
     table.note(
         true,
-        "A dash: the run failed. A built-in method gives the same result everywhere, so there a difference means \
+        "A dash: the job failed. A built-in method gives the same result everywhere, so there a difference means \
          an edited row or a fault. An outside program need not repeat itself, least of all under a time limit.",
     );
     table.captioned(&["Of a job's rows, the first that has a plan counts, in the order of the inputs."])
 }
 
 pub fn instance_warnings(study: &Study) -> Option<Table> {
-    let columns = vec![Column::new("instance", "Instance"), Column::new("warning", "Warning").prose()];
-    let mut table = Table::new("instance_warnings", "Warnings about the instances", columns);
-    let mut instances: Vec<_> = study.instance_warnings.iter().collect();
-    instances.sort_by_cached_key(|(name, _)| natural(name));
-    let rows = instances.into_iter().flat_map(|(name, warnings)| {
-        warnings.iter().map(move |warning| vec![Entry::text(name), Entry::text(warning)])
-    });
-    table.section("", rows.collect());
+    let table = remarks(
+        "instance_warnings",
+        "Warnings about the instances",
+        ("warning", "Warning"),
+        &study.instance_warnings,
+    );
+    table.captioned(&["What the instances' files hold that the model ignores."])
+}
+
+pub fn instance_doubts(study: &Study) -> Option<Table> {
+    let table =
+        remarks("instance_doubts", "Doubts about the instances", ("doubt", "Doubt"), &study.instance_doubts);
     table.captioned(&[
-        "What the instances' files hold that the model ignores, and where their reading was in doubt.",
+        "Where an instance's sheets may have been misread. Its results are those of that reading.",
+    ])
+}
+
+fn remarks(name: &str, title: &str, (key, heading): (&str, &str), remarks: &Remarks) -> Table {
+    let columns = vec![Column::new("instance", "Instance"), Column::new(key, heading).prose()];
+    let mut table = Table::new(name, title, columns);
+    let pairs =
+        remarks.iter().flat_map(|(text, instances)| instances.iter().map(move |instance| [instance, text]));
+    let mut pairs: Vec<_> = pairs.collect();
+    pairs.sort_by_cached_key(|[instance, _]| natural(instance));
+    table.section("", pairs.into_iter().map(|pair| pair.map(Entry::text).into()).collect());
+    table
+}
+
+pub fn namesakes(study: &Study) -> Option<Table> {
+    let columns = vec![
+        Column::new("label", "Instance"),
+        Column::data("instance"),
+        Column::new("path", "Read from").prose(),
+        Column::new("items", "Items"),
+        Column::new("periods", "Periods"),
+        Column::new("fingerprint_start", "Fingerprint").remark("its start"),
+        Column::data("fingerprint"),
+        Column::new("file", "file").under("First in"),
+        Column::new("row", "row").under("First in"),
+    ];
+    let mut table = Table::new("namesakes", "Instances with one name", columns);
+    let inputs = &study.inputs;
+    let row = |one: &Namesake| {
+        // The path of a single input is left out, so that a file gives the same report wherever it is.
+        let file = Some(inputs.files[one.file].path.display().to_string()).filter(|_| inputs.files.len() > 1);
+        vec![
+            Entry::text(&one.label),
+            Entry::text(&one.name),
+            one.path.as_ref().map_or(Entry::MISSING, Entry::text),
+            Entry::count(one.items as usize),
+            Entry::count(one.periods as usize),
+            Entry::text(one.fingerprint.chars().take(12).collect::<String>()),
+            Entry::text(&one.fingerprint),
+            file.map_or(Entry::BLANK, Entry::text),
+            Entry::count(one.row),
+        ]
+    };
+    table.section("", inputs.namesakes.iter().map(row).collect());
+    table.note(
+        inputs.namesakes.iter().any(|one| one.path.is_none()),
+        "A dash: the results file does not tell the path.",
+    );
+    table.captioned(&[
+        "Different instances that the results have under one name, numbered in the order of their rows.",
     ])
 }

@@ -6,6 +6,9 @@ use crate::significance::{LEVEL, MOST_FOR_ALL_PAIRS, Pair, Tests};
 use crate::study::Series;
 use crate::words::count;
 
+const FAILURES: &str = "Failures count as losses: on an instance, the method with the greater share of failed jobs \
+                        is the worse one, whatever its gap.";
+
 fn title(tests: &Tests) -> String {
     format!("{}: {}", tests.name, count(tests.instances, "instance"))
 }
@@ -38,8 +41,8 @@ pub fn pairs(all: &[Tests], definitions: &str) -> Option<Table> {
                 let (difference, interval) = pair.difference();
                 let mut row = vec![Entry::text(&tests.name), Entry::text(family)];
                 row.extend([pair.first, pair.second].map(|series| label(series).bold(wins(series))));
-                row.extend([Entry::count(tests.instances), Entry::figure(difference)]);
-                row.extend(Entry::ends(interval).into_iter().chain(pair.record().map(Entry::count)));
+                row.extend([Entry::count(tests.instances), difference.map_or(Entry::MISSING, Entry::figure)]);
+                row.extend(Entry::ends(interval).into_iter().chain(pair.record.map(Entry::count)));
                 row.extend([Entry::figure(pair.test.statistic), Entry::probability(pair.test.p)]);
                 row.push(Entry::probability(pair.adjusted).bold(pair.winner().is_some()));
                 row.push(pair.winner().map_or(Entry::BLANK, |winner| Entry::text(&winner.label)));
@@ -57,10 +60,11 @@ pub fn pairs(all: &[Tests], definitions: &str) -> Option<Table> {
     table.note(
         all.iter().any(|tests| tests.methods.len() > MOST_FOR_ALL_PAIRS),
         format!(
-            "Of more than {MOST_FOR_ALL_PAIRS} methods, only the one with the lowest mean gap is tested \
+            "Of more than {MOST_FOR_ALL_PAIRS} methods, only the best is tested \
              against the rest. The correction still counts all pairs."
         ),
     );
+    table.note(all.iter().any(|tests| tests.has_failures), FAILURES);
     let pairs = all.iter().flat_map(|tests| tests.among.iter().chain(&tests.against_published));
     table.explain_labels(pairs.flat_map(|pair| [pair.first, pair.second]));
     let subject = format!(
@@ -93,6 +97,7 @@ pub fn ranks(all: &[Tests], definitions: &str) -> Option<Table> {
         let test_text = test.map(|[statistic, p]| format!("; χ² {}, p {}", statistic.shown(), p.shown()));
         table.section(title(tests) + &test_text.unwrap_or_default(), rows);
     }
+    table.note(ranked().any(|tests| tests.has_failures), FAILURES);
     table.explain_labels(ranked().flat_map(|tests| tests.methods.iter().copied()));
     let subject = "Friedman's mean ranks over instances, 1 for the lowest gap; ties share a rank. With \
                    three or more methods, the test of whether they differ at all.";

@@ -14,7 +14,7 @@ fn a_cell_is_picked_from_the_seeds_and_the_caption_says_how() {
         ("mean", 25.0, "the mean over seeds 1–4"),
         ("median", 15.0, "the median over seeds 1–4"),
         ("best", 0.0, "the best of seeds 1–4"),
-        ("seed=3", 70.0, "the run with seed 3"),
+        ("seed=3", 70.0, "the job with seed 3"),
     ];
     for (pick, gap, words) in picks {
         study = study.reported_with(&[".", "--pick", pick]);
@@ -26,7 +26,7 @@ fn a_cell_is_picked_from_the_seeds_and_the_caption_says_how() {
 }
 
 #[test]
-fn unlike_runs_never_share_a_cell() {
+fn unlike_jobs_never_share_a_cell() {
     let base = || own("plant", CACM, 100.0);
     let slow = solver("mine", base());
     let rows = vec![
@@ -67,8 +67,18 @@ fn failing_on_the_hard_instance_does_not_pay() {
     study.assert_number("methods", &[("label", "CLS")], "failed", 1.0);
     study.assert_number("bounds", mine, "gap_from_lower_bound", 104.0);
     assert_eq!(study.field("failures", &[("config", "mine")], "error"), "out of time");
-    study.assert_says("findings.md", "2 of 5 runs failed");
-    study.assert_says("findings.md", "CACM has the lowest mean gap: 1.00%");
+    study.assert_says("findings.md", "2 of 5 jobs failed");
+    study.assert_says("findings.md", "CACM has the lowest mean gap of the methods that failed least: 1.00%");
+}
+
+#[test]
+fn an_instance_without_demand_dilutes_no_mean() {
+    let rows = [("plant", 100.0, 110.0), ("idle", 0.0, 0.0)];
+    let study =
+        Study::of(rows.map(|(name, best, cost)| [own(name, CACM, best), own(name, CLS, cost)]).concat())
+            .reported();
+    study.assert_number("methods", &[("label", "CLS"), ("instances", "1")], "mean_gap", 10.0);
+    study.assert_number("costs-own-instances-2-agents", &[("row", "idle")], "CLS", 0.0);
 }
 
 #[test]

@@ -60,7 +60,7 @@ fn bad_input_is_refused_with_its_file_and_cause() {
     assert_refused(&study, &["cut.parquet"], "cut.parquet: cannot be read");
     assert_refused(&study, &["nowhere"], "nowhere: there is no such file");
     assert_refused(&study, &[".", "--pick", "worst"], "mean, median, best");
-    assert_refused(&study, &[".", "--pick", "seed=7"], "no run has seed 7");
+    assert_refused(&study, &[".", "--pick", "seed=7"], "no job has seed 7");
     assert_refused(&study, &["--published"], "--out");
     assert_refused(&study, &[".", "--out", "cut.parquet"], "cannot be written");
     assert_refused(&Study::of(vec![own("plant", CACM, f64::NAN)]), &["."], "row 1");
@@ -73,6 +73,78 @@ fn bad_input_is_refused_with_its_file_and_cause() {
     assert_refused(&study, &[".", "results.parquet"], "Name one with --out");
     let garbled = Row { parameters: "rho".into(), ..own("plant", CACM, 1.0) };
     assert_refused(&Study::of(vec![garbled]), &["."], "not a JSON object");
+}
+
+#[test]
+fn payments_must_sum_to_zero() {
+    let exact = |payments: &str| Some(format!(r#"{{"decimals":2,"agent_payments":{payments}}}"#));
+    let long = [12_345_678_901_234_567.0, -12_345_678_901_234_567.0, 0.0];
+    let cases = [
+        ([0.1, 0.2, -0.3], None, ""),
+        ([5.0, 0.0, -4.99], None, "row 1: its `agent_payments` sum to 0.01"),
+        ([1e9, 0.0, -1e9 - 0.001], None, "sum to −0.001"),
+        // A row from before the column has lost its last digits.
+        ([long[0], long[1] + 2.0, -1.0], None, ""),
+        (long, exact("[1234567890123456701, -1234567890123456701, 0]"), ""),
+        (long, exact("[1234567890123456701, -1234567890123456700, 0]"), "`exact_amounts` sum to 0.01"),
+        (long, exact("[5, -5, 0]"), "are not those of its `exact_amounts`"),
+        (long, exact("none"), "`exact_amounts` cannot be read"),
+    ];
+    for (payments, exact_amounts, refusal) in cases {
+        let row = Row {
+            agents: 3,
+            agent_costs: vec![],
+            agent_payments: payments.into(),
+            exact_amounts,
+            ..own("plant", CACM, 1.0)
+        };
+        match refusal {
+            "" => drop(Study::of(vec![row]).reported()),
+            _ => assert_refused(&Study::of(vec![row]), &["."], refusal),
+        }
+    }
+}
+
+#[test]
+fn doubts_come_first_once_each_and_few_of_many() {
+    let doubting = |name: &str, seed, doubts: Vec<String>| Row {
+        seed,
+        instance_warnings: doubts.clone(),
+        instance_doubts: doubts,
+        ..own(name, CACM, 1.0)
+    };
+    let unit = || vec!["bom.csv: two units".to_owned()];
+    let rows = vec![
+        failed("crashed", own("a", CACM, 0.0)),
+        doubting("b", 1, unit()),
+        doubting("b", 2, unit()),
+        doubting("c", 1, unit()),
+    ];
+    let study = Study::of(rows);
+    let output = study.run(&[".", "--json"]);
+    let doubt =
+        json!({"severity": "doubt", "kind": "instance", "place": "b and c", "text": "bom.csv: two units"});
+    assert_eq!(serde_json::from_slice::<Value>(&output.stdout).unwrap()["doubts"], json!([doubt]));
+    assert_eq!(String::from_utf8_lossy(&output.stderr).matches("two units").count(), 1);
+    study
+        .assert_says("index.html", "<h2>Findings</h2>\n<p class=\"warning\">b and c: bom.csv: two units</p>");
+
+    let study = Study::of(vec![doubting("b", 1, (0..500).map(|n| format!("column {n}")).collect())]);
+    let doubts =
+        serde_json::from_slice::<Value>(&study.run(&[".", "--json"]).stdout).unwrap()["doubts"].clone();
+    assert_eq!(doubts[10]["text"], "The table `instance_doubts` has 490 more doubts.");
+    assert!(doubts[11].is_null());
+    assert_eq!(study.records("instance_doubts").len(), 500);
+}
+
+#[test]
+fn the_drafts_of_a_killed_report_go_but_not_those_of_a_running_study() {
+    let drafts = ["report/.cacm-draft-a1b2c3", "report/figures/.cacm-draft-d4e5f6", ".cacm-draft-g7h8i9"];
+    let study = small().reported();
+    fs::create_dir(study.path("lease")).unwrap();
+    drafts.iter().for_each(|draft| fs::write(study.path(draft), "half").unwrap());
+    let study = study.reported().reported_with(&[".", "--out", "."]);
+    assert_eq!(drafts.map(|draft| study.path(draft).exists()), [false, false, true]);
 }
 
 #[test]

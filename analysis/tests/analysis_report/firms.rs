@@ -7,8 +7,8 @@ use crate::fixture::{CACM, Method, Study, changed, mediator, own, solver};
 const ACCORD: Method = Method("accord", &[]);
 const SETTLE: Method = Method("settle", &[]);
 
-/// A run on an instance whose two firms pay 100 and 300 when they plan alone.
-fn run(instance: &str, method: Method, costs: [f64; 2], payments: &[f64]) -> Row {
+/// A job on an instance whose two firms pay 100 and 300 when they plan alone.
+fn job(instance: &str, method: Method, costs: [f64; 2], payments: &[f64]) -> Row {
     Row {
         agent_costs: costs.into(),
         agent_payments: payments.into(),
@@ -21,7 +21,7 @@ fn run(instance: &str, method: Method, costs: [f64; 2], payments: &[f64]) -> Row
 fn honest() -> Vec<Row> {
     let bids = Method("settle", &[("disclose", "bids")]);
     let both = |method, a, payments: &[f64], b| {
-        [run("a", method, a, payments), run("b", method, b, &vec![0.0; payments.len()])]
+        [job("a", method, a, payments), job("b", method, b, &vec![0.0; payments.len()])]
     };
     let rows = [
         both(ACCORD, [130.0, 230.0], &[], [90.0, 270.0]),
@@ -52,7 +52,7 @@ fn savings_and_losers_are_counted_before_and_after_payments() {
     let answers = [
         "Against planning alone, settle (disclose=bids) saves the chain 20.00%",
         "The weakest method, CACM, costs the chain 5.00% more.",
-        "Under accord, 25% of the firms pay more than alone, and 50% of the runs have such a firm.",
+        "Under accord, 25% of the firms pay more than alone, and 50% of the jobs have such a firm.",
         "25% of the firms pay more than alone before payments, and none after them.",
     ];
     answers.into_iter().for_each(|answer| study.assert_says("findings.md", answer));
@@ -62,7 +62,7 @@ fn savings_and_losers_are_counted_before_and_after_payments() {
 fn a_firm_that_is_paid_just_its_loss_does_not_lose_and_one_paid_a_cent_less_does() {
     for (payment, losing) in [(0.1, 0.0), (0.09, 50.0)] {
         let row =
-            Row { agent_status_quo: vec![0.7, 5.0], ..run("a", SETTLE, [0.8, 1.0], &[payment, -payment]) };
+            Row { agent_status_quo: vec![0.7, 5.0], ..job("a", SETTLE, [0.8, 1.0], &[payment, -payment]) };
         Study::of(vec![row]).reported().assert_number("coordination", &[], "firms_losing_after", losing);
     }
 }
@@ -103,11 +103,11 @@ fn every_method_and_program_says_what_it_discloses() {
 }
 
 #[test]
-fn a_cheat_is_set_against_the_honest_run_of_its_seed_and_is_no_rival() {
+fn a_cheat_is_set_against_the_honest_job_of_its_seed_and_is_no_rival() {
     let (claim, refuser) = (Method("settle", &[("cheater", "2")]), Method("accord", &[("refuser", "1")]));
     let other_seed =
-        changed(vec![run("a", SETTLE, [1.0, 399.0], &[-99.0, 99.0])], |row| Row { seed: 2, ..row });
-    let cheats = vec![run("a", claim, [120.0, 210.0], &[40.0, -40.0]), run("a", refuser, [95.0, 285.0], &[])];
+        changed(vec![job("a", SETTLE, [1.0, 399.0], &[-99.0, 99.0])], |row| Row { seed: 2, ..row });
+    let cheats = vec![job("a", claim, [120.0, 210.0], &[40.0, -40.0]), job("a", refuser, [95.0, 285.0], &[])];
     let study = Study::of([honest(), other_seed, cheats].concat()).reported();
     let columns = ["firm", "gain", "gain_of_chain", "chain_loss"];
     for (label, values) in [("settle", [2.0, 5.0, 3.75, 0.0]), ("accord", [1.0, 35.0, 8.75, 5.0])] {
@@ -122,6 +122,6 @@ fn a_cheat_is_set_against_the_honest_run_of_its_seed_and_is_no_rival() {
         !study.text("wilcoxon.csv").contains("refuser") && !study.text("overview.csv").contains("refuser")
     );
 
-    let alone = Study::of(vec![run("a", refuser, [95.0, 285.0], &[])]).reported();
+    let alone = Study::of(vec![job("a", refuser, [95.0, 285.0], &[])]).reported();
     alone.assert_says("findings.md", "Cheating is not measured for accord (refuser=1)");
 }

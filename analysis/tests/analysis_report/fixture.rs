@@ -17,15 +17,15 @@ pub struct Method<'a>(pub &'a str, pub &'a [(&'a str, &'a str)]);
 
 pub const CACM: Method = Method("cacm", &[]);
 
-/// A run with seed 1 and two agents on a user's instance of five items.
+/// A job with seed 1 and two agents on a user's instance of five items.
 pub fn own(instance: &str, method: Method, cost: f64) -> Row {
     let fingerprint = format!("fingerprint of {instance}");
-    Row { instance: instance.into(), fingerprint, source: "user".into(), ..run(5, 2, method, cost) }
+    Row { instance: instance.into(), fingerprint, source: "user".into(), ..job(5, 2, method, cost) }
 }
 
-/// A run with seed 1 on each instance of a benchmark class. `gap` is told the instance's number.
+/// A job with seed 1 on each instance of a benchmark class. `gap` is told the instance's number.
 pub fn class(class: Class, agents: u32, method: Method, gap: impl Fn(u32) -> f64) -> Vec<Row> {
-    let template = run([5, 40, 500][class as usize], agents, method, 0.0);
+    let template = job([5, 40, 500][class as usize], agents, method, 0.0);
     let entries = benchmark().iter().filter(|entry| entry.class == class);
     let rows = entries.map(|entry| {
         let reference = published::reference(entry).unwrap().0;
@@ -46,7 +46,7 @@ pub fn class(class: Class, agents: u32, method: Method, gap: impl Fn(u32) -> f64
     rows.collect()
 }
 
-fn run(items: u32, agents: u32, Method(method, settings): Method, cost: f64) -> Row {
+fn job(items: u32, agents: u32, Method(method, settings): Method, cost: f64) -> Row {
     let instance = dmlulsp::generate(items as usize, 12, 1).unwrap();
     let instance = instance.with_agents(agents as usize, Split::Equal).unwrap();
     let settings: Vec<_> = settings.iter().map(|&(key, value)| (key.into(), value.into())).collect();
@@ -79,14 +79,14 @@ fn priced(row: Row, cost: f64) -> Row {
     Row { cost: Some(cost), agent_costs, trace_cost: vec![2.0 * cost, 1.2 * cost, cost], ..row }
 }
 
-/// The same run by a user's own solver.
+/// The same job by a user's own solver.
 pub fn solver(config: &str, row: Row) -> Row {
     let parameters = serde_json::json!({"command": [config], "files": "0a1b", "time_limit": 20}).to_string();
     let (config, method) = (config.into(), "command".into());
     Row { config, method, parameters, budget: 0, trace_solutions: vec![], trace_cost: vec![], ..row }
 }
 
-/// The same run by a user's own mediator, with one value of its own.
+/// The same job by a user's own mediator, with one value of its own.
 pub fn mediator(config: &str, follow: f64, row: Row) -> Row {
     let parameters = serde_json::json!({"command": [config], "set": {"follow": follow}}).to_string();
     Row { config: config.into(), method: "mediator".into(), parameters, ..row }

@@ -7,7 +7,7 @@ use crate::fixture::{CACM, Method, Study, changed, class, failed, file_split, ow
 
 const CLS: Method = Method("cls", &[]);
 
-/// A run on an instance that always has the same data and lot-for-lot costs, with these owners.
+/// A job on an instance that always has the same data and lot-for-lot costs, with these owners.
 fn owned(name: &str, owners: &str, method: Method, cost: f64) -> Row {
     let row = file_split(own("one set of data", method, cost));
     let key = format!("{owners} {} {}", row.method, row.seed);
@@ -112,6 +112,55 @@ fn instances_that_differ_only_in_their_owners_stay_apart() {
     assert_eq!(cells(&Study::of(no_common_job).reported()), ["north cacm 1 100", "south cls 1 120"]);
 }
 
+/// Three sites that each have a folder `plant`, as a release without distinct names stored them.
+fn sites(instances: &str) -> (Metadata, Vec<Row>) {
+    let metadata = Metadata {
+        study: format!("[[run]]\ninstances = {instances}"),
+        instance_files: ["north", "south", "west"].map(|site| format!("/work/{site}/plant")).into(),
+        ..Metadata::default()
+    };
+    let row = |(data, cost): (&str, f64)| Row { fingerprint: data.into(), ..own("plant", CACM, cost) };
+    (metadata, [("c", 1.0), ("a", 2.0), ("b", 3.0)].map(row).into())
+}
+
+#[test]
+fn namesakes_are_numbered_in_the_studys_order_and_a_key_has_their_paths_where_they_are_certain() {
+    let cases = [
+        (r#"["*/plant"]"#, ["north", "south", "west"]),
+        (r#"["./west/plant", "../work/north/plant/", "s*/plant"]"#, ["west", "north", "south"]),
+        (r#"["west/plant", "*/plant"]"#, ["west", "north", "south"]),
+        (r#"["plant", "../plant", "../../plant"]"#, [""; 3]),
+        ("not TOML", [""; 3]),
+    ];
+    for (instances, expected) in cases {
+        let (metadata, rows) = sites(instances);
+        let study = Study::described(&metadata, rows).reported();
+        assert_eq!(cells(&study), ["plant (1) cacm 1 1", "plant (2) cacm 1 2", "plant (3) cacm 1 3"]);
+        let site =
+            |record: &crate::fixture::Record| record["path"].split('/').nth(2).unwrap_or("").to_owned();
+        assert_eq!(Vec::from_iter(study.records("namesakes").iter().map(site)), expected, "{instances}");
+        study.assert_says("findings.md", "Several instances are called plant.");
+    }
+}
+
+#[test]
+fn namesakes_of_joined_files_have_one_number_in_all_groups() {
+    let site =
+        |name: &str| Metadata { instance_files: vec![format!("/{name}/plant.xlsx")], ..Metadata::default() };
+    let row = |data: &str, agents| Row {
+        fingerprint: data.into(),
+        agents,
+        agent_costs: vec![],
+        ..own("plant", CACM, 1.0)
+    };
+    let study = Study::described(&site("north"), vec![row("n", 2)])
+        .with_file("south.parquet", &site("south"), vec![row("s", 1), row("s", 2)])
+        .reported_with(&[".", "south.parquet", "--out", "report"]);
+    assert_eq!(study.field("instances", &[("group", "own instances, 1 agent")], "instance"), "plant (2)");
+    let key = [("label", "plant (2)"), ("file", "south.parquet"), ("fingerprint", "s")];
+    assert_eq!(study.field("namesakes", &key, "path"), "/south/plant.xlsx");
+}
+
 #[test]
 fn rows_of_format_1_join_the_later_rows_of_their_instance() {
     let old = changed(vec![owned("north", "xxy", CACM, 100.0), owned("south", "xyx", CACM, 120.0)], format_1);
@@ -166,7 +215,7 @@ fn parts_of_one_study_lack_nothing_if_they_have_all_its_jobs_between_them() {
         study.reported_with(&[".", "b.parquet", "--out", "report"])
     };
     assert!(!report([&[1, 2], &[2, 3, 4]]).has("missing.csv"));
-    report([&[1, 2], &[1, 2, 3]]).assert_says("findings.md", "together they lack up to 1 run.");
+    report([&[1, 2], &[1, 2, 3]]).assert_says("findings.md", "together they lack up to 1 job.");
 }
 
 /// What the reader makes of a row that has only the columns that it insists on.

@@ -3,9 +3,12 @@
 mod browser;
 mod cells;
 mod command;
+mod failures;
 mod firms;
 mod fixture;
+mod growth;
 mod joins;
+mod labels;
 mod marks;
 mod names;
 mod paper;

@@ -1,4 +1,4 @@
-//! What the report says of runs that overspent, overran or overruled, and of users' programs and data.
+//! What the report says of jobs that overspent, overran or overruled, and of users' programs and data.
 
 use cacm_results::Row;
 use dmlulsp::Class;
@@ -20,7 +20,7 @@ fn a_cell_that_overspent_its_budget_counts_and_is_marked() {
     study.assert_says(costs, "| a | 100.00 | 110.00 | **100.00**§ |\n| b | 101.00 | 110.00 | **101.00** |");
     study.assert_says(costs, "| mean | 100.50 | 110.00 | **100.50**§ |");
     for file in [costs, "methods.md", "wilcoxon.md", "who_pays.md"] {
-        study.assert_says(file, "§ Includes runs that overspent");
+        study.assert_says(file, "§ Includes jobs that overspent");
     }
     study.assert_says("figures/gaps-own-instances-2-agents.svg", "CACM (ballot=100, voting=borda)§");
     study.assert_number(
@@ -33,7 +33,7 @@ fn a_cell_that_overspent_its_budget_counts_and_is_marked() {
     assert_eq!(study.field("methods", &[("label", "CACM")], "overspent_runs"), "");
     study.assert_says(
         "findings.md",
-        "Runs of CACM (ballot=100, voting=borda) overspent their budget, and generated up to 6.38 times",
+        "Jobs of CACM (ballot=100, voting=borda) overspent their budget, and generated up to 6.38 times",
     );
     study.assert_says("findings.md", "CACM (ballot=100, voting=borda), past its budget, has the lowest");
 }
@@ -51,7 +51,7 @@ fn the_mark_reaches_the_papers_tables() {
 
 #[test]
 fn the_time_memory_measures_and_notes_of_a_solver_are_shown() {
-    let run = |seed, cpu, mib: u64, overrun, measures: &str| Row {
+    let job = |seed, cpu, mib: u64, overrun, measures: &str| Row {
         seed,
         cpu_seconds: Some(cpu),
         peak_memory: Some(mib << 20),
@@ -63,10 +63,10 @@ fn the_time_memory_measures_and_notes_of_a_solver_are_shown() {
         own("plant", CACM, 110.0),
         Row {
             notes: vec!["whole lots were derived".into()],
-            ..run(1, 1.0, 100, 0.0, r#"{"gap":2e-13,"status":"optimal"}"#)
+            ..job(1, 1.0, 100, 0.0, r#"{"gap":2e-13,"status":"optimal"}"#)
         },
-        run(2, 2.0, 200, 1.5, r#"{"gap":0.5,"status":"optimal","nodes":null}"#),
-        failed("out of memory", run(3, 6.0, 900, 0.0, r#"{"gap":"inf"}"#)),
+        job(2, 2.0, 200, 1.5, r#"{"gap":0.5,"status":"optimal","nodes":null}"#),
+        failed("out of memory", job(3, 6.0, 900, 0.0, r#"{"gap":"inf"}"#)),
     ];
     let study = Study::of(rows).reported();
     let used = [
@@ -81,18 +81,18 @@ fn the_time_memory_measures_and_notes_of_a_solver_are_shown() {
     assert_eq!(study.field("measures", &[("measure", "gap")], "lowest"), "2e-13");
     assert_eq!(study.field("measures", &[("measure", "status")], "other_values"), "optimal (2)");
     assert_eq!(study.field("run_notes", &[("config", "mine")], "note"), "whole lots were derived");
-    study.assert_says("overview.md", "**0.00**¶");
+    study.assert_says("overview.md", "| 0.00†¶ |");
     study.assert_says("findings.md", "went past their time limit, by up to 1.50 seconds");
 }
 
 #[test]
 fn a_method_that_adopts_a_plan_over_a_no_is_marked_wherever_it_is_named() {
-    let run = |instance, follow, plans| Row {
+    let job = |instance, follow, plans| Row {
         overruled: Some(plans),
         ..mediator("chains", follow, own(instance, CACM, 100.0))
     };
     let study =
-        Study::of(vec![run("a", 0.5, 0), run("b", 0.5, 0), run("a", 0.9, 0), run("b", 0.9, 6)]).reported();
+        Study::of(vec![job("a", 0.5, 0), job("b", 0.5, 0), job("a", 0.9, 0), job("b", 0.9, 6)]).reported();
     let (fair, forcing) =
         ("chains (own mediator, follow=0.5)", "chains (own mediator, overrules, follow=0.9)");
     assert_eq!(study.field("methods", &[("label", fair)], "overruled"), "");
@@ -106,9 +106,9 @@ fn a_method_that_adopts_a_plan_over_a_no_is_marked_wherever_it_is_named() {
 #[test]
 fn what_the_model_ignores_is_said_at_the_top_and_listed_once() {
     let warnings = ["items.csv: `capacity` is ignored", "items.csv: `stock` is ignored"];
-    let run =
+    let job =
         |seed| Row { seed, instance_warnings: warnings.map(Into::into).into(), ..own("plant", CACM, 1.0) };
-    let study = Study::of(vec![run(1), run(2), own("clean", CACM, 1.0)]).reported();
+    let study = Study::of(vec![job(1), job(2), own("clean", CACM, 1.0)]).reported();
     study.assert_says("index.html", "<p class=\"warning\">plant: items.csv: `capacity`");
     let listed: Vec<String> =
         study.records("instance_warnings").iter().map(|row| row["warning"].clone()).collect();

@@ -126,7 +126,7 @@ fn a_partial_study_compares_like_with_like_and_says_what_it_lacks() {
     assert_eq!(study.field("replication", &[("table", "6"), ("group", "s2")], "difference"), "");
     study.assert_says("table6.md", "| 5.92 | 1.78 | 2.66 | 1.00† |");
     study.assert_says("table6.md", "1 of 96 in s2 and 1 of 40 in m2");
-    study.assert_says("findings.md", "it lacks 134 of 136 runs");
+    study.assert_says("findings.md", "it lacks 134 of 136 jobs");
     study.assert_says("findings.md", "Table 4, Table 8, Table 9, Table 10 and Figure 3");
     assert!(!study.has("table8.tex"));
 }

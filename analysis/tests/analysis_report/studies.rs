@@ -47,9 +47,9 @@ fn a_large_grid_is_tested_against_its_best_and_corrected_for_all_pairs() {
 
 #[test]
 fn no_rows_and_no_costs_still_give_a_report() {
-    Study::of(vec![]).reported().assert_says("index.html", "No run has a result");
+    Study::of(vec![]).reported().assert_says("index.html", "No job has a result");
     let study = Study::of(vec![own("free", CACM, 0.0), own("free", Method("cls", &[]), 5.0)]).reported();
-    study.assert_says("findings.md", "leaves 1 cost without a gap");
+    study.assert_says("findings.md", "leaves 2 costs without a gap");
     for file in study.files("") {
         assert!(!study.text(&file).contains("NaN"), "{file}");
     }
