@@ -9,8 +9,9 @@ import pytest
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 
-# A stored result quotes its study as it was then, and this file has faults on purpose.
-NOT_SEARCHED = {".git", ".venv", "target", "dist", "results", Path(__file__).name}
+# A stored result quotes its study as it was then, and this file has faults on purpose, which
+# pytest caches in the names of its tests.
+NOT_SEARCHED = {".git", ".venv", ".pytest_cache", "target", "dist", "results", Path(__file__).name}
 CODE = {".rs", ".py", ".sh", ".toml", ".ipynb", ".txt", ".html", ""}
 
 CODE_BLOCK = re.compile(r"^ *```.*?^ *```", re.S | re.M)
