@@ -1,9 +1,19 @@
 //! Records the commit that the harness is built from, where that can be known, and links the
 //! harness to its MPI library as `mpicc` would.
 
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
-const SOURCES: [&str; 4] = ["src", "../cacm/src", "../cacm-results/src", "../dmlulsp/src"];
+/// What the harness is built from, besides the crates. `paper.toml` here is a link to the last of them.
+const WORKSPACE_FILES: [&str; 5] = [
+    "../../Cargo.toml",
+    "../../Cargo.lock",
+    "../../.cargo",
+    "../../rust-toolchain.toml",
+    "../../jobs/paper.toml",
+];
+/// The parts of a crate that no build of the harness reads.
+const UNBUILT: [&str; 3] = ["tests", "benches", "examples"];
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
@@ -64,12 +74,20 @@ fn checkout_commit() -> Option<String> {
     // A copy of the sources may lie in some other repository, which then does not track them.
     git(&["ls-files", "--error-unmatch", "build.rs"])?;
     let history = git(&["rev-parse", "--git-path", "logs/HEAD"])?;
-    for path in
-        SOURCES.into_iter().chain([history.as_str()]).filter(|path| std::path::Path::new(path).exists())
-    {
-        println!("cargo::rerun-if-changed={path}");
+    // A crate that joins later changes Cargo.lock, so this list is then made anew.
+    let crates = Path::new("..").read_dir().ok()?.flatten();
+    let parts = crates.filter_map(|folder| folder.path().read_dir().ok()).flatten().flatten();
+    let parts = parts.map(|part| part.path()).filter(|part| !UNBUILT.iter().any(|name| part.ends_with(name)));
+    let others = WORKSPACE_FILES.into_iter().chain([history.as_str()]).map(PathBuf::from);
+    // Cargo takes a path that does not exist for one that has changed.
+    for path in parts.chain(others).filter(|path| path.exists()) {
+        println!("cargo::rerun-if-changed={}", path.display());
     }
-    let edits = git(&[&["--no-optional-locks", "status", "--porcelain", "--"], &SOURCES[..]].concat())?;
+    let unbuilt = UNBUILT.map(|name| format!(":(exclude,glob)../*/{name}/**"));
+    let mut status =
+        vec!["--no-optional-locks", "status", "--porcelain", "--untracked-files=normal", "--", ".."];
+    status.extend(WORKSPACE_FILES.into_iter().chain(unbuilt.iter().map(String::as_str)));
+    let edits = git(&status)?;
     Some(git(&["rev-parse", "HEAD"])? + if edits.is_empty() { "" } else { "-dirty" })
 }
 
