@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::Path;
 use std::thread;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use polars_arrow::datatypes::{ArrowDataType, Field};
 use polars_parquet::write::fallible_streaming_iterator::convert;
 use polars_parquet::write::{
@@ -42,7 +42,8 @@ pub fn write_groups(
             });
             let mut running: VecDeque<_> = started.by_ref().take(threads).collect();
             while let Some(oldest) = running.pop_front() {
-                let group = oldest?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+                let oldest = oldest.context("a thread cannot be started; see `ulimit -u` and `ulimit -v`")?;
+                let group = oldest.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
                 running.extend(started.next());
                 append(&mut writer, &group)?;
             }

@@ -81,7 +81,8 @@ impl Batch {
         let threads = self.options.threads.or(std::thread::available_parallelism().ok());
         std::thread::scope(|scope| {
             for _ in 1..threads.map_or(1, NonZeroUsize::get).min(self.instances.len()) {
-                scope.spawn(work);
+                // The threads that do start share all the work.
+                let _ = std::thread::Builder::new().spawn_scoped(scope, work);
             }
             work();
         });
