@@ -12,10 +12,12 @@ mod commands;
 pub mod job;
 mod mediator;
 pub mod process;
+mod retry;
 pub mod run;
 mod solver;
 pub mod store;
 pub mod study;
+mod thread;
 pub mod transport;
 
 pub use cli::main;

@@ -81,7 +81,7 @@ fn sleep_through_jobs() -> Result<()> {
             let (job, unpack) = naps[task.job as usize];
             let is_new = last_instance.replace(task.group.instance) != Some(task.group.instance);
             std::thread::sleep(Duration::from_secs_f64(if is_new { job + unpack } else { job }));
-            result.clone()
+            result.clone().into()
         })?;
     } else {
         let Workload { study, seconds } = sleeping_workload()?;

@@ -3,7 +3,7 @@
 use dmlulsp::{Cost, Instance, Plan, check};
 
 use super::amounts::{check_stored_payments, exact_amounts, floats};
-use super::{Details, JobResult};
+use super::result::{Details, JobResult};
 use crate::solver::infeasibility;
 
 /// What a method hands in, before it is checked.

@@ -2,6 +2,8 @@
 
 mod amounts;
 mod check;
+mod guard;
+mod method;
 mod panics;
 mod result;
 
@@ -10,39 +12,17 @@ use std::time::Instant;
 
 use cacm::{Config, Outcome};
 use dmlulsp::{Instance, decode};
-use serde::{Deserialize, Serialize};
 
 pub use self::check::recheck;
 use self::check::{Answer, checked};
+pub use self::guard::{Execution, FileGuard};
+pub use self::method::Method;
 pub use self::panics::install_panic_hook;
 pub use self::result::{Details, JobResult};
-use crate::mediator::Mediator;
-use crate::solver::{Attempt, Solver};
+use crate::solver::Attempt;
 
 /// The hash that a job is known by.
 pub type JobKey = [u8; 32];
-
-/// A method as a study names it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Method {
-    /// One of `cacm`'s, with the keys that were set.
-    Builtin { name: String, settings: Vec<(String, String)> },
-    /// The user's own program.
-    Command(Solver),
-    /// The user's own mediator, with its agents.
-    Mediator(Mediator),
-}
-
-impl Method {
-    /// The user's solver or mediator, if the method is one.
-    pub fn solver(&self) -> Option<&Solver> {
-        match self {
-            Method::Builtin { .. } => None,
-            Method::Command(solver) => Some(solver),
-            Method::Mediator(mediator) => Some(&mediator.solver),
-        }
-    }
-}
 
 /// Runs one job. Whatever goes wrong in it becomes the result's `error`.
 pub fn execute(instance: &Instance, method: &Method, seed: u64, budget: u64) -> JobResult {
@@ -61,6 +41,10 @@ pub struct Runner {
 impl Runner {
     pub fn new(instance: Instance, method: Method, budget: u64) -> Runner {
         Runner { instance, method, budget, config: None }
+    }
+
+    pub fn instance(&self) -> &Instance {
+        &self.instance
     }
 
     /// Runs one job. The output of a user's program is kept under `logs`, if that is given.

@@ -28,7 +28,7 @@ pub struct Mediator {
     /// The mediator's program. Its limits hold for each agent's program too.
     pub solver: Solver,
     /// One for each agent, or one for all.
-    policies: Vec<Policy>,
+    pub policies: Vec<Policy>,
     settings: Vec<(String, String)>,
 }
 
@@ -126,7 +126,7 @@ impl Mediator {
 }
 
 impl Policy {
-    fn program(&self) -> Option<&Program> {
+    pub fn program(&self) -> Option<&Program> {
         if let Policy::Program(program) = self { Some(program) } else { None }
     }
 }

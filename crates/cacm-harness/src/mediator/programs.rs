@@ -1,6 +1,7 @@
 //! The processes of one negotiation, from their start to the verdict on how they ended.
 
 use std::path::PathBuf;
+use std::thread::Builder;
 use std::time::Duration;
 
 use cacm::Outcome;
@@ -84,8 +85,10 @@ impl Programs {
         };
         std::thread::scope(|scope| {
             // A program could not exit if its stdout were full, so each is read while it is waited for.
-            let readers: Vec<_> =
-                connections.into_iter().map(|connection| scope.spawn(|| connection.close())).collect();
+            // Where no thread can be started, the connection is dropped, and that closes the stdout.
+            let read =
+                |connection: Connection| Builder::new().spawn_scoped(scope, || connection.close()).ok();
+            let readers: Vec<_> = connections.into_iter().filter_map(read).collect();
             let ends =
                 self.0.iter_mut().map(|(role, process)| (*role, process.stop(patience(*role)))).collect();
             let faults =

@@ -12,6 +12,7 @@
 //! at its time limit, and that closes both.
 
 mod ended;
+mod file;
 mod folder;
 mod measures;
 mod output;
@@ -34,14 +35,16 @@ use std::time::Duration;
 
 use self::ended::Report;
 pub use self::ended::{End, Ended, Usage};
+pub use self::file::{FileHash, FileKind, ProgramFile, WrittenFile, hash_content, hash_file};
 pub use self::folder::JobFolder;
 pub use self::measures::read_measures;
 pub use self::output::log_stem;
 use self::output::{Recorded, Tail, log_file};
-pub use self::program::{Limits, Program, Seats, fill};
+pub use self::program::{Limits, PLACEHOLDERS, Program, Seats, digest, fill};
 pub use self::running::abandon_all;
 pub use self::supervisor::supervise_if_asked;
 use self::supervisor::{Assignment, send};
+use crate::thread::start_thread;
 use crate::transport::launcher::NO_LAUNCHER_VARIABLE;
 
 /// With these variables, a program that uses MPI itself would try to join the harness's ranks.
@@ -101,7 +104,8 @@ impl Process {
         let Launch { role, program, limits, folder, placeholders, logs } = launch;
         let placeholders = [placeholders, &[("time_limit", limits.time.as_secs_f64().to_string())]].concat();
         let assignment = Assignment {
-            program: program.with_arguments_filled(&placeholders),
+            command: program.command_for_job(&placeholders),
+            working_folder: program.folder.clone(),
             limits,
             folder: folder.root().into(),
             logs: logs.clone().map(PathBuf::into_os_string),
@@ -129,7 +133,7 @@ impl Process {
             folder,
             _registration: registration,
         };
-        process.report = Some(std::thread::Builder::new().spawn(move || await_report(&replies, &root))?);
+        process.report = Some(start_thread(move || await_report(&replies, &root))?);
         Ok((process, stdin, stdout))
     }
 

@@ -76,7 +76,8 @@ impl<R> Recorded<R> {
             let _ = writeln!(log, "\n[the log is cut off at its limit of {} GiB]", MAX_LOG_BYTES >> 30);
             self.log = None;
         } else if let Err(error) = log.write_all(bytes) {
-            note!("warning: a program's log is cut off, since it cannot be written: {error}");
+            let text = format!("a program's log is cut off, since it cannot be written: {error}");
+            cacm_cli::Diagnostic::warning("log", text).emit();
             self.log = None;
         }
     }

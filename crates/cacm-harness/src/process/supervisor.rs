@@ -18,7 +18,6 @@ use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
-use std::thread;
 use std::time::{Duration, Instant};
 
 use rustix::process::{self as os, Pid, Signal};
@@ -27,10 +26,11 @@ use signal_hook::consts::{SIGCHLD, SIGUSR1, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
 use super::ended::Report;
-use super::folder;
 use super::output::{Recorded, log_file};
-use super::program::{Limits, Program};
+use super::program::Limits;
 use super::watch::{Event, STOP_SIGNALS, Watch};
+use super::{folder, tree};
+use crate::thread::start_thread;
 
 /// The name in `ps`. It is unlike the harness's, so that `pkill -9 cacm-harness` lets it clean up.
 pub const NAME: &str = "job-supervisor";
@@ -39,7 +39,8 @@ pub const FLAG: &str = "--supervise";
 /// What the supervisor is to run.
 #[derive(Serialize, Deserialize)]
 pub struct Assignment {
-    pub program: Program,
+    pub command: Vec<String>,
+    pub working_folder: OsString,
     pub limits: Limits,
     /// The job's temporary folder.
     pub folder: OsString,
@@ -69,14 +70,14 @@ fn serve() -> io::Result<()> {
 
     let (sender, events) = channel();
     let for_signals = sender.clone();
-    thread::spawn(move || signals.forever().try_for_each(|signal| for_signals.send(Event::Signal(signal))));
-    let listener = thread::spawn(move || {
+    start_thread(move || signals.forever().try_for_each(|signal| for_signals.send(Event::Signal(signal))))?;
+    let listener = start_thread(move || {
         let delays = lines.map_while(|line| serde_json::from_str(&line.ok()?).ok());
         // The end of the stream means to kill at once.
         for patience in delays.chain([Duration::ZERO]) {
             let _ = sender.send(Event::KillAfter(patience));
         }
-    });
+    })?;
 
     let report = run(&assignment, &events).unwrap_or_else(|error| Report::failed(error.to_string()));
     let _ = send(&socket, &report);
@@ -92,12 +93,18 @@ fn run(assignment: &Assignment, events: &Receiver<Event>) -> io::Result<Report> 
     let log = assignment.logs.as_ref().map(|stem| log_file(Path::new(stem), "stderr")).transpose()?;
     let start = Instant::now();
     let mut child = spawn(assignment).map_err(|error| {
-        io::Error::other(format!("`{}` cannot be started: {error}", assignment.program.command[0]))
+        // Rank 0 has found the program before any job, so the system's word alone would puzzle.
+        let hint = match error.kind() {
+            io::ErrorKind::NotFound => "; this node lacks it, its folder, or its interpreter or loader",
+            _ => "",
+        };
+        io::Error::other(format!("`{}` cannot be started: {error}{hint}", assignment.command[0]))
     })?;
     close_stdin_and_stdout()?;
     let mut stderr = Recorded::new(child.stderr.take().expect("stderr is piped"), log);
     let stderr_tail = stderr.tail();
-    let drain = thread::spawn(move || io::copy(&mut stderr, &mut io::sink()));
+    let drain = start_thread(move || io::copy(&mut stderr, &mut io::sink()));
+    let drain = drain.inspect_err(|_| tree::signal_descendants(Signal::KILL))?;
 
     let mut watch = Watch::new(Pid::from_child(&child), assignment.limits, start);
     watch.until_all_have_ended(events);
@@ -105,11 +112,11 @@ fn run(assignment: &Assignment, events: &Receiver<Event>) -> io::Result<Report> 
     Ok(watch.report(stderr_tail.text()))
 }
 
-fn spawn(Assignment { program, folder, .. }: &Assignment) -> io::Result<Child> {
-    let name = &program.command[0];
-    let local = name.contains('/').then(|| Path::new(&program.folder).join(name));
+fn spawn(Assignment { command: words, working_folder, folder, .. }: &Assignment) -> io::Result<Child> {
+    let name = &words[0];
+    let local = name.contains('/').then(|| Path::new(working_folder).join(name));
     let mut command = Command::new(local.unwrap_or_else(|| name.into()));
-    command.args(&program.command[1..]).current_dir(&program.folder).stderr(Stdio::piped());
+    command.args(&words[1..]).current_dir(working_folder).stderr(Stdio::piped());
     // In a group of its own, a script's `kill 0` does not reach the supervisor.
     command.env("TMPDIR", folder::tmpdir(Path::new(folder))).process_group(0);
     // SAFETY: between fork and exec the closure makes two system calls, and takes no lock or memory.

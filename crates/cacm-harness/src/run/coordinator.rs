@@ -1,9 +1,10 @@
 //! Rank 0's loop: it feeds the scheduler with reports, carries out its actions, and journals results.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use cacm_cli::Diagnostic;
 
 use super::batches::BatchEncoder;
 use super::message::{FromWorker, ToWorker};
@@ -17,6 +18,8 @@ use crate::study::{Job, Study};
 /// Workers have work queued ahead, so rank 0 can sleep this long whenever no report is waiting.
 pub const NAP: Duration = Duration::from_millis(4);
 const FAILURES_SHOWN: usize = 10;
+/// How often rank 0 looks whether the results folder is still there, in seconds.
+const FOLDER_CHECK: f64 = 1.0;
 
 /// Why the loop ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +51,9 @@ pub fn coordinate(
         busy: 0.0,
         failures: 0,
         terminated: false,
+        next_folder_check: FOLDER_CHECK,
+        changed_files: HashSet::new(),
+        without_result: 0,
     };
     let start = Instant::now();
     let ending = coordinator.until_ended(pool, deadline)?;
@@ -59,7 +65,7 @@ pub fn coordinate(
     coordinator.store.journal.sync()?;
 
     let (ran, busy) = (
-        jobs.len() - coordinator.scheduler.remaining(),
+        jobs.len() - coordinator.scheduler.remaining() - coordinator.without_result,
         100.0 * coordinator.busy / (seconds * pool.size() as f64),
     );
     drop(coordinator.progress);
@@ -100,6 +106,10 @@ struct Coordinator<'a> {
     failures: usize,
     /// Whether a worker got a signal to end.
     terminated: bool,
+    next_folder_check: f64,
+    /// The programs' files that workers have found changed, and how many jobs that left without a result.
+    changed_files: HashSet<String>,
+    without_result: usize,
 }
 
 impl Coordinator<'_> {
@@ -132,7 +142,7 @@ impl Coordinator<'_> {
 
     fn hear(&mut self, pool: &mut WorkerPool, worker: usize, report: FromWorker) -> Result<()> {
         if self.scheduler.is_stalled(worker) {
-            self.progress.note(&format!("{} is back", pool.name(worker)));
+            self.progress.aside(|| note!("{} is back", pool.name(worker)));
         }
         self.record(worker, report)?;
         let actions = self.scheduler.heard(worker, self.now);
@@ -144,9 +154,13 @@ impl Coordinator<'_> {
         let actions = self.scheduler.tick(self.now);
         self.act(pool, actions);
         if self.scheduler.all_stalled() {
-            self.progress.note("warning: no worker answers, so rank 0 runs jobs itself");
-            pool.add_thread()?;
+            self.progress.warn("silent_worker", "no worker answers, so rank 0 runs jobs itself");
+            pool.add_threads(1)?;
             self.scheduler.add_worker(self.now);
+        }
+        if self.now >= self.next_folder_check {
+            self.next_folder_check = self.now + FOLDER_CHECK;
+            self.progress.aside(|| self.store.restore(self.study))?;
         }
         self.progress.show();
         self.store.flush()
@@ -160,11 +174,22 @@ impl Coordinator<'_> {
                 Action::Stalled(worker) => {
                     pool.write_off(worker);
                     let name = pool.name(worker);
-                    self.progress.note(&format!(
-                        "warning: {name} has been silent for {STALL} s; its jobs go to others"
-                    ));
+                    self.progress.warn(
+                        "silent_worker",
+                        format!("{name} has been silent for {STALL} s; its jobs go to others"),
+                    );
                 }
             }
+        }
+    }
+
+    fn leave_without_result(&mut self, file: String) {
+        self.without_result += 1;
+        if self.changed_files.insert(file.clone()) {
+            let text = "it has changed since the study started, or a node sees another version, so jobs that use \
+                        it get no result; put it back, or start again to run the new version (if the program \
+                        itself writes it, name it in `outputs`)";
+            self.progress.aside(|| Diagnostic::warning("changed_during_study", text).at(file).emit());
         }
     }
 
@@ -176,15 +201,23 @@ impl Coordinator<'_> {
             }
             let job = self.jobs[finished.job as usize];
             let spec = self.study.spec(job);
+            self.progress.advance(spec.seconds);
+            // This is stored first, since the next start could not find the result's key without it.
+            for written in finished.written {
+                self.progress.aside(|| self.store.note_written(written))?;
+            }
+            if let Some(file) = finished.changed {
+                self.leave_without_result(file);
+                continue;
+            }
             let status = if finished.error.is_none() { Status::Succeeded } else { Status::Failed };
             self.store.journal.append(&job.key, &finished.result, status)?;
-            self.progress.advance(spec.seconds);
             self.busy += finished.seconds;
             self.failures += usize::from(finished.error.is_some());
             if let Some(error) = finished.error.filter(|_| self.failures <= FAILURES_SHOWN) {
                 let (config, instance, seed) = (&spec.config, &spec.ownership.named.name, job.seed);
                 self.progress
-                    .note(&format!("warning: {config} failed on {instance} with seed {seed}: {error}"));
+                    .warn("failed_job", format!("{config} failed on {instance} with seed {seed}: {error}"));
             }
         }
         Ok(())

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::scheduler::JobId;
 use crate::job::{JobResult, Method};
+use crate::process::WrittenFile;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub enum ToWorker {
@@ -81,11 +82,21 @@ pub struct Finished {
     /// The result as the journal stores it, so that rank 0 need not decode it.
     #[serde(with = "serde_bytes")]
     pub result: Vec<u8>,
+    /// A file of the job's program that is not the one in its key. The job then has no result.
+    pub changed: Option<String>,
+    pub written: Vec<WrittenFile>,
 }
 
 impl Finished {
     pub fn new(job: JobId, seconds: f64, result: JobResult) -> Finished {
-        Finished { job, seconds, result: result.to_bytes(), error: result.error }
+        Finished {
+            job,
+            seconds,
+            result: result.to_bytes(),
+            error: result.error,
+            changed: None,
+            written: Vec::new(),
+        }
     }
 }
 

@@ -9,4 +9,5 @@ pub mod scheduler;
 mod seats;
 pub(crate) mod signals;
 pub mod task;
+mod threads;
 pub mod worker;

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail};
 
 use super::message::{self, BUILD, FromWorker, LEAVE, ToWorker};
-use super::worker;
+use super::{threads, worker};
 use crate::transport::Port;
 use crate::transport::threads::Hub;
 
@@ -43,13 +43,14 @@ impl<'a> WorkerPool<'a> {
         self.members.len()
     }
 
-    /// Starts a worker in this process.
-    pub fn add_thread(&mut self) -> Result<()> {
-        let mut port = self.threads.connect();
-        let serve =
-            move || worker::serve(&mut port, 0).expect("threads of one process understand each other");
-        std::thread::Builder::new().spawn(serve).context("a worker thread cannot be started")?;
-        self.members.push(Member::default());
+    /// Starts workers in this process: so many, or as many as its limit on memory allows.
+    pub fn add_threads(&mut self, wanted: usize) -> Result<()> {
+        for started in 0..threads::affordable(wanted) {
+            worker::start(self.threads.connect()).with_context(|| {
+                format!("only {started} of {wanted} workers could start, so lower --threads")
+            })?;
+            self.members.push(Member::default());
+        }
         Ok(())
     }
 

@@ -1,8 +1,10 @@
 //! Shows how far a study has come: a bar at a terminal, and plain lines elsewhere.
 
+use std::fmt::Display;
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
+use cacm_cli::Diagnostic;
 use indicatif::{ProgressBar, ProgressStyle};
 
 const STEPS: f64 = 1000.0;
@@ -60,12 +62,16 @@ impl Progress {
         }
     }
 
-    /// Writes a line without spoiling the bar.
-    pub fn note(&self, line: &str) {
+    /// Lets `write` use stderr without spoiling the bar.
+    pub fn aside<T>(&self, write: impl FnOnce() -> T) -> T {
         match &self.bar {
-            Some(bar) => bar.suspend(|| note!("{line}")),
-            None => note!("{line}"),
+            Some(bar) => bar.suspend(write),
+            None => write(),
         }
+    }
+
+    pub fn warn(&self, kind: &str, text: impl Display) {
+        self.aside(|| Diagnostic::warning(kind, text).emit());
     }
 }
 

@@ -24,7 +24,7 @@ pub fn install() -> std::io::Result<()> {
 pub fn watch_stop_file(path: PathBuf) -> std::io::Result<()> {
     WARNED.fetch_or(path.exists(), Ordering::SeqCst);
     // A thread of its own, since a look at a shared file system can take long.
-    std::thread::Builder::new().spawn(move || {
+    crate::thread::start_thread(move || {
         while !path.exists() {
             std::thread::sleep(Duration::from_millis(500));
         }

@@ -8,7 +8,7 @@ use dmlulsp::Instance;
 
 use super::message::{JobGroup, PackedInstance};
 use super::scheduler::JobId;
-use crate::job::{JobResult, Runner};
+use crate::job::{Execution, FileGuard, JobResult, Runner, execute};
 
 pub struct Task {
     pub job: JobId,
@@ -24,17 +24,22 @@ pub struct Task {
 pub struct Executor {
     instance: Option<(u32, Instance)>,
     runner: Option<(Arc<JobGroup>, Runner)>,
+    guard: FileGuard,
 }
 
 impl Executor {
-    pub fn run(&mut self, task: &Task) -> JobResult {
-        match self.runner(task) {
-            Ok(runner) => runner.run(task.seed, task.logs.clone()),
-            Err(error) => JobResult::failed(error),
+    pub fn run(&mut self, task: &Task) -> Execution {
+        if let Err(error) = self.prepare(task) {
+            return JobResult::failed(error).into();
         }
+        let (group, runner) = self.runner.as_mut().expect("it was prepared");
+        self.guard.run(&group.method, |trial| match trial {
+            None => runner.run(task.seed, task.logs.clone()),
+            Some(method) => execute(runner.instance(), method, task.seed, group.budget),
+        })
     }
 
-    fn runner(&mut self, task: &Task) -> Result<&mut Runner> {
+    fn prepare(&mut self, task: &Task) -> Result<()> {
         let group = &task.group;
         if !self.runner.as_ref().is_some_and(|(last, _)| Arc::ptr_eq(last, group)) {
             let instance = match self.instance.take() {
@@ -45,6 +50,6 @@ impl Executor {
             let owned = instance.with_agents(group.agents, group.split.parse()?)?;
             self.runner = Some((group.clone(), Runner::new(owned, group.method.clone(), group.budget)));
         }
-        Ok(&mut self.runner.as_mut().expect("it was made above").1)
+        Ok(())
     }
 }

@@ -4,7 +4,8 @@
 //! job can be abandoned, and silence means that the worker has stalled.
 
 use std::collections::{HashMap, VecDeque};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::io;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
@@ -13,15 +14,16 @@ use anyhow::Result;
 use super::message::{self, Finished, FromWorker, GroupMember, LEAVE, PackedInstance, ToWorker};
 use super::signals;
 use super::task::{Executor, Task};
-use crate::job::JobResult;
+use crate::job::{Execution, JobResult};
 use crate::process;
+use crate::thread::{no_thread, start_thread};
 use crate::transport::Port;
 
 pub const HEARTBEAT: Duration = Duration::from_secs(2);
 /// How long a result may wait, and a message go unseen, while there is work.
 pub const BUSY_NAP: Duration = Duration::from_millis(50);
 pub const IDLE_NAP: (Duration, Duration) = (Duration::from_micros(200), Duration::from_millis(20));
-const STACK_BYTES: usize = 64 << 20;
+pub const STACK_BYTES: usize = 64 << 20;
 
 #[derive(Default)]
 struct JobQueue {
@@ -34,6 +36,8 @@ struct JobQueue {
 struct Shared {
     queue: Mutex<JobQueue>,
     changed: Condvar,
+    /// The thread that talks to rank 0.
+    messenger: OnceLock<Thread>,
 }
 
 impl Shared {
@@ -49,20 +53,45 @@ impl Shared {
 }
 
 /// Works for rank 0 until it says to leave.
+#[cfg(feature = "mpi")]
 pub(crate) fn serve(port: &mut dyn Port, rank: u32) -> Result<()> {
     let mut executor = Executor::default();
     serve_with(port, rank, move |task| executor.run(task))
 }
 
-/// Like [`serve`], with another way to run a job. A benchmark sleeps in its place.
+/// Like `serve`, with another way to run a job. A benchmark sleeps in its place.
 pub fn serve_with(
     port: &mut dyn Port,
     rank: u32,
-    run: impl FnMut(&Task) -> JobResult + Send + 'static,
+    run: impl FnMut(&Task) -> Execution + Send + 'static,
 ) -> Result<()> {
+    let shared = start_jobs(rank, run)?;
+    keep_in_touch(port, &shared)
+}
+
+/// Starts a worker within rank 0. Both its threads start here, so that the caller hears if one cannot.
+pub(crate) fn start(mut port: impl Port + Send + 'static) -> io::Result<()> {
+    let mut executor = Executor::default();
+    let shared = start_jobs(0, move |task| executor.run(task))?;
+    let for_messenger = shared.clone();
+    let talk = move || {
+        keep_in_touch(&mut port, &for_messenger).expect("threads of one process understand each other")
+    };
+    start_thread(talk).map(drop).inspect_err(|_| shared.close())
+}
+
+fn start_jobs(rank: u32, run: impl FnMut(&Task) -> Execution + Send + 'static) -> io::Result<Arc<Shared>> {
     let shared = Arc::new(Shared::default());
-    let (for_jobs, this_thread) = (shared.clone(), thread::current());
-    thread::Builder::new().stack_size(STACK_BYTES).spawn(move || work(&for_jobs, &this_thread, rank, run))?;
+    let for_jobs = shared.clone();
+    thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(move || work(&for_jobs, rank, run))
+        .map_err(no_thread)?;
+    Ok(shared)
+}
+
+fn keep_in_touch(port: &mut dyn Port, shared: &Shared) -> Result<()> {
+    shared.messenger.get_or_init(thread::current);
     port.send(0, message::hello());
 
     let mut instances = HashMap::new();
@@ -78,7 +107,7 @@ pub fn serve_with(
                 process::abandon_all();
                 return Ok(());
             }
-            report.halted |= handle(message::decode(&bytes)?, &shared, &mut instances);
+            report.halted |= handle(message::decode(&bytes)?, shared, &mut instances);
         }
         if report.halted || report.terminated {
             shared.close();
@@ -131,8 +160,8 @@ fn handle(message: ToWorker, shared: &Shared, known: &mut HashMap<u32, Arc<Packe
     false
 }
 
-/// Runs tasks until the queue is closed. `messenger` is the thread that talks to rank 0.
-fn work(shared: &Shared, messenger: &Thread, rank: u32, mut run: impl FnMut(&Task) -> JobResult) {
+/// Runs tasks until the queue is closed.
+fn work(shared: &Shared, rank: u32, mut run: impl FnMut(&Task) -> Execution) {
     let host = crate::host();
     loop {
         let queue =
@@ -142,17 +171,20 @@ fn work(shared: &Shared, messenger: &Thread, rank: u32, mut run: impl FnMut(&Tas
         drop(queue);
 
         let start = Instant::now();
-        let result = run(&task);
+        let Execution { result, written } = run(&task);
+        let changed = result.as_ref().err().cloned();
+        let result = result.unwrap_or_default();
         // The signal that stops the study may have killed a solver, which is no failure of its own.
         let cut_short = result.error.is_some() && signals::stopping();
         let result = JobResult { host: host.clone(), rank, ..result };
 
         let mut queue = shared.queue();
         if !queue.closed && !cut_short {
-            queue.finished.push(Finished::new(task.job, start.elapsed().as_secs_f64(), result));
+            let finished = Finished::new(task.job, start.elapsed().as_secs_f64(), result);
+            queue.finished.push(Finished { changed, written, ..finished });
         }
         if task.ends_batch || queue.tasks.is_empty() {
-            messenger.unpark();
+            shared.messenger.get().inspect(|messenger| messenger.unpark());
         }
     }
 }

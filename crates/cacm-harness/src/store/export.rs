@@ -11,6 +11,7 @@ use super::lease::Lease;
 use crate::job::Method;
 use crate::study::{Job, Study};
 
+pub const RESULTS_FILE: &str = "results.parquet";
 /// A row group ends at so many rows, or at about so many bytes of their plans.
 const GROUP_ROWS: usize = 8192;
 const GROUP_BYTES: usize = 8 << 20;

@@ -1,7 +1,7 @@
 //! The journal: every result that a folder has had, in one segment for each start of a study.
 
 use std::fs::File;
-use std::io::{self, BufReader, ErrorKind, Read, Write};
+use std::io::{self, BufReader, ErrorKind, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -10,13 +10,15 @@ use std::time::{Duration, SystemTime};
 use anyhow::{Context, Result};
 use rustc_hash::FxHashMap;
 
-use super::retry::{list, patiently};
 use super::segment;
 use super::ticker::Ticker;
 use crate::job::{JobKey, JobResult};
+use crate::retry::{list, patiently};
 
 const SYNC_EVERY: Duration = Duration::from_millis(500);
 const MAX_OPEN_SEGMENTS: usize = 32;
+/// So many of the latest segments stay open, and can be written back if they are deleted.
+const MAX_HELD_SEGMENTS: usize = 100;
 
 /// What a record says of its job.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,9 +48,32 @@ pub struct Location {
     status: Status,
 }
 
+struct Segment {
+    path: PathBuf,
+    /// The bytes that the file is known to have.
+    length: u64,
+    held: Option<Arc<File>>,
+}
+
+impl Segment {
+    /// A file that cannot be looked at just now has probably lost nothing.
+    fn is_whole(&self) -> bool {
+        self.path
+            .metadata()
+            .map_or_else(|error| error.kind() != ErrorKind::NotFound, |file| file.len() >= self.length)
+    }
+
+    /// A deleted file can still be read by a process that has it open, except on some network file systems.
+    fn write_back(&self) -> Result<()> {
+        let mut held = self.held.as_deref().context("it is not open")?;
+        held.rewind()?;
+        cacm_cli::write_whole(&self.path, |out| Ok(io::copy(&mut held, out).map(drop)?))
+    }
+}
+
 pub struct Journal {
     folder: PathBuf,
-    segments: Vec<PathBuf>,
+    segments: Vec<Segment>,
     index: FxHashMap<JobKey, Location>,
     /// This process's segment, which is the last, once it has a record.
     writer: Option<Writer>,
@@ -69,22 +94,27 @@ impl Journal {
     /// Reads the journal of a results folder, which need not have one.
     pub fn open(results: &Path) -> Result<Journal> {
         let folder = results.join("journal");
-        let mut segments = match patiently(|| list(&folder)) {
+        let mut paths = match patiently(|| list(&folder)) {
             Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
             paths => paths.with_context(|| format!("{}: cannot be read", folder.display()))?,
         };
-        segments.retain(|path| path.extension().is_some_and(|extension| extension == "journal"));
-        segments.sort();
+        paths.retain(|path| path.extension().is_some_and(|extension| extension == "journal"));
+        paths.sort();
 
-        let (mut index, mut damage) = (FxHashMap::default(), Vec::new());
-        for (path, segment) in segments.iter().zip(0..) {
+        let (mut segments, mut index, mut damage) = (Vec::new(), FxHashMap::default(), Vec::new());
+        for (path, segment) in paths.iter().zip(0..) {
             let visit = |key, result: JobResult, bytes: std::ops::Range<u64>| {
                 let (offset, length) = (bytes.start, (bytes.end - bytes.start) as u32);
                 remember(&mut index, key, Location { offset, length, segment, status: Status::of(&result) });
             };
-            let ranges = patiently(|| File::open(path))
-                .and_then(|file| segment::scan(&file, file.metadata()?.len(), visit));
-            let ranges = ranges.with_context(|| format!("{}: cannot be read", path.display()))?;
+            let scanned = patiently(|| File::open(path)).and_then(|file| {
+                let length = file.metadata()?.len();
+                Ok((segment::scan(&file, length, visit)?, length, file))
+            });
+            let (ranges, length, file) =
+                scanned.with_context(|| format!("{}: cannot be read", path.display()))?;
+            let held = (paths.len() - segments.len() <= MAX_HELD_SEGMENTS).then(|| Arc::new(file));
+            segments.push(Segment { path: path.clone(), length, held });
             if let Some(first) = ranges.first() {
                 let (path, start) = (path.display(), first.start);
                 let bytes: u64 = ranges.iter().map(|range| range.end - range.start).sum();
@@ -141,6 +171,9 @@ impl Journal {
         let written = writer.file.as_ref().write_all(&writer.unwritten);
         writer.unsynced.fetch_or(!writer.unwritten.is_empty(), Ordering::SeqCst);
         writer.unwritten.clear();
+        if let (Ok(()), Some(own)) = (&written, self.segments.last_mut()) {
+            own.length = writer.length;
+        }
         written.map_err(Into::into).and(writer.syncer.check()).with_context(|| self.unwritable())
     }
 
@@ -151,19 +184,36 @@ impl Journal {
         flushed.and(synced.with_context(|| self.unwritable()))
     }
 
+    /// Whether every segment is still in its place, with all that was written to it.
+    pub fn is_whole(&self) -> bool {
+        self.segments.iter().all(Segment::is_whole)
+    }
+
+    /// Writes back the segments that were deleted, as far as it can, and reads the journal anew.
+    pub fn restore(&mut self, results: &Path) -> Result<()> {
+        // Whatever is lost by a failure here is missing from the new journal, where the caller counts it.
+        let _ = self.flush();
+        for segment in self.segments.iter().filter(|segment| !segment.is_whole()) {
+            let _ = segment.write_back();
+        }
+        *self = Journal::open(results)?;
+        Ok(())
+    }
+
     /// A reader of the records as of the last flush.
     pub fn reader(&self) -> Reader {
-        Reader { segments: self.segments.clone(), open: FxHashMap::default() }
+        let segments = self.segments.iter().map(|segment| segment.path.clone()).collect();
+        Reader { segments, open: FxHashMap::default() }
     }
 
     fn start_segment(&mut self) -> Result<Writer> {
         std::fs::create_dir_all(&self.folder)?;
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros();
         let path = self.folder.join(format!("{now:017}-{}.journal", std::process::id()));
-        let file = Arc::new(File::create_new(&path)?);
+        let file = Arc::new(File::options().read(true).append(true).create_new(true).open(&path)?);
         // Not every file system can sync a folder.
         let _ = File::open(&self.folder).and_then(|folder| folder.sync_all());
-        self.segments.push(path);
+        self.segments.push(Segment { path, length: 0, held: Some(file.clone()) });
 
         let unsynced = Arc::new(AtomicBool::new(false));
         let (to_sync, due) = (file.clone(), unsynced.clone());

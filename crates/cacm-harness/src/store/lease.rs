@@ -10,11 +10,11 @@ use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::retry::{list, patiently};
 use super::ticker::Ticker;
+use crate::retry::{list, patiently};
 
 const BEAT: Duration = Duration::from_millis(500);
 /// An owner whose counter stands still for so long has lost the lease.
@@ -114,6 +114,8 @@ impl Lease {
         let mut last_seen = Instant::now();
         lease.heart = Some(Ticker::start(BEAT, move || {
             match numbers(&folder) {
+                // The files were deleted, and the owner is about to renew its lease.
+                Ok(numbers) if numbers.is_empty() => {}
                 // The beat goes on while the folder cannot be read, so nobody takes the lease over.
                 Err(_) if last_seen.elapsed() < BLIND_LIMIT => {}
                 numbers => {
@@ -127,6 +129,36 @@ impl Lease {
             Ok(())
         })?);
         Ok(Some(lease))
+    }
+
+    /// Takes the lease again if its file has been deleted, and returns whether it did. Fails if another
+    /// harness has started in the folder since.
+    pub fn renew(&mut self) -> Result<bool> {
+        let taken =
+            || anyhow!("{}: it was deleted, and another harness has taken its place", self.folder.display());
+        let is_deleted = match std::fs::read(self.folder.join(self.number.to_string())) {
+            Ok(content) => {
+                let owner = serde_json::to_string(&Owner::this_process())?;
+                return if content.trim_ascii_end().ends_with(owner.as_bytes()) {
+                    Ok(false)
+                } else {
+                    Err(taken())
+                };
+            }
+            Err(error) => error.kind() == ErrorKind::NotFound,
+        };
+        // Other faults may pass. If they last, or another has taken over, the heart reports it.
+        let is_free = || {
+            std::fs::create_dir_all(&self.folder)
+                .and_then(|()| numbers(&self.folder))
+                .is_ok_and(|all| all.is_empty())
+        };
+        if !(is_deleted && is_free()) {
+            return Ok(false);
+        }
+        let Ok(renewed) = Lease::create(&self.folder, self.number) else { return Ok(false) };
+        *self = renewed.ok_or_else(taken)?;
+        Ok(true)
     }
 
     /// Fails if the last beat found the lease taken over. It costs no file access.

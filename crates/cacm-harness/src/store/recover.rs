@@ -6,9 +6,11 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use cacm_cli::Diagnostic;
 use cacm_results::{ResultsFile, Row};
 
 use super::journal::{Journal, Status};
+use super::leaving::LeavingRows;
 use crate::job::{Details, JobKey, JobResult, recheck};
 use crate::study::Study;
 
@@ -17,7 +19,8 @@ const REFUSALS_SHOWN: usize = 5;
 const MEASURED: [&str; 6] = ["solutions", "seconds", "host", "rank", "trace_solutions", "trace_cost"];
 
 /// Journals the rows that only the results file has, so that rewriting it loses none.
-pub fn import(path: &Path, journal: &mut Journal) -> Result<()> {
+/// It shows all rows to `leaving`.
+pub fn import(path: &Path, journal: &mut Journal, leaving: &mut LeavingRows) -> Result<()> {
     if !path.exists() {
         return Ok(());
     }
@@ -26,8 +29,8 @@ pub fn import(path: &Path, journal: &mut Journal) -> Result<()> {
         Err(error) => return set_aside(path, "unreadable-#", &format!("{error:#}")),
     };
     let mut recovered = 0;
-    for batch in results(&file) {
-        let batch = match batch {
+    for rows in file.batches() {
+        let batch = match rows.inspect(|rows| leaving.count(rows)).and_then(|rows| results(&file, rows)) {
             Ok(batch) => batch,
             Err(error) => {
                 journal.sync()?;
@@ -47,7 +50,10 @@ pub fn import(path: &Path, journal: &mut Journal) -> Result<()> {
     if recovered > 0 {
         note!("{recovered} results that the journal lacked were taken from {}", path.display());
         for column in MEASURED.iter().filter(|column| !file.has_column(column)) {
-            note!("warning: {} has no column `{column}`, so these results have none", path.display());
+            warn(
+                "results_file",
+                format!("{} has no column `{column}`, so these results have none", path.display()),
+            );
         }
     }
     if file.is_edited() {
@@ -76,8 +82,11 @@ pub fn check(study: &Study, journal: &mut Journal) -> Result<()> {
                     refused += 1;
                     if refused <= REFUSALS_SHOWN {
                         let (config, instance, seed) = (&spec.config, &spec.ownership.named.name, job.seed);
-                        note!(
-                            "warning: the row of {config} on {instance} with seed {seed} is not used: {cause}"
+                        warn(
+                            "refused_row",
+                            format!(
+                                "the row of {config} on {instance} with seed {seed} is not used: {cause}"
+                            ),
                         );
                     }
                 }
@@ -86,16 +95,22 @@ pub fn check(study: &Study, journal: &mut Journal) -> Result<()> {
         journal.flush()?;
     }
     if refused > 0 {
-        note!("warning: {refused} rows from a results file do not pass the check, so their jobs run again");
+        warn(
+            "refused_row",
+            format!("{refused} rows from a results file do not pass the check, so their jobs run again"),
+        );
     }
     journal.sync()
 }
 
-/// The key and result of each row of a results file, some thousands at a time.
-pub fn results(file: &ResultsFile) -> impl Iterator<Item = Result<Vec<(JobKey, JobResult)>>> {
-    let of_file =
-        |row| result(row).with_context(|| format!("{}: cannot be resumed from", file.path().display()));
-    file.batches().map(move |rows| rows?.into_iter().map(of_file).collect())
+/// The key and result of each of these rows of a results file.
+pub fn results(file: &ResultsFile, rows: Vec<Row>) -> Result<Vec<(JobKey, JobResult)>> {
+    let results: Result<_> = rows.into_iter().map(result).collect();
+    results.with_context(|| format!("{}: cannot be resumed from", file.path().display()))
+}
+
+fn warn(kind: &str, text: String) {
+    Diagnostic::warning(kind, text).emit();
 }
 
 fn result(row: Row) -> Result<(JobKey, JobResult)> {
@@ -135,6 +150,57 @@ fn set_aside(path: &Path, extension: &str, cause: &str) -> Result<()> {
     let mut names = (1..).map(|number: u64| path.with_extension(extension.replace('#', &number.to_string())));
     let kept: PathBuf = names.find(|name| !name.exists()).unwrap_or_default();
     std::fs::rename(path, &kept).with_context(|| format!("{cause}, and it cannot be renamed"))?;
-    note!("warning: {cause}; it is kept as {}", kept.display());
+    warn("results_file", format!("{cause}; it is kept as {}", kept.display()));
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::study::StudyFile;
+
+    /// No field has a default here, so a new one must join the test.
+    #[test]
+    fn a_result_with_every_field_set_survives_the_journal_and_the_results_file() {
+        let details = Details {
+            agent_payments: vec![1.0 / 3.0, -1.0 / 3.0],
+            exact_amounts: Some(r#"{"cost":9007199254740993}"#.to_owned()),
+            overruled: Some(u64::MAX),
+            cpu_seconds: Some(0.1 + 0.2),
+            peak_memory: Some(u64::MAX - 1),
+            overrun_seconds: Some(1e-300),
+            measures: Some(r#"{"Größe":"\n"}"#.to_owned()),
+            notes: vec!["one".to_owned(), String::new()],
+            unchecked: true,
+        };
+        let success = JobResult {
+            error: None,
+            solutions: u64::MAX - 2,
+            cost: Some(2.0 / 7.0),
+            agent_costs: vec![1.0 / 7.0, 1e17],
+            seconds: 5e-324,
+            host: "node".to_owned(),
+            rank: u32::MAX,
+            plan: Some(vec![1; 600]),
+            trace_solutions: vec![0, u64::MAX - 3],
+            trace_cost: vec![3.0, 2.0 / 7.0],
+            details: details.clone(),
+        };
+        let details = Details { unchecked: false, ..details };
+        let failure = JobResult { error: Some("why".to_owned()), cost: None, details, ..success.clone() };
+
+        let text = "seeds = 2\n[[run]]\nmethod = 'mrp'\ninstances = [{ items = 2, periods = 2 }]";
+        let study =
+            Study::new(StudyFile::parse(text.to_owned(), Path::new("")).unwrap(), None, None).unwrap();
+        let (folder, results) = (tempfile::tempdir().unwrap(), [success, failure]);
+        let path = folder.path().join("results.parquet");
+        let rows = study.jobs.iter().zip(&results).map(|(job, result)| Ok(study.row(job, result.clone())));
+        cacm_results::write(&path, &Default::default(), rows).unwrap();
+        import(&path, &mut Journal::open(folder.path()).unwrap(), &mut LeavingRows::new(&study)).unwrap();
+
+        let journal = Journal::open(folder.path()).unwrap();
+        for (job, result) in study.jobs.iter().zip(results) {
+            assert_eq!(journal.reader().read(journal.locate(&job.key).unwrap()).unwrap(), result);
+        }
+    }
 }

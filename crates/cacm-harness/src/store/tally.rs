@@ -8,7 +8,9 @@ use anyhow::{Context, Result, ensure};
 use cacm_results::ResultsFile;
 use serde::Serialize;
 
-use super::{Journal, RESULTS_FILE, recover};
+use super::export::RESULTS_FILE;
+use super::journal::Journal;
+use super::recover;
 use crate::job::JobKey;
 use crate::study::Study;
 
@@ -54,19 +56,24 @@ impl Tally {
             let without_row = (rows.len() as u64..file.metadata.jobs).map(|_| None);
             return Ok(Tally::of(rows.values().copied().map(Some).chain(without_row)));
         };
-        let journal = Journal::open(folder)?;
-        let complete = keys.iter().all(|key| journal.succeeded(key) == Some(true));
-        let rows =
-            if complete { None } else { ResultsFile::open(&results).and_then(|file| successes(&file)).ok() };
-        let rows = rows.unwrap_or_default();
-        Ok(Tally::of(keys.iter().map(|key| journal.succeeded(key).max(rows.get(key).copied()))))
+        Ok(Tally::of(outcomes(folder, &keys)?.into_iter()))
     }
+}
+
+/// Whether each of these jobs succeeded, if the folder has its result.
+pub(super) fn outcomes(folder: &Path, keys: &[JobKey]) -> Result<Vec<Option<bool>>> {
+    let journal = Journal::open(folder)?;
+    let complete = keys.iter().all(|key| journal.succeeded(key) == Some(true));
+    let read = || ResultsFile::open(&folder.join(RESULTS_FILE)).and_then(|file| successes(&file));
+    let rows = if complete { HashMap::new() } else { read().unwrap_or_default() };
+    Ok(keys.iter().map(|key| journal.succeeded(key).max(rows.get(key).copied())).collect())
 }
 
 fn successes(file: &ResultsFile) -> Result<HashMap<JobKey, bool>> {
     let mut successes = HashMap::new();
-    for batch in recover::results(file) {
-        successes.extend(batch?.into_iter().map(|(key, result)| (key, result.error.is_none())));
+    for rows in file.batches() {
+        let results = recover::results(file, rows?)?;
+        successes.extend(results.into_iter().map(|(key, result)| (key, result.error.is_none())));
     }
     Ok(successes)
 }
@@ -81,7 +88,7 @@ pub(super) fn write_job_list(folder: &Path, study: &Study) -> Result<()> {
     cacm_cli::write_whole(&path, |out| Ok(out.write_all(&content)?))
 }
 
-fn read_job_list(folder: &Path) -> Result<Option<Vec<JobKey>>> {
+pub(super) fn read_job_list(folder: &Path) -> Result<Option<Vec<JobKey>>> {
     let path = folder.join(JOB_LIST.0);
     let content = match std::fs::read(&path) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),

@@ -7,6 +7,8 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 
+use crate::thread::start_thread;
+
 /// Repeats a chore until it fails or the ticker is dropped.
 pub struct Ticker {
     stop: Sender<()>,
@@ -19,7 +21,7 @@ impl Ticker {
         let (stop, stopped) = channel();
         let failure = Arc::new(OnceLock::new());
         let failed = failure.clone();
-        let thread = std::thread::Builder::new().spawn(move || {
+        let thread = start_thread(move || {
             while failed.get().is_none() && stopped.recv_timeout(every) == Err(RecvTimeoutError::Timeout) {
                 if let Err(error) = chore() {
                     failed.get_or_init(|| format!("{error:#}"));

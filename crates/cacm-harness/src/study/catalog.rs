@@ -1,6 +1,6 @@
 //! Turns a run's `instances` into named instances, and reads each file once.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -113,15 +113,29 @@ impl InstanceCatalog {
         for ((selection, _), instances) in &mut self.instances {
             match selection {
                 Selection::Path(path) => from_paths.extend(instances.iter_mut().map(|named| (path, named))),
-                _ => others.extend(instances.iter().map(|named| named.name.as_str())),
+                _ => others.extend(instances.iter().map(|named| (named.name.as_str(), &named.fingerprint))),
             }
         }
+        // A path to one of the benchmark's files, beside its class, names the same instance again.
+        let read: HashSet<_> =
+            from_paths.iter().map(|(_, named)| (named.name.as_str(), &named.fingerprint)).collect();
+        let others: Vec<&str> =
+            others.iter().filter(|other| !read.contains(other)).map(|(name, _)| *name).collect();
         let paths: Vec<_> =
             from_paths.iter().map(|(path, named)| (path.as_path(), named.name.as_str())).collect();
         let names = distinct_names(&paths, &others);
         for ((_, named), name) in from_paths.into_iter().zip(names) {
             Arc::make_mut(named).name = name;
         }
+    }
+
+    /// The instances that were read from the user's own files, before any got another lead time.
+    pub fn own_instances(&self) -> Vec<Arc<NamedInstance>> {
+        let read = self.instances.iter().filter(|(key, _)| matches!(key, (Selection::Path(_), None)));
+        let mut own: Vec<_> =
+            read.flat_map(|(_, all)| all).filter(|named| named.source == "user").cloned().collect();
+        own.sort_by(|a, b| a.origin.cmp(&b.origin));
+        own
     }
 
     pub fn ownership(

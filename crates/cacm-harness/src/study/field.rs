@@ -3,7 +3,8 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use anyhow::{Error, Result, anyhow};
+use anyhow::{Error, Result};
+use cacm_cli::Diagnostic;
 use cacm_text::suggestion;
 use toml::Spanned;
 use toml::de::DeValue;
@@ -14,7 +15,12 @@ pub struct Place(String);
 
 impl Place {
     pub fn error(&self, cause: impl Display) -> Error {
-        anyhow!("{}: {cause:#}", self.0)
+        Diagnostic::error("study", format!("{cause:#}")).at(&self.0).into()
+    }
+
+    /// A warning about this line.
+    pub fn locate(&self, warning: Diagnostic) -> Diagnostic {
+        warning.at(&self.0)
     }
 }
 

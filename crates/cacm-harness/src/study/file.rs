@@ -27,7 +27,7 @@ impl StudyFile {
     pub fn read(path: &Path) -> Result<StudyFile> {
         let mut warnings = Vec::new();
         let text = read_names(path, &mut warnings)?;
-        warnings.iter().for_each(cacm_cli::warn);
+        warnings.iter().for_each(|warning| cacm_cli::Diagnostic::warning("encoding", warning).emit());
         Ok(StudyFile { path: Some(path.to_owned()), ..StudyFile::parse(text, path)? })
     }
 

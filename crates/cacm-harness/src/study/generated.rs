@@ -1,6 +1,6 @@
 //! Instances that a study generates, such as `{ class = "m", recipe = "priced", firms = 5 }`.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use dmlulsp::{Class, Instance, Owners, Recipe, generate, generate_class, unlike_firms};
 
 use super::field::{Field, Fields};
@@ -9,6 +9,9 @@ use super::instance::NamedInstance;
 const KEYS: [&str; 8] = ["class", "count", "items", "periods", "recipe", "firms", "owners", "seed"];
 /// A study holds all its instances in memory.
 const MAX_INSTANCES: usize = 10_000;
+/// The most items, and items times periods, that a study generates in all. That is a few GB.
+const MAX_ITEMS: u64 = 5_000_000;
+const MAX_CELLS: u64 = 300_000_000;
 /// How many unlike firms there are, unless the user says.
 pub const FIRMS: usize = 5;
 
@@ -25,6 +28,35 @@ pub struct Generated {
 pub enum Shape {
     Class { class: Class, count: usize },
     Size { items: usize, periods: usize },
+}
+
+/// The size of the instances that a study generates.
+#[derive(Default)]
+pub struct GeneratedSize {
+    items: u64,
+    cells: u64,
+}
+
+impl GeneratedSize {
+    /// Counts further instances, and fails if they are too many to hold.
+    pub fn add(&mut self, generated: &Generated) -> Result<()> {
+        // A class counts by its largest instance.
+        let (items, periods) = match generated.shape {
+            Shape::Size { items, periods } => (items as u64, periods as u64),
+            Shape::Class { class: Class::Small, .. } => (5, 12),
+            Shape::Class { class: Class::Medium, .. } => (50, 24),
+            Shape::Class { class: Class::Large, .. } => (500, 52),
+        };
+        let items = items.saturating_mul(generated.count() as u64);
+        self.items = self.items.saturating_add(items);
+        self.cells = self.cells.saturating_add(items.saturating_mul(periods));
+        ensure!(
+            self.items <= MAX_ITEMS && self.cells <= MAX_CELLS,
+            "the study's generated instances are past the limit of {MAX_ITEMS} items, or {MAX_CELLS} items \
+             times periods, in all; split the study"
+        );
+        Ok(())
+    }
 }
 
 impl Generated {

@@ -33,6 +33,7 @@ pub struct RunGrid {
     /// The keys of `set` as they are written, each with its values.
     set: Vec<(String, Vec<String>)>,
     pub place: Place,
+    pub command_place: Place,
     pub set_place: Place,
     pub agents_place: Place,
 }
@@ -79,6 +80,7 @@ impl RunGrid {
             seeds: fields.optional("seeds", Seeds::read)?.unwrap_or_else(|| seeds.clone()),
             set: fields.optional("set", read_set)?.unwrap_or_default(),
             place: run.place(),
+            command_place: place_of(&["command"]),
             set_place: place_of(&["set"]),
             agents_place: place_of(&["agents", "split"]),
         })

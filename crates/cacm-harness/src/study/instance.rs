@@ -103,7 +103,7 @@ pub struct SplitInstance {
     pub split: Split,
     pub agent_names: Vec<String>,
     pub lot_for_lot: Vec<f64>,
-    /// The hash of each item's owner, in hexadecimal.
+    /// The [`Digest`] of `cacm ownership 1` and each item's owner, in hexadecimal.
     pub hash: String,
     /// The start of a job's key: the instance and its owners.
     pub(super) digest: Digest,

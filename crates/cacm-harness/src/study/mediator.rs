@@ -6,7 +6,7 @@ use anyhow::Result;
 use cacm_mediator::BuiltinPolicy;
 
 use super::field::{Field, Fields, Place};
-use super::program::{ProgramKeys, read_command, resolve_program};
+use super::program::{FilePatterns, ProgramKeys, read_command, resolve_program};
 use crate::mediator::{DEFAULT_TIME_LIMIT, Mediator, Policy};
 
 pub struct MediatorKeys {
@@ -17,7 +17,7 @@ pub struct MediatorKeys {
 /// One entry of `policy`.
 enum PolicyKeys {
     Builtin(BuiltinPolicy),
-    Program { command: Vec<String>, files: Vec<String>, place: Place },
+    Program { command: Vec<String>, patterns: FilePatterns, place: Place },
 }
 
 impl MediatorKeys {
@@ -45,10 +45,10 @@ impl PolicyKeys {
             });
             return builtin.map(PolicyKeys::Builtin);
         }
-        let fields = policy.fields("the policy", &["command", "files"])?;
+        let fields = policy.fields("the policy", &["command", "files", "outputs"])?;
         Ok(PolicyKeys::Program {
             command: read_command(fields.required("command")?)?,
-            files: fields.optional("files", |files| files.each(Field::word))?.unwrap_or_default(),
+            patterns: FilePatterns::read(&fields)?,
             place: policy.place(),
         })
     }
@@ -56,8 +56,8 @@ impl PolicyKeys {
     fn resolve(&self, settings: &[(String, String)], folder: &Path) -> Result<Policy> {
         match self {
             PolicyKeys::Builtin(builtin) => Ok(Policy::Builtin(*builtin)),
-            PolicyKeys::Program { command, files, place } => {
-                resolve_program(command, files, settings, folder)
+            PolicyKeys::Program { command, patterns, place } => {
+                resolve_program(command, patterns, settings, folder)
                     .map(Policy::Program)
                     .map_err(|error| place.error(error))
             }

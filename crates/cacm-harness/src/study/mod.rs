@@ -2,33 +2,41 @@
 
 pub(crate) mod benchmark;
 mod catalog;
+mod executable;
 mod field;
 pub(crate) mod file;
 pub(crate) mod generated;
 pub(crate) mod grid;
+mod implied;
 pub(crate) mod instance;
 mod mediator;
+mod mistakes;
 mod names;
-mod paths;
+pub(crate) mod paths;
 pub(crate) mod program;
 pub(crate) mod spec;
 
-use std::collections::BTreeSet;
 use std::collections::hash_map::Entry;
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Result;
+use cacm_cli::Diagnostic;
 use cacm_results::Row;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use self::catalog::{InstanceCatalog, Selection};
 pub use self::file::StudyFile;
+use self::generated::GeneratedSize;
 use self::grid::{MAX_JOBS, RunGrid, Seeds};
 use self::instance::NamedInstance;
+use self::mistakes::mistakes;
 use self::spec::JobSpec;
 use crate::job::{JobKey, JobResult, Method};
+use crate::process::Program;
 
 /// One method with its settings, on one instance, with one seed.
 #[derive(Clone, Debug)]
@@ -42,12 +50,14 @@ pub struct Job {
 }
 
 /// A study with every instance read and every setting checked.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Study {
     pub name: String,
     pub text: String,
     /// Each run with its defaults filled in.
     pub resolved: Vec<Value>,
+    /// The specifications of each run.
+    runs: Vec<Range<usize>>,
     pub specs: Vec<JobSpec>,
     /// In the order of the results file, without repeats.
     pub jobs: Vec<Job>,
@@ -57,6 +67,9 @@ pub struct Study {
     pub inputs: Vec<PathBuf>,
     /// The absolute path of each instance that the study names by a path.
     pub instance_files: Vec<String>,
+    /// Those instances as they were read, but for the benchmark's.
+    pub own_instances: Vec<Arc<NamedInstance>>,
+    pub references: Option<PathBuf>,
 }
 
 impl Study {
@@ -79,17 +92,59 @@ impl Study {
             }
         }
         catalog.tell_namesakes_apart();
+        let references = file.references.as_ref().map(|(path, _)| path.clone());
+        let study = Study { own_instances: catalog.own_instances(), references, ..study };
         let mut expansion =
-            Expansion { study, catalog, known: FxHashMap::default(), warnings: BTreeSet::new() };
+            Expansion { study, catalog, known: FxHashMap::default(), warnings: Warnings::default() };
         for (run, selections) in file.runs.iter().zip(selections) {
             expansion.add_run(run, &selections, &file.folder)?;
         }
-        expansion.warnings.iter().for_each(cacm_cli::warn);
-        let own_files = file.path.iter().chain(file.references.as_ref().map(|(path, _)| path));
-        let inputs: BTreeSet<&PathBuf> =
+        expansion.warnings.0.into_values().for_each(Diagnostic::emit);
+        let own_files = file.path.iter().chain(&expansion.study.references).cloned();
+        let inputs: BTreeSet<PathBuf> =
             expansion.study.specs.iter().flat_map(JobSpec::inputs).chain(own_files).collect();
-        let inputs = inputs.into_iter().cloned().collect();
+        let inputs = inputs.into_iter().collect();
         Ok(Study { builtin: expansion.catalog.used_builtin, inputs, ..expansion.study })
+    }
+
+    /// The user's programs, once for each run and combination of its settings.
+    pub fn programs(&self) -> Vec<&Program> {
+        let mut seen = HashSet::new();
+        let methods =
+            self.specs.iter().map(|spec| &spec.method).filter(|method| seen.insert(Arc::as_ptr(method)));
+        methods.flat_map(|method| method.programs()).collect()
+    }
+
+    /// The study with a change to each of the user's programs, and with the keys that follow from it.
+    pub fn with_programs(mut self, change: impl Fn(&mut Program)) -> Result<Study> {
+        // The old method is kept too, so that no new one gets its address.
+        let mut changed: HashMap<*const Method, [Arc<Method>; 2]> = HashMap::new();
+        let mut is_new = vec![false; self.specs.len()];
+        for (spec, is_new) in
+            self.specs.iter_mut().zip(&mut is_new).filter(|(spec, _)| spec.method.solver().is_some())
+        {
+            let [old, new] = changed.entry(Arc::as_ptr(&spec.method)).or_insert_with(|| {
+                let mut method = Method::clone(&spec.method);
+                method.programs_mut().for_each(&change);
+                [spec.method.clone(), Arc::new(method)]
+            });
+            if old != new {
+                *spec = JobSpec::new(
+                    spec.config.clone(),
+                    spec.ownership.clone(),
+                    new.clone(),
+                    Some(spec.budget),
+                )?;
+                *is_new = true;
+            }
+        }
+        for job in self.jobs.iter_mut().filter(|job| is_new[job.spec as usize]) {
+            job.key = self.specs[job.spec as usize].key(job.seed);
+        }
+        for (run, specs) in self.resolved.iter_mut().zip(&self.runs) {
+            run["parameters"] = json!(distinct(&self.specs[specs.clone()], |spec| &spec.parameters));
+        }
+        Ok(self)
     }
 
     pub fn spec(&self, job: &Job) -> &JobSpec {
@@ -108,7 +163,7 @@ impl Study {
 /// Each run's selections, with the index of the entry that named them. Nothing is read
 /// yet, so a study that is too large is refused at once.
 fn select(file: &StudyFile) -> Result<Vec<Vec<(Selection, usize)>>> {
-    let mut jobs: u64 = 0;
+    let (mut jobs, mut size, mut generated) = (0_u64, GeneratedSize::default(), HashSet::new());
     let select_run = |run: &RunGrid| {
         let mut selections = Vec::new();
         for (index, (entry, place)) in run.instances.iter().enumerate() {
@@ -118,6 +173,14 @@ fn select(file: &StudyFile) -> Result<Vec<Vec<(Selection, usize)>>> {
                     return Err(run.place.error(format!(
                         "with this run the study is past the limit of {MAX_JOBS} jobs; split it"
                     )));
+                }
+                if let Selection::Generated(instances) = selection {
+                    // The instances are held as they were made, and once more for each other lead time.
+                    for &lead_time in run.lead_times.iter().chain([&None]) {
+                        if generated.insert((instances, lead_time)) {
+                            size.add(&instances).map_err(|error| place.error(error))?;
+                        }
+                    }
                 }
                 selections.push((selection, index));
             }
@@ -140,12 +203,25 @@ struct Expansion {
     catalog: InstanceCatalog,
     /// The index of each job, by its key.
     known: FxHashMap<JobKey, u32>,
-    warnings: BTreeSet<String>,
+    warnings: Warnings,
+}
+
+/// Warnings by their text, since many jobs give the same one.
+#[derive(Default)]
+struct Warnings(BTreeMap<String, Diagnostic>);
+
+impl Warnings {
+    fn add(&mut self, warning: Diagnostic) {
+        self.0.insert(warning.to_string(), warning);
+    }
 }
 
 impl Expansion {
     fn add_run(&mut self, run: &RunGrid, selections: &[(Selection, usize)], folder: &Path) -> Result<()> {
         let methods: Vec<Arc<Method>> = run.methods(folder)?.into_iter().map(Arc::new).collect();
+        for warning in methods.iter().flat_map(|method| method.programs()).flat_map(mistakes) {
+            self.warnings.add(run.command_place.locate(warning));
+        }
         let (first_spec, first_job) = (self.study.specs.len(), self.study.jobs.len());
         for &lead_time in &run.lead_times {
             for (selection, entry) in selections {
@@ -157,6 +233,7 @@ impl Expansion {
         }
         let resolved = describe(run, &self.study.specs[first_spec..], self.study.jobs.len() - first_job);
         self.study.resolved.push(resolved);
+        self.study.runs.push(first_spec..self.study.specs.len());
         Ok(())
     }
 
@@ -167,7 +244,8 @@ impl Expansion {
         methods: &[Arc<Method>],
     ) -> Result<()> {
         if self.catalog.lacks_reference(named) {
-            self.warnings.insert(format!("the references have no line for {}, as it is now", named.origin));
+            let text = format!("the references have no line for {}, as it is now", named.origin);
+            self.warnings.add(Diagnostic::warning("no_reference", text));
         }
         let config: Arc<str> = run.name.as_str().into();
         for (&agents, &split) in
@@ -190,7 +268,9 @@ impl Expansion {
     fn add_spec(&mut self, spec: JobSpec, seeds: &Seeds) {
         let Study { specs, jobs, .. } = &mut self.study;
         let (index, ownership) = (specs.len(), spec.ownership.clone());
-        self.warnings.extend(spec.budget_warning());
+        spec.budget_warning()
+            .into_iter()
+            .for_each(|text| self.warnings.add(Diagnostic::warning("budget", text)));
         specs.push(spec);
         for seed in seeds.iter() {
             let key = specs[index].key(seed);
@@ -205,7 +285,10 @@ impl Expansion {
                     job.both_splits |= first.split != ownership.split;
                     if first.named.name != ownership.named.name {
                         let (this, kept) = (&ownership.named.origin, &first.named.name);
-                        self.warnings.insert(format!("{this} has the same content as {kept}; the jobs that they share run once, as {kept}"));
+                        let text = format!(
+                            "{this} has the same content as {kept}; the jobs that they share run once, as {kept}"
+                        );
+                        self.warnings.add(Diagnostic::warning("same_instance", text));
                     }
                 }
             }
@@ -215,9 +298,6 @@ impl Expansion {
 
 /// A run as the results file's metadata gives it.
 fn describe(run: &RunGrid, specs: &[JobSpec], jobs: usize) -> Value {
-    fn distinct<'a, T: Ord>(specs: &'a [JobSpec], of: impl Fn(&'a JobSpec) -> T) -> BTreeSet<T> {
-        specs.iter().map(of).collect()
-    }
     json!({
         "name": run.name,
         "method": run.method,
@@ -230,4 +310,8 @@ fn describe(run: &RunGrid, specs: &[JobSpec], jobs: usize) -> Value {
         "parameters": distinct(specs, |spec| &spec.parameters),
         "jobs": jobs,
     })
+}
+
+fn distinct<'a, T: Ord>(specs: &'a [JobSpec], of: impl Fn(&'a JobSpec) -> T) -> BTreeSet<T> {
+    specs.iter().map(of).collect()
 }

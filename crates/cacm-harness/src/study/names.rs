@@ -1,12 +1,14 @@
 //! Names that tell a study's instances apart, such as `north/plant` and `south/plant`.
 
 use std::collections::{HashMap, HashSet};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
+
+use super::paths::lexical;
 
 /// A name for each instance, which is given by its path and its own name. One that shares its name with
 /// another file, or with one of `taken`, gets the shortest end of its path that no other has.
 pub fn distinct_names(instances: &[(&Path, &str)], taken: &[&str]) -> Vec<String> {
-    let places: Vec<PathBuf> = instances.iter().map(|(path, name)| place(path, name)).collect();
+    let places: Vec<PathBuf> = instances.iter().map(|(path, _)| lexical(path)).collect();
     let choices: Vec<Vec<String>> =
         places.iter().zip(instances).map(|(place, (_, name))| ends(place, name)).collect();
     // One file may be named in several ways, and is then no rival of itself.
@@ -18,17 +20,6 @@ pub fn distinct_names(instances: &[(&Path, &str)], taken: &[&str]) -> Vec<String
     let taken: HashSet<&str> = taken.iter().copied().collect();
     let is_free = |end: &&String| claims[end.as_str()].len() == 1 && !taken.contains(end.as_str());
     choices.iter().map(|ends| ends.iter().find(is_free).unwrap_or(&ends[0]).clone()).collect()
-}
-
-/// The file or folder that an instance is named after, as an absolute path. A sheet in a folder stands
-/// for that folder. Links are not followed, since their names are the ones that the user knows.
-pub fn place(path: &Path, name: &str) -> PathBuf {
-    let mut place = PathBuf::new();
-    for part in std::path::absolute(path).as_deref().unwrap_or(path).components() {
-        if part == Component::ParentDir { _ = place.pop() } else { place.push(part) }
-    }
-    let has_name = |path: &Path| [path.file_name(), path.file_stem()].contains(&Some(name.as_ref()));
-    place.ancestors().take(2).find(|path| has_name(path)).unwrap_or(&place).to_owned()
 }
 
 /// The names that an instance may have, best first: its own behind more and more folders, and then the
@@ -56,7 +47,7 @@ mod tests {
         let cases: [(&[&str], &[&str]); 6] = [
             (&["/a/plant.json"], &["plant"]),
             (&["/a/plant.json", "/b/../a/plant.json"], &["plant", "plant"]),
-            (&["/s/north/plant", "/s/south/plant/items.csv"], &["north/plant", "south/plant"]),
+            (&["/s/north/plant", "/s/south/plant.ods"], &["north/plant", "south/plant"]),
             (&["/x/in/plant", "/y/in/plant", "/y/out/plant"], &["x/in/plant", "y/in/plant", "out/plant"]),
             (&["/a/plant.json", "/a/plant.xlsx"], &["plant.json", "plant.xlsx"]),
             (&["/a/plant.json", "/a/plant.ods", "/b/plant.json"], &["a/plant.json", "plant.ods", "b/plant"]),

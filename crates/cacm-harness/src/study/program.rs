@@ -1,27 +1,50 @@
 //! The keys of a run that starts a user's program, and the hash of that program's files.
 
 use std::cell::OnceCell;
-use std::os::unix::fs::PermissionsExt;
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, ensure};
 use cacm_cli::parse_duration;
 use cacm_text::quoted;
-use dmlulsp::Digest;
-use sha2::{Digest as _, Sha256};
 
+use super::executable::{find_program, is_code, is_interpreter, is_tool};
 use super::field::{Field, Fields, Place};
+use super::implied::implied_files;
 use super::paths::matches;
-use crate::process::{Limits, Program, Seats, fill};
+use crate::process::{FileHash, FileKind, Limits, Program, ProgramFile, Seats, digest, fill, hash_file};
 use crate::solver::Solver;
 
-pub const PROGRAM_KEYS: [&str; 7] =
-    ["command", "time_limit", "files", "grace", "memory_limit", "max_parallel", "keep_logs"];
+pub const PROGRAM_KEYS: [&str; 8] =
+    ["command", "time_limit", "files", "outputs", "grace", "memory_limit", "max_parallel", "keep_logs"];
+
+/// The keys `files` and `outputs`: further files that a program reads, and those that it writes.
+#[derive(Default)]
+pub struct FilePatterns {
+    files: Vec<String>,
+    outputs: Vec<String>,
+}
+
+impl FilePatterns {
+    pub fn read(fields: &Fields) -> Result<FilePatterns> {
+        let patterns =
+            |key| fields.optional(key, |list| list.each(Field::word)).map(Option::unwrap_or_default);
+        Ok(FilePatterns { files: patterns("files")?, outputs: patterns("outputs")? })
+    }
+
+    fn is_output(&self, name: &Path) -> bool {
+        let name = name.strip_prefix(".").unwrap_or(name);
+        self.outputs.iter().map(|pattern| pattern.trim_start_matches("./")).any(|pattern| {
+            name == Path::new(pattern)
+                || glob::Pattern::new(pattern).is_ok_and(|glob| glob.matches_path(name))
+        })
+    }
+}
 
 pub struct ProgramKeys {
     pub command: Vec<String>,
-    files: Vec<String>,
+    patterns: FilePatterns,
     limits: Limits,
     max_parallel: Option<usize>,
     keep_logs: bool,
@@ -41,7 +64,7 @@ impl ProgramKeys {
         };
         Ok(ProgramKeys {
             command: read_command(command)?,
-            files: fields.optional("files", |files| files.each(Field::word))?.unwrap_or_default(),
+            patterns: FilePatterns::read(fields)?,
             limits: Limits {
                 time,
                 grace: fields.optional("grace", |grace| grace.parsed(parse_duration))?,
@@ -60,7 +83,8 @@ impl ProgramKeys {
             let key = setting.0.to_lowercase();
             let cause = if ["instance", "seed", "time_limit"].contains(&key.as_str()) {
                 format!("the harness fills in `{{{key}}}` itself, so `set` cannot have that key")
-            } else if self.command.iter().all(|word| fill(word, std::slice::from_ref(setting)) == *word) {
+            } else if self.command.iter().all(|word| fill(word, std::slice::from_ref(setting), &[]) == *word)
+            {
                 format!("`set` has the key `{key}`, but the command has no `{{{key}}}`")
             } else {
                 continue;
@@ -73,9 +97,10 @@ impl ProgramKeys {
     /// The program with `settings` filled into its command. `folder` is the study file's.
     pub fn resolve(&self, settings: &[(String, String)], folder: &Path) -> Result<Solver> {
         let resolve = || -> Result<Solver> {
-            let program = resolve_program(&self.command, &self.files, settings, folder)?;
+            let program = resolve_program(&self.command, &self.patterns, settings, folder)?;
             if let Some(count) = self.max_parallel.filter(|_| self.seats.get().is_none()) {
-                let files = hash_files(&[main_file(&program.command, Path::new(&program.folder))?])?;
+                let main = hash_of(&main_file(&program.command, Path::new(&program.folder))?)?;
+                let files = hex::encode(digest([&main]).finish());
                 self.seats.get_or_init(|| Seats { files, count });
             }
             let seats = self.seats.get().cloned();
@@ -116,71 +141,77 @@ fn parse_memory(text: &str) -> Result<u64, String> {
     bytes.ok_or_else(|| format!("{} is not an amount of memory such as 500MB or 4GiB", quoted(text)))
 }
 
-/// Fills `settings` into a command, finds its program and hashes its files. `patterns` name further
-/// files, and relative paths start at `folder`.
+/// Fills `settings` into a command, finds its program and hashes its files. Relative paths start at `folder`.
 pub fn resolve_program(
-    command: &[String],
-    patterns: &[String],
+    template: &[String],
+    patterns: &FilePatterns,
     settings: &[(String, String)],
     folder: &Path,
 ) -> Result<Program> {
     let folder = std::path::absolute(Path::new(".").join(folder))?;
-    let command: Vec<String> = command.iter().map(|word| fill(word, settings)).collect();
-    let program = find_program(&command[0], &folder)?;
-    let mut files = named_files(&command, &folder);
-    // A program on the PATH that is handed a file is taken for an interpreter, whose updates change no solver.
-    if files.is_empty() || command[0].contains('/') {
-        files.push(program);
+    let command: Vec<String> = template.iter().map(|word| fill(word, settings, &[])).collect();
+    let executable = find_program(&command[0], &folder)?;
+
+    // The order is part of the key: arguments, the executable, `files`, and what these lead to.
+    let mut files = Vec::new();
+    for (name, is_first) in file_arguments(&command) {
+        let is_script = is_code(Path::new(name)) || is_first && is_interpreter(&executable);
+        let kind =
+            if is_script && folder.join(name).is_file() { FileKind::Script } else { FileKind::Argument };
+        files.push((PathBuf::from(name), kind));
     }
-    for pattern in patterns {
-        files.extend(matches(pattern, &folder)?);
+    let relative = |path: &Path| path.strip_prefix(&folder).unwrap_or(path).to_owned();
+    files.push((
+        relative(&executable),
+        if is_tool(&executable) { FileKind::Tool } else { FileKind::Executable },
+    ));
+    for pattern in &patterns.files {
+        files.extend(matches(pattern, &folder)?.iter().map(|path| (relative(path), FileKind::Listed)));
     }
-    Ok(Program {
-        command,
-        settings: settings.to_vec(),
-        folder: folder.into(),
-        files: hash_files(&files)?,
-        paths: files,
-    })
+    let scripts = files.iter().filter(|(_, kind)| matches!(kind, FileKind::Script | FileKind::Executable));
+    let scripts: Vec<PathBuf> = scripts.map(|(name, _)| folder.join(name)).collect();
+    let known: HashSet<_> =
+        files.iter().filter_map(|(name, _)| folder.join(name).canonicalize().ok()).collect();
+    let mut implied = implied_files(&command[1..], &scripts, &folder);
+    implied.retain(|path| path.canonicalize().is_ok_and(|file| !known.contains(&file)));
+    files.extend(implied.iter().map(|path| (relative(path), FileKind::Implied)));
+
+    let mut sources = Vec::new();
+    for (name, kind) in files {
+        let path = folder.join(&name);
+        let (kind, hash) = match kind {
+            FileKind::Script | FileKind::Argument if patterns.is_output(&name) => (FileKind::Output, None),
+            _ if patterns.is_output(&name) => continue,
+            FileKind::Argument if !path.is_file() => (kind, None),
+            _ => (kind, Some(hash_of(&path)?)),
+        };
+        sources.push(ProgramFile { name: name.into(), kind, hash });
+    }
+    let (template, settings, folder) = (template.to_vec(), settings.to_vec(), folder.into());
+    let mut program = Program { template, command, settings, folder, sources, ..Program::default() };
+    program.hash_files();
+    Ok(program)
 }
 
 /// The file by which a solver is known: its program, or the script that an interpreter is handed.
 fn main_file(command: &[String], folder: &Path) -> Result<PathBuf> {
-    let script = named_files(command, folder).into_iter().next().filter(|_| !command[0].contains('/'));
-    script.map_or_else(|| find_program(&command[0], folder), Ok)
+    let script = file_arguments(command).map(|(name, _)| folder.join(name)).find(|path| path.is_file());
+    script.filter(|_| !command[0].contains('/')).map_or_else(|| find_program(&command[0], folder), Ok)
 }
 
-/// The arguments that are files, or options with one, such as `--model=big.txt`.
-fn named_files(command: &[String], folder: &Path) -> Vec<PathBuf> {
-    let names = command[1..]
-        .iter()
-        .flat_map(|word| [Some(word.as_str()), word.split_once('=').map(|(_, name)| name)]);
-    names.flatten().map(|name| folder.join(name)).filter(|path| path.is_file()).collect()
+/// What may name a file: each argument, and the value in an option such as `--model=big.txt`. Each comes
+/// with whether it is the first argument.
+fn file_arguments(command: &[String]) -> impl Iterator<Item = (&str, bool)> {
+    command[1..].iter().enumerate().flat_map(|(index, word)| {
+        [(word.as_str(), index == 0)].into_iter().chain(word.split_once('=').map(|(_, name)| (name, false)))
+    })
 }
 
-fn hash_files(files: &[PathBuf]) -> Result<String> {
-    let mut digest = Digest::new("cacm solver files 1");
-    for path in files {
-        let mut hash = Sha256::new();
-        let read = std::fs::File::open(path).and_then(|mut file| std::io::copy(&mut file, &mut hash));
-        read.with_context(|| format!("{}: cannot be read", path.display()))?;
-        digest.bytes(&hash.finalize());
-    }
-    Ok(hex::encode(digest.finish()))
-}
-
-fn find_program(name: &str, folder: &Path) -> Result<PathBuf> {
-    let runs = |path: &PathBuf| {
-        path.metadata().is_ok_and(|file| file.is_file() && file.permissions().mode() & 0o111 != 0)
-    };
-    if name.contains('/') {
-        return Some(folder.join(name))
-            .filter(runs)
-            .with_context(|| format!("`{name}` is no executable file in {}", folder.display()));
-    }
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    match std::env::split_paths(&path).map(|entry| folder.join(entry).join(name)).find(runs) {
-        Some(program) => Ok(program),
-        None => bail!("`{name}` is not on the PATH; for a program beside the study file, write `./{name}`"),
-    }
+fn hash_of(path: &Path) -> Result<FileHash> {
+    let shown = path.display();
+    ensure!(
+        !path.is_dir(),
+        "{shown}: `files` names files, not folders; a glob such as \"lib/*.py\" names a folder's"
+    );
+    hash_file(path).with_context(|| format!("{shown}: cannot be read"))
 }

@@ -17,7 +17,7 @@ use crate::process::{Seats, log_stem};
 const COMMAND_REVISION: u32 = 1;
 
 /// An instance with its owners, and a method with every parameter resolved.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct JobSpec {
     pub config: Arc<str>,
     pub ownership: Arc<SplitInstance>,
@@ -99,15 +99,11 @@ impl JobSpec {
     }
 
     /// The files of the instance, and those of the user's programs.
-    pub fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
-        let programs = match &*self.method {
-            Method::Builtin { .. } => Vec::new(),
-            Method::Command(solver) => vec![&solver.program],
-            Method::Mediator(mediator) => {
-                mediator.programs(self.ownership.agents).map(|(_, program)| program).collect()
-            }
-        };
-        self.ownership.named.files.iter().chain(programs.into_iter().flat_map(|program| &program.paths))
+    pub fn inputs(&self) -> impl Iterator<Item = PathBuf> {
+        let of_programs = self.method.programs().flat_map(|program| {
+            program.sources.iter().filter(|file| file.hash.is_some()).map(|file| program.path(file))
+        });
+        self.ownership.named.files.iter().cloned().chain(of_programs)
     }
 
     /// The seats that these jobs share with others, if the run has a `max_parallel`.
@@ -121,7 +117,8 @@ impl JobSpec {
         Some(log_stem(results, &self.config, &self.ownership.named.name, seed, &hex::encode(self.key(seed))))
     }
 
-    /// The hash of all that a job's result depends on. docs/results.md gives the form.
+    /// The hash of all that a job's result depends on: the [`Digest`] of `cacm job 1`, the instance's
+    /// fingerprint in hexadecimal, each item's owner, and the method, revision, parameters, budget and seed.
     pub fn key(&self, seed: u64) -> JobKey {
         self.key_start.clone().number(seed).finish()
     }

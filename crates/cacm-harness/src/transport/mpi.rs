@@ -128,7 +128,7 @@ impl World {
         }
         // A rank that stops or dies just now would keep MPI_Finalize waiting for ever.
         let is_first = self.rank() == 0;
-        std::thread::spawn(move || {
+        let _ = crate::thread::start_thread(move || {
             std::thread::sleep(PARTING * if is_first { 4 } else { 6 });
             if is_first {
                 note!("warning: a rank does not end; the results are complete");

@@ -36,7 +36,7 @@ pub struct Pulse {
 impl Pulse {
     pub fn start(ranks: usize) -> std::io::Result<Pulse> {
         let (stop, stopped) = channel();
-        let thread = std::thread::Builder::new().spawn(move || {
+        let thread = crate::thread::start_thread(move || {
             let mut beats = Beats((1..ranks).map(|_| None).collect());
             let mut last = Instant::now();
             while stopped.recv_timeout(STEP) == Err(RecvTimeoutError::Timeout) {

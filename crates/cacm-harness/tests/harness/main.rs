@@ -2,6 +2,7 @@
 
 mod commands;
 mod fetch;
+mod files;
 mod firms;
 mod formats;
 #[cfg(feature = "mpi")]

@@ -176,3 +176,12 @@ fn a_folder_that_cannot_be_made_is_refused() {
         .ends(2)
         .says("solver.py/out: cannot be written");
 }
+
+#[test]
+fn a_limit_on_memory_leaves_fewer_workers_and_no_panic() {
+    let lab = Lab::with_study(QUICK);
+    let limited = "ulimit -v 4000000; exec \"$0\" study.toml --out out --threads 128";
+    let output = lab.spawn(lab.command("sh").args(["-c", limited, HARNESS])).finish();
+    output.ends(0).says("`ulimit -v 4000000` leaves room for").says("--threads");
+    assert_eq!(lab.rows("out"), lab.undisturbed());
+}

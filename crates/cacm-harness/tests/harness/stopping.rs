@@ -67,6 +67,7 @@ fn a_dry_run_gives_its_figures_as_json() {
 
     let mut summary = run(&["--dry-run", "--json"]).json();
     assert!(summary.as_object_mut().unwrap().remove("seconds").unwrap().as_f64().unwrap() > 0.0);
+    assert_eq!(summary.as_object_mut().unwrap().remove("warnings").unwrap()[0]["kind"], "no_benchmark");
     let expected = serde_json::json!({
         "name": "study", "folder": folder, "builtin": true, "mpi": cfg!(feature = "mpi"),
         "total": 192, "done": 96, "failed": 0, "remaining": 96,

@@ -45,6 +45,15 @@ fn a_malformed_study_is_refused_with_its_line_before_anything_is_written() {
             generating(&format!("{{ class = 's', seed = [{}] }}", "1, ".repeat(200))),
             "limit of 10000 instances",
         ),
+        (
+            generating(&format!("{{ items = 100_000, periods = 100, seed = {:?} }}", Vec::from_iter(0..200))),
+            "line 3: the study's generated instances are past the limit",
+        ),
+        (
+            generating("{ items = 100_000, periods = 100 }")
+                + &format!("lead_time = {:?}", Vec::from_iter(0..30)),
+            "line 3: the study's generated instances are past the limit",
+        ),
         (String::new(), "the study has no [[run]]"),
     ];
     let lab = Lab::new();

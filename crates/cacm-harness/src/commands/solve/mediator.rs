@@ -75,7 +75,8 @@ impl MediatorArgs {
             !self.command.is_empty(),
             "the mediator's command follows `--`, as in `-- python3 mediator.py`"
         );
-        let program = |command: &[String]| resolve_program(command, &[], settings, Path::new(""));
+        let program =
+            |command: &[String]| resolve_program(command, &Default::default(), settings, Path::new(""));
         let policy = |word: &String| {
             if !word.trim_start().starts_with('[') {
                 let hint = |cause| {

@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use anyhow::Result;
-use cacm_cli::print;
+use cacm_cli::{print, print_json};
 use serde::Serialize;
 
 use crate::commands::columns;
 use crate::run::progress::clock;
-use crate::store::Tally;
+use crate::store::{Store, Tally};
 use crate::study::Study;
 
 /// What `--json` prints. docs/cluster.md describes the fields.
@@ -44,11 +44,14 @@ pub fn show(study: &Study, folder: &Path, json: bool) -> Result<()> {
         folder: folder.display().to_string(),
         builtin: study.builtin,
         mpi: cfg!(feature = "mpi"),
-        tally: Tally::read(folder, Some(study))?,
+        tally: Store::preview(folder, study)?,
         seconds: study.jobs.iter().map(|job| study.spec(job).seconds).sum(),
         runs: runs.collect(),
     };
-    print(&if json { serde_json::to_string(&summary)? + "\n" } else { summary.sentences() });
+    if json {
+        return print_json(&summary);
+    }
+    print(&summary.sentences());
     Ok(())
 }
 

@@ -13,7 +13,7 @@ use cacm_text::suggestion;
 use crate::run::coordinator::{Ending, coordinate};
 use crate::run::pool::WorkerPool;
 use crate::run::signals;
-use crate::store::{Store, Tally};
+use crate::store::{Store, Tally, with_stored_keys};
 use crate::study::{Job, Study, StudyFile};
 use crate::transport::launcher::{self, Launcher};
 
@@ -93,14 +93,19 @@ fn lead(
         study.jobs.iter().filter(|job| store.journal.succeeded(&job.key) != Some(true)).collect();
     if pool.size() == 0 {
         if let Some((bound, allowed)) = launcher::narrowed_cpus() {
-            note!(
-                "warning: the launcher binds its one rank to {bound} of {allowed} CPUs; \
+            let text = format!(
+                "the launcher binds its one rank to {bound} of {allowed} CPUs; \
                  to use them all, run the harness without a launcher, or with `--bind-to none`"
             );
+            Diagnostic::warning("cpus", text).emit();
         }
-        (0..threads.unwrap_or_else(launcher::cpus).min(jobs.len())).try_for_each(|_| pool.add_thread())?;
+        pool.add_threads(threads.unwrap_or_else(launcher::cpus).min(jobs.len()))?;
     } else if threads.is_some() {
-        note!("warning: under a launcher each rank is one worker, and --threads has no effect");
+        Diagnostic::warning(
+            "threads",
+            "under a launcher each rank is one worker, and --threads has no effect",
+        )
+        .emit();
     }
     let (name, all, workers) = (&study.name, study.jobs.len(), pool.size());
     note!(
@@ -109,13 +114,22 @@ fn lead(
         jobs.len()
     );
 
-    let resumable = |error: anyhow::Error| {
-        anyhow::anyhow!("{error:#}; the journal keeps what was written, and the same command resumes")
+    let ending = coordinate(study, &jobs, &mut store, pool, deadline);
+    // The folder may have been deleted a moment ago. Even after an error, the journal is put back.
+    let restored = store.restore(study);
+    let export = |ending| {
+        if ending != Ending::Terminated {
+            print(&format!("{}\n", store.export(study)?.display()));
+        }
+        Ok(ending)
     };
-    let ending = coordinate(study, &jobs, &mut store, pool, deadline).map_err(resumable)?;
-    if ending != Ending::Terminated {
-        print(&format!("{}\n", store.export(study).map_err(resumable)?.display()));
-    }
+    let ending = ending.and_then(|ending| restored.and_then(|()| export(ending))).map_err(|error| {
+        if store.journal.is_whole() {
+            anyhow::anyhow!("{error:#}; the journal keeps what was written, and the same command resumes")
+        } else {
+            anyhow::anyhow!("{error:#}; the journal was deleted, and its results are lost")
+        }
+    })?;
     let Tally { done, failed, remaining, .. } =
         Tally::of(study.jobs.iter().map(|job| store.journal.succeeded(&job.key)));
     if ending == Ending::Terminated || remaining > 0 {
@@ -155,5 +169,5 @@ fn load(args: &Args, subcommands: &[&str]) -> Result<(Study, PathBuf)> {
         Path::new("results").join(format!("{}{}", study.name, if study.builtin { "-builtin" } else { "" }));
     let folder = args.out.clone().unwrap_or(usual);
     protect_inputs(Store::outputs(&folder), &study.inputs)?;
-    Ok((study, folder))
+    Ok((with_stored_keys(study, &folder)?, folder))
 }
