@@ -119,11 +119,12 @@ fn intersection(one: &[usize], other: &[usize]) -> Vec<usize> {
 }
 
 impl<'a> Comparison<'a> {
-    /// Comparisons that between them hold every series with a result; usually one.
+    /// Comparisons that between them hold these series; usually one. There is none for series that share only
+    /// instances on which all of them failed.
     pub fn all(group: &'a Group, series: &[&'a Series]) -> Vec<Comparison<'a>> {
-        // Published series join where they fit, and have no say in the cases.
+        // Published series, and those that always fail, join where they fit and have no say in the cases.
         let any_measured = series.iter().any(|series| series.is_measured());
-        let has_say = |series: &Series| series.is_measured() == any_measured;
+        let has_say = |series: &Series| series.is_measured() == any_measured && !series.solved.is_empty();
         let lists: Vec<Vec<usize>> = series.iter().map(|series| series.tried()).collect();
         let own =
             series.iter().zip(&lists).filter(|(series, _)| has_say(series)).map(|(_, list)| list.clone());

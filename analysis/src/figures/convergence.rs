@@ -136,7 +136,11 @@ fn figure(
     series: &[&Series],
     selection: &str,
 ) -> Result<Option<Figure>> {
-    let (group, pens) = (comparison.group, Pen::for_all(series));
+    let group = comparison.group;
+    // The status quo has no line. It keeps its colour if there is one to spare, as in the other figures.
+    let status_quo = comparison.series.iter().filter(|one| one.variant.is_status_quo());
+    let mut pens = Pen::for_all(&Vec::from_iter(series.iter().chain(status_quo).copied().take(MOST_METHODS)));
+    pens.truncate(series.len());
     let is_common = |&case: &usize| series.iter().all(|s| has_trace(s, case));
     let cases: Vec<usize> = comparison.cases.iter().copied().filter(is_common).collect();
     let curves: Vec<Curve> = series.iter().filter_map(|series| Curve::of(group, series, &cases)).collect();

@@ -79,10 +79,11 @@ pub(super) fn summarise(table: &mut Table, comparison: &Comparison, series: &[Op
             None => Entry::BLANK,
         };
         let mut entries: Vec<Entry> = values.iter().zip(&marks).map(entry).collect();
-        if is_count {
-            bold_highest(&mut entries)
-        } else {
-            bold_lowest(&mut entries)
+        match is_count {
+            // Beside a method that failed more, one that was never the lowest could be the only candidate.
+            true if marks.iter().any(|marks| marks.failed > 0.0) => {}
+            true => bold_highest(&mut entries),
+            false => bold_lowest(&mut entries),
         }
         let start = [Entry::keyword(key, words), Entry::maybe(references.get(place).copied())];
         start.into_iter().chain(entries).collect()

@@ -1,5 +1,7 @@
 //! Every method's gaps and run times, beside the published figures.
 
+use std::collections::BTreeSet;
+
 use super::holdout::mention_tuning;
 use super::{PARTIAL, average, named, naming};
 use crate::comparison::{Comparison, definitions};
@@ -91,6 +93,7 @@ pub fn table(study: &Study, comparisons: &[Comparison]) -> Option<Table> {
     let mut printed_series = Vec::new();
     let mut comparisons_left = comparisons.iter().peekable();
     for group in &study.groups {
+        let mut compared = BTreeSet::new();
         while let Some(comparison) = comparisons_left.next_if(|one| one.group.key == group.key) {
             let (name, cases) = (&comparison.name, &comparison.cases);
             let entrant = |series: &&Series| {
@@ -99,6 +102,7 @@ pub fn table(study: &Study, comparisons: &[Comparison]) -> Option<Table> {
             };
             // A series without any gap is listed further down.
             let solving = comparison.entrants.iter().filter(|series| !series.solved.is_empty());
+            compared.extend(solving.clone().map(|series| &series.variant));
             let mut rows: Vec<_> = solving.map(entrant).collect();
             let comparable = group.is_whole(cases);
             let ranked = rows.len();
@@ -114,10 +118,12 @@ pub fn table(study: &Study, comparisons: &[Comparison]) -> Option<Table> {
             table.section(name, rows);
         }
         let alone = |series: &Series| row(&group.name, series, &series.solved, series.marks.failed);
-        let cheats = group.series.iter().filter(|series| series.cheat.is_some() && !series.solved.is_empty());
-        table.section(format!("{}: one firm cheats", group.name), cheats.map(alone).collect());
-        let barren = group.series.iter().filter(|series| series.is_measured() && series.solved.is_empty());
-        table.section(format!("{}: without a gap", group.name), barren.map(alone).collect());
+        let rest =
+            group.series.iter().filter(|series| series.is_measured() && !compared.contains(&series.variant));
+        let (cheats, rest): (Vec<&Series>, Vec<&Series>) = rest.partition(|series| series.cheat.is_some());
+        for (title, series) in [("one firm cheats", cheats), ("not compared", rest)] {
+            table.section(format!("{}: {title}", group.name), series.into_iter().map(alone).collect());
+        }
     }
     table.explain(PARTIAL, "Some instances lack some of these seeds.");
     table.note(true, "The interval is Student's, for the mean gap, with instances as the unit.");

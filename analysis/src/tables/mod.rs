@@ -73,12 +73,18 @@ impl Entry {
 }
 
 impl Table {
-    /// Says what the labels of these series mean, which of them failed, and what the marks of an
-    /// [`Excess`] in the rows so far mean.
+    /// Says what the labels and marks of these series mean, in a table of costs or means.
     fn explain_labels<'a>(&mut self, series: impl IntoIterator<Item = &'a Series>) {
+        let rule = "A cost or a mean leaves failed jobs out, and is not in bold beside a method that failed less \
+                    often.";
+        self.explain_labels_with(rule, series);
+    }
+
+    /// The same, with the rule that this table has for failed jobs. It explains the marks of an [`Excess`]
+    /// that the rows so far have.
+    fn explain_labels_with<'a>(&mut self, rule: &str, series: impl IntoIterator<Item = &'a Series>) {
         Excess::ALL.into_iter().for_each(|excess| self.explain(excess.mark(), excess.meaning()));
         let series: Vec<&Series> = series.into_iter().collect();
-        let rule = "A cost or a mean leaves failed jobs out, and is not in bold beside a method that failed less often.";
         self.notes.extend(failure_note(series.iter().copied()).map(|whose| format!("{whose} {rule}")));
         self.explain_kinds(&series);
     }

@@ -64,9 +64,8 @@ pub fn pairs(all: &[Tests], definitions: &str) -> Option<Table> {
              against the rest. The correction still counts all pairs."
         ),
     );
-    table.note(all.iter().any(|tests| tests.has_failures), FAILURES);
     let pairs = all.iter().flat_map(|tests| tests.among.iter().chain(&tests.against_published));
-    table.explain_labels(pairs.flat_map(|pair| [pair.first, pair.second]));
+    table.explain_labels_with(FAILURES, pairs.flat_map(|pair| [pair.first, pair.second]));
     let subject = format!(
         "Two-sided Wilcoxon signed-rank tests of gaps, paired by instance. The better method is in bold where \
          the corrected p is below {LEVEL}."
@@ -97,8 +96,7 @@ pub fn ranks(all: &[Tests], definitions: &str) -> Option<Table> {
         let test_text = test.map(|[statistic, p]| format!("; χ² {}, p {}", statistic.shown(), p.shown()));
         table.section(title(tests) + &test_text.unwrap_or_default(), rows);
     }
-    table.note(ranked().any(|tests| tests.has_failures), FAILURES);
-    table.explain_labels(ranked().flat_map(|tests| tests.methods.iter().copied()));
+    table.explain_labels_with(FAILURES, ranked().flat_map(|tests| tests.methods.iter().copied()));
     let subject = "Friedman's mean ranks over instances, 1 for the lowest gap; ties share a rank. With \
                    three or more methods, the test of whether they differ at all.";
     table.captioned(&[subject, definitions])

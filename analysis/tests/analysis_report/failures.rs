@@ -96,3 +96,18 @@ fn a_study_in_which_every_job_fails_names_its_methods() {
     study.assert_says("findings.md", "mip (sees all costs): its only job failed.");
     study.assert_number("methods", &[], "failed", 1.0);
 }
+
+#[test]
+fn a_method_that_always_fails_takes_no_instance_from_the_others_and_every_method_is_listed() {
+    let job = |name, instance| solver(name, own(instance, CACM, 100.0));
+    let crash = |name, instance| failed("crashed", job(name, instance));
+    let study = Study::of(vec![job("a", "1"), job("a", "2"), crash("b", "1")]).reported();
+    study.assert_number("methods", &[("config", "a")], "instances", 2.0);
+
+    let rows =
+        [("a", "1"), ("b", "2")].map(|(name, own)| [job(name, own), crash(name, "3"), crash(name, "4")]);
+    let study = Study::of(rows.concat()).reported();
+    for name in ["a", "b"] {
+        study.assert_number("methods", &[("config", name), ("instances", "1")], "failed", 2.0);
+    }
+}
