@@ -5,11 +5,11 @@
 //! they were the key's files all the while.
 
 use std::collections::{HashMap, HashSet};
-use std::fs::File;
+use std::fs::{File, FileTimes};
 use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
+use std::time::UNIX_EPOCH;
 
 use super::method::Method;
 use super::result::JobResult;
@@ -40,8 +40,8 @@ type Stamp = (u64, u64, i64, i64);
 #[derive(Default)]
 pub struct FileGuard {
     hashes: HashMap<PathBuf, (Stamp, FileHash)>,
-    /// Whether a program, by its name, writes a file. Only files that had changed were tried.
-    writes: HashMap<(String, PathBuf), bool>,
+    /// Whether a file is only the output of a program, by its name. Files that had changed were tried.
+    verdicts: HashMap<(String, PathBuf), bool>,
     /// Files that every job saves again as they were, so that their stamps say nothing.
     resaved: HashSet<PathBuf>,
 }
@@ -114,9 +114,9 @@ impl FileGuard {
                 file.kind == FileKind::Argument && self.verdict(program, file).is_none()
             };
             if !changed.is_empty() && changed.iter().all(is_open) {
-                let written = written_in_trial(method, program, &changed, run).unwrap_or_default();
+                let are_outputs = try_as_outputs(method, program, &changed, run).unwrap_or_default();
                 let files = changed.iter().map(|file| (program.name(), program.path(file)));
-                self.writes.extend(files.zip(written));
+                self.verdicts.extend(files.zip(are_outputs));
             }
             // An edited script is the likelier news than a log beside it.
             changed.sort_by_key(|file| file.kind == FileKind::Argument);
@@ -127,10 +127,10 @@ impl FileGuard {
         Ok(stamps)
     }
 
-    /// Whether the program writes the file, if that has been tried.
+    /// Whether the file is only the program's output, if that has been tried.
     fn verdict(&self, program: &Program, file: &ProgramFile) -> Option<bool> {
-        let writes = self.writes.get(&(program.name(), program.path(file)));
-        writes.copied().filter(|_| file.kind == FileKind::Argument)
+        let verdict = self.verdicts.get(&(program.name(), program.path(file)));
+        verdict.copied().filter(|_| file.kind == FileKind::Argument)
     }
 
     fn look(&mut self, path: &Path) -> io::Result<(Stamp, FileHash)> {
@@ -141,7 +141,7 @@ impl FileGuard {
         if let Some(known) = self.hashes.get(path).filter(|(known, _)| *known == stamp) {
             return Ok(*known);
         }
-        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs() as i64;
+        let now = UNIX_EPOCH.elapsed().unwrap_or_default().as_secs() as i64;
         let hash = hash_content(file)?;
         if now - about.ctime() > CLOCK_STEP {
             self.hashes.insert(path.to_owned(), (stamp, hash));
@@ -150,15 +150,16 @@ impl FileGuard {
     }
 }
 
-/// Whether the program writes each of these arguments. The system does not say who changed a file, so
-/// the job runs once more with private copies in their place, which nobody else can have changed.
-fn written_in_trial(
+/// Whether the program writes each of these arguments, and does not read it. The system does not say who
+/// changed a file, so the job runs once more with private copies in their place, which nobody else uses.
+/// A read goes unseen where TMPDIR keeps no times of access.
+fn try_as_outputs(
     method: &Method,
     program: &Program,
     files: &[&ProgramFile],
     run: &mut impl FnMut(Option<&Method>) -> JobResult,
 ) -> io::Result<Vec<bool>> {
-    let (folder, mut stand_ins) = (JobFolder::new()?, Vec::new());
+    let (folder, mut stand_ins, mut copies) = (JobFolder::new()?, Vec::new(), Vec::new());
     for (number, file) in files.iter().enumerate() {
         // The copy's name ends as the file's does, since programs go by extensions.
         let name = Path::new(&file.name).file_name().unwrap_or_default().display();
@@ -167,12 +168,17 @@ fn written_in_trial(
         if let Ok(mut original) = File::open(program.path(file)) {
             io::copy(&mut original, &mut copy)?;
         }
-        copy.set_modified(SystemTime::UNIX_EPOCH)?;
+        copy.set_times(FileTimes::new().set_accessed(UNIX_EPOCH).set_modified(UNIX_EPOCH))?;
+        copies.push(copy);
         stand_ins.push((file.name.display().to_string(), path.display().to_string()));
     }
     let mut trial = method.clone();
     trial.programs_mut().filter(|other| *other == program).for_each(|own| own.stand_ins = stand_ins.clone());
     run(Some(&trial));
-    let is_untouched = |path: &str| Path::new(path).metadata().is_ok_and(|copy| copy.mtime() == 0);
-    Ok(stand_ins.iter().map(|(_, path)| !is_untouched(path)).collect())
+    // The program may have put a new file at the path, so only the open copy shows whether it was read.
+    let is_output = |((_, path), copy): (&(String, String), File)| {
+        let is_unchanged = Path::new(path).metadata().is_ok_and(|file| file.mtime() == 0);
+        Ok(!is_unchanged && copy.metadata()?.atime() == 0)
+    };
+    stand_ins.iter().zip(copies).map(is_output).collect()
 }

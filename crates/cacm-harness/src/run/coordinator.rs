@@ -188,7 +188,7 @@ impl Coordinator<'_> {
         if self.changed_files.insert(file.clone()) {
             let text = "it has changed since the study started, or a node sees another version, so jobs that use \
                         it get no result; put it back, or start again to run the new version (if the program \
-                        itself writes it, name it in `outputs`)";
+                        writes it and needs none of its content, name it in `outputs`)";
             self.progress.aside(|| Diagnostic::warning("changed_during_study", text).at(file).emit());
         }
     }

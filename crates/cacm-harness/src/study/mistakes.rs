@@ -6,6 +6,7 @@ use cacm_cli::Diagnostic;
 use cacm_text::{quoted, suggestion};
 
 use super::executable::{first_line, is_code, is_interpreter};
+use super::paths::matches;
 use crate::process::{FileKind, PLACEHOLDERS, Program};
 
 const SHELL_OPERATORS: [&str; 10] = [">", ">>", "<", "|", "&&", "||", "&", "2>", "2>>", "2>&1"];
@@ -27,13 +28,32 @@ pub fn mistakes(program: &Program) -> Vec<Diagnostic> {
             format!("the value of `{key}` reaches the program as it is; `{{{name}}}` is filled in only in the command")
         }));
     }
-    let mut warnings: Vec<_> = texts.into_iter().map(|text| Diagnostic::warning("command", text)).collect();
+    texts.into_iter().map(|text| Diagnostic::warning("command", text)).collect()
+}
+
+/// The warnings about files that a program seems to need, but that its jobs' keys do not name.
+pub fn unwatched_files(program: &Program) -> Vec<Diagnostic> {
+    let mut texts = Vec::new();
     if has_no_code_to_watch(program) {
         let text = "the command names no file of code to watch, so results are reused even after that code \
                     is edited; name its files in `files`";
-        warnings.push(Diagnostic::warning("unwatched_program", text));
+        texts.push(text.to_owned());
     }
-    warnings
+    let is_input =
+        |path: &Path| program.sources.iter().any(|file| file.is_input() && program.path(file) == path);
+    let arguments = program.sources.iter().filter(|file| file.kind == FileKind::Argument);
+    for name in arguments.filter_map(|file| file.name.to_str()).filter(|name| name.contains("{seed}")) {
+        let pattern = glob::Pattern::escape(name).replace("{seed}", "[0-9]*");
+        let files = matches(&pattern, Path::new(&program.folder)).unwrap_or_default();
+        if name != "{seed}" && files.iter().any(|path| path.is_file() && !is_input(path)) {
+            texts.push(format!(
+                "the files {} are not watched; name them with a `*` in `files` if the program reads them, \
+                 and in `outputs` if it writes them",
+                quoted(name)
+            ));
+        }
+    }
+    texts.into_iter().map(|text| Diagnostic::warning("unwatched_files", text)).collect()
 }
 
 /// Braces that resemble a placeholder. Others belong to the program, as in `awk {print}` and `${f}`.

@@ -10,7 +10,7 @@ pub(crate) mod grid;
 mod implied;
 pub(crate) mod instance;
 mod mediator;
-mod mistakes;
+pub(crate) mod mistakes;
 mod names;
 pub(crate) mod paths;
 pub(crate) mod program;
@@ -33,7 +33,7 @@ pub use self::file::StudyFile;
 use self::generated::GeneratedSize;
 use self::grid::{MAX_JOBS, RunGrid, Seeds};
 use self::instance::NamedInstance;
-use self::mistakes::mistakes;
+use self::mistakes::{mistakes, unwatched_files};
 use self::spec::JobSpec;
 use crate::job::{JobKey, JobResult, Method};
 use crate::process::Program;
@@ -219,8 +219,10 @@ impl Warnings {
 impl Expansion {
     fn add_run(&mut self, run: &RunGrid, selections: &[(Selection, usize)], folder: &Path) -> Result<()> {
         let methods: Vec<Arc<Method>> = run.methods(folder)?.into_iter().map(Arc::new).collect();
-        for warning in methods.iter().flat_map(|method| method.programs()).flat_map(mistakes) {
-            self.warnings.add(run.command_place.locate(warning));
+        for program in methods.iter().flat_map(|method| method.programs()) {
+            for warning in mistakes(program).into_iter().chain(unwatched_files(program)) {
+                self.warnings.add(run.command_place.locate(warning));
+            }
         }
         let (first_spec, first_job) = (self.study.specs.len(), self.study.jobs.len());
         for &lead_time in &run.lead_times {

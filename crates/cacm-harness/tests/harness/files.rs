@@ -1,6 +1,8 @@
 //! A stored result belongs to the files that its key names, and the results folder keeps those files.
 
+use std::fs::FileTimes;
 use std::os::unix::fs::PermissionsExt;
+use std::time::UNIX_EPOCH;
 
 use serde_json::Value;
 
@@ -126,10 +128,23 @@ fn a_file_that_the_program_writes_makes_no_job_run_again() {
 }
 
 #[test]
-fn a_program_that_writes_one_of_its_declared_files_gets_no_result() {
-    let keys = "command = ['sh', 'a.sh', 'state']\nfiles = ['state']";
-    let lab = lab_with(keys, &[("a.sh", "echo $$ >state; cat plan.csv"), ("state", "0")]);
-    lab.run(START).ends(75).says("state: it has changed").says("0 jobs done");
+fn a_program_that_changes_its_own_input_gets_no_result() {
+    let cases =
+        [("echo $$ >\"$1\"; cat plan.csv", "files = ['state']"), ("cat \"$1\"; echo $$ >>\"$1\"", "")];
+    for (script, keys) in cases {
+        let lab = lab_with(&format!("command = ['sh', 'a.sh', 'state']\n{keys}"), &[("a.sh", script)]);
+        lab.write("state", ONE_LOT);
+        let accessed = || lab.path("state").metadata().unwrap().accessed().unwrap();
+        std::fs::File::open(lab.path("state"))
+            .unwrap()
+            .set_times(FileTimes::new().set_accessed(UNIX_EPOCH))
+            .unwrap();
+        let output = lab.run(START);
+        // Only a file system that keeps times of access shows that an undeclared file is read.
+        if !keys.is_empty() || accessed() != UNIX_EPOCH {
+            output.ends(75).says("state: it has changed").says("0 jobs done");
+        }
+    }
 }
 
 #[test]
@@ -240,6 +255,7 @@ fn a_mistake_in_a_command_is_named_before_any_job() {
         ("bare.py", "print()\n"),
         ("marked.py", "\u{feff}#!/bin/sh\n"),
         ("a.sh", ""),
+        ("table-12.txt", ""),
     ];
     let cases = [
         ("'sh a.sh {instance}'", 2, r#"a string of its own in the list: ["sh", "a.sh", "{instance}"]"#),
@@ -259,6 +275,7 @@ fn a_mistake_in_a_command_is_named_before_any_job() {
         ("'sh', 'a.sh', '>', 'log'", 0, "so `>` reaches the program"),
         ("'python3', 'sovler.py'", 0, "did you mean `solver.py`?"),
         ("'sh', 'a.sh', '{time-limit}'", 0, "did you mean `{time_limit}`?"),
+        ("'sh', 'a.sh', 'table-{seed}.txt'", 0, "`table-{seed}.txt` are not watched"),
         ("'python3', '-m', 'installed', 'plan.csv'", 0, "names no file of code to watch"),
     ];
     for (words, status, message) in cases {

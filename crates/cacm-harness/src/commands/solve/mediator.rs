@@ -52,6 +52,7 @@ impl MediatorArgs {
     pub fn spec(&self, job: &JobArgs, file: &Path) -> Result<JobSpec> {
         if job.method.eq_ignore_ascii_case(NAME) {
             let method = Method::Mediator(self.resolve(&job.set)?);
+            method.programs().flat_map(crate::study::mistakes::mistakes).for_each(cacm_cli::Diagnostic::emit);
             return JobSpec::new(NAME.into(), job.ownership.read(file)?, method.into(), job.budget);
         }
         ensure!(
