@@ -105,6 +105,7 @@ def solve(
         row = json.loads(run(HARNESS, arguments, reword=inputs.reword, strict=bool(strict)).result())
     if row["error"] is not None:
         raise refusal("job", "", row["error"])
+    row.pop("doubts", None)  # They have been raised as warnings, and the row has their texts.
     plan = [Lot(**lot) for lot in row.pop("lots")]
     return Result(
         row["cost"],

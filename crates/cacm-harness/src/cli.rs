@@ -9,7 +9,7 @@ use clap::error::ContextKind;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 use clap_complete::Shell;
 
-use crate::commands::{check, convert, fetch, generate, irace, plans, solve, status, study};
+use crate::commands::{check, convert, fetch, generate, inspect, irace, plans, solve, status, study};
 use crate::job;
 use crate::transport::launcher::Launcher;
 
@@ -39,6 +39,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Inspect(inspect::Args),
     Solve(solve::Args),
     Check(check::Args),
     Status(status::Args),
@@ -72,6 +73,7 @@ pub fn main() -> Exit {
             let subcommands: Vec<&str> = command.get_subcommands().map(clap::Command::get_name).collect();
             study::run(&cli.study, &subcommands)
         }
+        Some(Command::Inspect(args)) => inspect::run(&args),
         Some(Command::Solve(args)) => solve::run(&args),
         Some(Command::Check(args)) => check::run(&args),
         Some(Command::Status(args)) => status::run(&args),

@@ -44,6 +44,12 @@ impl Error {
         Error { kind, ..self }
     }
 
+    /// The same error with more text at its end.
+    #[doc(hidden)]
+    pub fn followed_by(self, more: &str) -> Error {
+        Error { text: self.text + more, ..self }
+    }
+
     /// Why the input is refused.
     pub fn kind(&self) -> ErrorKind {
         self.kind

@@ -3,9 +3,9 @@
 mod firms;
 
 pub use self::firms::{Owners, Recipe, unlike_firms};
-use crate::builder::check_size;
 use crate::error::Place;
 use crate::{Builder, Class, Error, Instance, Rng};
+use cacm_sheets::check_size;
 
 /// The outline of an instance; the rest is drawn.
 struct Shape {
@@ -96,7 +96,7 @@ fn draw(shape: &Shape, rng: &mut Rng) -> Result<Instance, Error> {
         let mut owners: Vec<usize> =
             (0..shape.items).map(|k| if k < agents { k } else { rng.below(agents) }).collect();
         owners.sort_unstable();
-        builder.splits.push(owners);
+        builder.data.splits.push(owners);
     }
     builder.build()
 }

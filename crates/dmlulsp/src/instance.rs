@@ -6,7 +6,7 @@ use std::str::FromStr;
 use cacm_text::quoted;
 
 use crate::digest::Digest;
-use crate::{Cost, Error, Structure};
+use crate::{Cost, Error, ErrorKind, Structure};
 
 /// How items are split among agents.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -160,7 +160,7 @@ impl Instance {
     pub fn with_lead_time(&self, lead_time: usize) -> Result<Instance, Error> {
         let mut instance = self.clone();
         instance.structure.lead_times.fill(lead_time);
-        instance.validate().map_err(|(_, cause)| Error::new(cause))?;
+        instance.validate().map_err(|(_, error)| error)?;
         Ok(instance)
     }
 
@@ -177,8 +177,8 @@ impl Instance {
         self.structure.owners = ownership.owners;
     }
 
-    /// Checks that demand can be met and that no cost overflows. The error is an item and a cause.
-    pub(crate) fn validate(&mut self) -> Result<(), (usize, String)> {
+    /// Checks that demand can be met and that no cost overflows. The error is that of an item.
+    pub(crate) fn validate(&mut self) -> Result<(), (usize, Error)> {
         self.structure.schedule().map_err(|item| {
             let (name, lead_time) = (quoted(self.item_name(item)), self.structure.lead_time(item));
             let cause = format!(
@@ -187,7 +187,7 @@ impl Instance {
                 self.period_label(0),
                 if self.period_labels.is_empty() { "" } else { ", or add an earlier period with demand 0" }
             );
-            (item, cause)
+            (item, Error::new(cause).of_kind(ErrorKind::Infeasible))
         })?;
         self.first_overflow().map_or(Ok(()), |item| {
             let cause = format!(
@@ -195,7 +195,7 @@ impl Instance {
                  or costs and quantities with fewer decimals",
                 quoted(self.item_name(item))
             );
-            Err((item, cause))
+            Err((item, Error::new(cause).of_kind(ErrorKind::Overflow)))
         })
     }
 

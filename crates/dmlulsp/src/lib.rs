@@ -39,9 +39,11 @@ mod plan_bytes;
 mod rng;
 mod structure;
 mod units;
+mod validation;
 
 pub use builder::Builder;
 pub use cacm_benchmark::{BenchmarkEntry, Class, benchmark};
+pub use cacm_sheets::Doubt;
 pub use check::{Verdict, Violation, check};
 pub use cost::Cost;
 pub use digest::Digest;

@@ -8,23 +8,15 @@
 //! Costs then count in the largest power of ten in which all of them are whole, here 0.1.
 //! An instance without fractional quantities has the scale 1 throughout.
 
-use cacm_text::quoted;
+use cacm_sheets::{Arc, Data, FINEST, Item, ONE, ONE_COST};
+use cacm_text::{Place, quoted};
 use num_rational::Ratio;
 
-use crate::builder::{DraftArc, DraftItem};
-use crate::error::Place;
-use crate::{Builder, Cost, Error, Instance, Link};
+use crate::{Cost, Error, ErrorKind, Instance, Link};
 
-/// A quantity of 1 in a draft, which counts in billionths.
-pub(crate) const ONE: i128 = 1_000_000_000;
-/// A cost of 1 in a draft.
-const ONE_COST: i128 = 1_000_000;
-/// Every scale, and the number of cost units in 1, divides this.
-pub(crate) const FINEST: i128 = 1_000_000_000_000_000_000;
-
-/// The units of a draft's items and costs.
+/// The units of an instance's items and costs. Every scale, and the number of cost units in 1, divides [`FINEST`].
 pub(crate) struct Units {
-    /// Each item's scale, by its number in the builder.
+    /// Each item's scale, by its number in the data.
     pub(crate) scales: Vec<i128>,
     /// Costs count in `10^-decimals`.
     pub(crate) decimals: u32,
@@ -32,23 +24,26 @@ pub(crate) struct Units {
 
 impl Units {
     /// The largest units that make everything whole. `order` has parents before their components.
-    pub(crate) fn choose(builder: &Builder, order: &[usize]) -> Result<Units, Error> {
+    pub(crate) fn choose(data: &Data, order: &[usize]) -> Result<Units, Error> {
         let mut parents = vec![Vec::new(); order.len()];
-        builder.arcs.iter().for_each(|arc| parents[arc.component].push(arc));
+        data.arcs.iter().for_each(|arc| parents[arc.component].push(arc));
         let mut units = Units { scales: vec![1; order.len()], decimals: 0 };
         for &given in order {
-            let item = &builder.items[given];
+            let item = &data.items[given];
             let demands = item.demand.iter().map(|&demand| (demand, ONE));
             let needs = parents[given].iter().map(|arc| (arc.quantity, ONE * units.scales[arc.parent]));
             let scale = demands.chain(needs).fold(1, least_multiple_for);
             let costs = [(item.setup, ONE_COST), (item.holding, ONE_COST * scale)];
             let parts = costs.into_iter().fold(scale, least_multiple_for);
             if FINEST % parts != 0 {
-                return Err(item.place.error(format!(
-                    "the fractions that lead to item {} need more than 18 decimals; round them, or \
+                return Err(overflow(
+                    &item.place,
+                    format!(
+                        "the fractions that lead to item {} need more than 18 decimals; round them, or \
                      count in smaller units and scale the holding costs to match",
-                    quoted(&item.name)
-                )));
+                        quoted(&item.name)
+                    ),
+                ));
             }
             units.scales[given] = scale;
             let parts = costs.into_iter().fold(1, least_multiple_for);
@@ -60,26 +55,27 @@ impl Units {
     }
 
     /// An item's setup cost, and the holding cost of one of its parts.
-    pub(crate) fn costs(&self, given: usize, item: &DraftItem) -> Result<(Cost, Cost), Error> {
+    pub(crate) fn costs(&self, given: usize, item: &Item) -> Result<(Cost, Cost), Error> {
         let cost = |fraction| {
             times(fraction, 10i128.pow(self.decimals)).map(Cost::from_units).ok_or_else(|| {
                 let name = quoted(&item.name);
-                item.place.error(format!(
-                    "a cost of item {name} would overflow; use a larger unit, or fewer decimals"
-                ))
+                overflow(
+                    &item.place,
+                    format!("a cost of item {name} would overflow; use a larger unit, or fewer decimals"),
+                )
             })
         };
         Ok((cost((item.setup, ONE_COST))?, cost((item.holding, ONE_COST * self.scales[given]))?))
     }
 
     /// An item's demands in its parts.
-    pub(crate) fn demand(&self, given: usize, item: &DraftItem) -> Result<Vec<i64>, Error> {
+    pub(crate) fn demand(&self, given: usize, item: &Item) -> Result<Vec<i64>, Error> {
         let parts = item.demand.iter().map(|&demand| times((demand, ONE), self.scales[given]));
         parts.collect::<Option<_>>().ok_or_else(|| too_large(&item.place))
     }
 
     /// The parts of a component that go into one part of its parent.
-    pub(crate) fn quantity(&self, arc: &DraftArc) -> Result<i64, Error> {
+    pub(crate) fn quantity(&self, arc: &Arc) -> Result<i64, Error> {
         times((arc.quantity, ONE * self.scales[arc.parent]), self.scales[arc.component])
             .ok_or_else(|| too_large(&arc.place))
     }
@@ -101,7 +97,11 @@ fn times((above, below): (i128, i128), factor: i128) -> Option<i64> {
 }
 
 fn too_large(place: &Place) -> Error {
-    place.error("a quantity could overflow 62 bits; use larger units, or fewer decimals")
+    overflow(place, "a quantity could overflow 62 bits; use larger units, or fewer decimals")
+}
+
+fn overflow(place: &Place, cause: impl Into<String>) -> Error {
+    place.error(cause).of_kind(ErrorKind::Overflow)
 }
 
 /// The numbers of an instance as exact text, in the units of its file.

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use cacm_cli::{Exit, print};
+use cacm_cli::{Exit, Severity, diagnostics, print};
 use dmlulsp::{LoadedPlan, read_plan};
 use serde_json::json;
 
@@ -36,7 +36,7 @@ pub fn run(args: &Args) -> Result<Exit> {
     let violations: Vec<&str> =
         verdict.violations.iter().map(|violation| violation.message.as_str()).collect();
     if args.json {
-        let mut verdict = json!({ "feasible": feasible, "cost": cost, "agent_costs": agent_costs, "violations": violations });
+        let mut verdict = json!({ "feasible": feasible, "cost": cost, "agent_costs": agent_costs, "violations": violations, "doubts": diagnostics(Severity::Doubt) });
         if !notes.is_empty() {
             verdict["notes"] = json!(notes);
         }

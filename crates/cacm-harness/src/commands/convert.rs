@@ -34,10 +34,13 @@ pub struct Args {
     /// Replace files that exist, though never those that the instance is read from
     #[arg(long)]
     force: bool,
+    /// Refuse sheets that are read with a doubt
+    #[arg(long)]
+    strict: bool,
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let named = NamedInstance::read(&args.from)?;
+    let named = NamedInstance::read(&args.from, args.strict)?;
     let instance = named.with_lead_time(args.lead_time)?.map_or(named.instance, |changed| changed.instance);
     let (from, to) = (args.from.display(), args.to.display());
     let (files, format, lost) = if has_extension(&args.to, "json") {

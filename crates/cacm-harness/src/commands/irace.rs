@@ -13,7 +13,7 @@ use rustix::stdio::dup2_stderr;
 use super::solve::{JobArgs, failed, run_job};
 
 const HELP: &str = "\
-The options are --method, --agents, --split, --budget and --lead-time, as for `solve`.
+The options are --method, --agents, --split, --budget, --lead-time and --strict, as for `solve`.
 Any other --KEY VALUE sets a parameter of the method. The cost alone goes to stdout.
 Warnings are shown only on a terminal, since irace would take them for a part of the answer.
 
@@ -71,6 +71,10 @@ fn flags_of_solve(options: &[String]) -> Result<Vec<String>> {
         let Some(option) = word.strip_prefix("--") else {
             bail!("`{word}` is no option; they read --KEY VALUE")
         };
+        if option == "strict" {
+            flags.push(word.clone());
+            continue;
+        }
         let (key, value) = match option.split_once('=') {
             Some(pair) => pair,
             None => (option, words.next().with_context(|| format!("`{word}` has no value"))?.as_str()),

@@ -4,6 +4,7 @@ pub mod check;
 pub mod convert;
 pub mod fetch;
 pub mod generate;
+pub mod inspect;
 pub mod irace;
 pub mod lots;
 pub mod plans;
@@ -33,11 +34,14 @@ pub struct InstanceArgs {
     /// One lead time for all items, in place of the file's
     #[arg(long, value_name = "L")]
     lead_time: Option<usize>,
+    /// Refuse sheets that are read with a doubt
+    #[arg(long)]
+    strict: bool,
 }
 
 impl InstanceArgs {
     fn read(&self, path: &Path) -> Result<Arc<SplitInstance>> {
-        let named = NamedInstance::read(path)?;
+        let named = NamedInstance::read(path, self.strict)?;
         let named = named.with_lead_time(self.lead_time)?.unwrap_or(named);
         Ok(Arc::new(SplitInstance::new(Arc::new(named), self.agents, self.split)?))
     }

@@ -37,6 +37,9 @@ pub struct Args {
     /// The benchmark's folder [default: as for a study]
     #[arg(long, value_name = "DIR")]
     instances: Option<PathBuf>,
+    /// Refuse sheets that are read with a doubt
+    #[arg(long)]
+    strict: bool,
 }
 
 #[derive(Serialize)]
@@ -92,10 +95,11 @@ enum Source {
 }
 
 impl Source {
-    fn read(&self) -> Result<Vec<(String, Instance)>> {
+    fn read(&self, strict: bool) -> Result<Vec<(String, Instance)>> {
         let made = |named: NamedInstance| (named.name, named.instance);
         let read = |loaded: Loaded| (loaded.name, loaded.instance);
         Ok(match self {
+            Source::File(path) if strict => vec![read(cacm_cli::read_instance(path, true)?)],
             Source::File(path) => vec![read(dmlulsp::read(path)?)],
             Source::Generated(generated) => generated.instances()?.into_iter().map(made).collect(),
             Source::Builtin(class) => NamedInstance::builtin(*class).map(made).collect(),
@@ -111,11 +115,12 @@ struct InstanceSearch {
     /// Each instance that has been read, with its name.
     known: Vec<(String, Instance)>,
     unread: std::vec::IntoIter<Source>,
+    strict: bool,
 }
 
 impl InstanceSearch {
     fn new(args: &Args, metadata: &Metadata) -> Result<InstanceSearch> {
-        let named = args.files.iter().map(|path| Source::File(path.clone()).read());
+        let named = args.files.iter().map(|path| Source::File(path.clone()).read(args.strict));
         let known = named.collect::<Result<Vec<_>>>()?.concat();
         let mut sources: Vec<Source> =
             metadata.instance_files.iter().map(|file| Source::File(file.into())).collect();
@@ -132,7 +137,7 @@ impl InstanceSearch {
                 benchmark::folder(args.instances.as_deref()).map(|folder| Source::Benchmark(folder, class)),
             );
         }
-        Ok(InstanceSearch { known, unread: sources.into_iter() })
+        Ok(InstanceSearch { known, unread: sources.into_iter(), strict: args.strict })
     }
 
     /// Two instances with the same content may name their items differently, so one that also has the
@@ -146,7 +151,7 @@ impl InstanceSearch {
             }
             let Some(source) = self.unread.next() else { break };
             // A source that is gone matters only if no other has the instance, and the error below says so.
-            self.known.extend(source.read().unwrap_or_default());
+            self.known.extend(source.read(self.strict).unwrap_or_default());
         }
         self.known.iter().find_map(|(_, instance)| as_in_row(instance, row)).with_context(|| {
             let remedy = match row.source.as_str() {

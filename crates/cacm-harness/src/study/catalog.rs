@@ -38,8 +38,8 @@ impl Selection {
             return Ok(vec![Selection::Class(class)]);
         }
         let mut paths = matches(name, folder)?;
-        paths.retain(|path| !is_lock_file(path));
-        ensure!(!paths.is_empty(), "`{name}` matches only the lock file of an open workbook");
+        paths.retain(|path| !is_lock_file(path) && !path.to_string_lossy().ends_with(".reading.toml"));
+        ensure!(!paths.is_empty(), "`{name}` matches only the lock file of an open workbook, or a reading");
         Ok(paths.into_iter().map(Selection::Path).collect())
     }
 
@@ -64,6 +64,7 @@ type SplitKey = (String, String, Option<usize>, Option<Split>);
 #[derive(Default)]
 pub struct InstanceCatalog {
     benchmark: Option<PathBuf>,
+    strict: bool,
     references: Option<HashMap<String, JsonLine>>,
     instances: HashMap<(Selection, Option<usize>), Vec<Arc<NamedInstance>>>,
     ownerships: HashMap<SplitKey, Arc<SplitInstance>>,
@@ -79,6 +80,7 @@ impl InstanceCatalog {
             .map(|(path, place)| read_json_lines(path).map_err(|error| place.error(error)));
         Ok(InstanceCatalog {
             benchmark: benchmark::folder(benchmark),
+            strict: study.strict,
             references: references.transpose()?,
             ..InstanceCatalog::default()
         })
@@ -158,7 +160,7 @@ impl InstanceCatalog {
 
     fn load(&mut self, selection: &Selection) -> Result<Vec<NamedInstance>> {
         match (selection, &self.benchmark) {
-            (Selection::Path(path), _) => Ok(vec![NamedInstance::read(path)?]),
+            (Selection::Path(path), _) => Ok(vec![NamedInstance::read(path, self.strict)?]),
             (Selection::Generated(generated), _) => generated.instances(),
             (Selection::Class(class), Some(folder)) => {
                 let files = benchmark::load(folder, *class)?.into_iter();

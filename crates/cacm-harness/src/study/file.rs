@@ -20,6 +20,8 @@ pub struct StudyFile {
     /// Where relative paths start.
     pub folder: PathBuf,
     pub references: Option<(PathBuf, Place)>,
+    /// Whether an instance with a doubt is refused.
+    pub strict: bool,
     pub runs: Vec<RunGrid>,
 }
 
@@ -48,7 +50,8 @@ impl StudyFile {
             ))
         })?;
         let table = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
-        let fields = document.root(&table).fields("the study", &["name", "seeds", "references", "run"])?;
+        let fields =
+            document.root(&table).fields("the study", &["name", "seeds", "references", "strict", "run"])?;
 
         let stem = || path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let name = fields.optional("name", |name| name.parsed(folder_name))?.unwrap_or_else(stem);
@@ -56,9 +59,10 @@ impl StudyFile {
         let references =
             fields.optional("references", |file| Ok((folder.join(file.text()?), file.place())))?;
         let seeds = fields.optional("seeds", Seeds::read)?.unwrap_or(Seeds::Count(1));
+        let strict = fields.optional("strict", |strict| strict.truth())?.unwrap_or(false);
         let runs = fields.get("run").ok_or_else(|| fields.place.error("the study has no [[run]]"))?;
         let runs = runs.each(|run| RunGrid::read(run, &seeds))?;
-        Ok(StudyFile { name, text: text.clone(), path: None, folder, references, runs })
+        Ok(StudyFile { name, text: text.clone(), path: None, folder, references, strict, runs })
     }
 }
 

@@ -36,15 +36,15 @@ pub struct NamedInstance {
 }
 
 impl NamedInstance {
-    /// Reads a file, workbook or folder, and shows its warnings.
-    pub fn read(path: &Path) -> Result<NamedInstance> {
-        let loaded = dmlulsp::read(path)?;
-        loaded.warnings.iter().for_each(cacm_cli::warn);
-        Ok(NamedInstance::loaded(path.display().to_string(), loaded))
+    /// Reads a file, workbook or folder, and shows its warnings. `strict` refuses any doubt.
+    pub fn read(path: &Path, strict: bool) -> Result<NamedInstance> {
+        Ok(NamedInstance::loaded(path.display().to_string(), cacm_cli::read_instance(path, strict)?))
     }
 
-    pub fn loaded(origin: String, Loaded { name, instance, caveats, files, .. }: Loaded) -> NamedInstance {
-        NamedInstance { caveats, files, ..NamedInstance::new(name, origin, instance) }
+    pub fn loaded(origin: String, loaded: Loaded) -> NamedInstance {
+        let Loaded { name, instance, caveats, doubts, files, .. } = loaded;
+        let doubts = doubts.iter().map(|doubt| doubt.without_folder().to_string()).collect();
+        NamedInstance { caveats, doubts, files, ..NamedInstance::new(name, origin, instance) }
     }
 
     /// The benchmark's instance if its content says so, and else the user's own.

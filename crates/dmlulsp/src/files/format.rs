@@ -2,13 +2,11 @@
 
 use std::path::Path;
 
+use cacm_sheets::FORMATS;
 use cacm_text::{decode_log, has_extension};
 
 use crate::Error;
 use crate::error::Place;
-
-pub(super) const FORMATS: &str =
-    "an instance is a folder of CSV files, an .xlsx or .ods workbook, a .json file or a .req file";
 
 /// How files start, and what that makes them.
 const SIGNATURES: [(&[u8], &str); 5] = [

@@ -1,22 +1,17 @@
 //! The JSON format of an instance.
 
-use std::collections::HashSet;
-
+use cacm_sheets::{Arc, Data, Item, MAX_ITEMS, MAX_PERIODS, Names, Notes, Numbers, check_size};
 use cacm_text::quoted;
 use serde_json::Value;
 
 use super::json_node::{Document, Node};
-use super::names::{Names, fold};
-use super::number::Numbers;
-use super::warnings::Warnings;
-use crate::builder::{DraftArc, DraftItem, MAX_ITEMS, MAX_PERIODS, check_size};
 use crate::error::Place;
 use crate::instance::Ownership;
-use crate::{Builder, Error, Instance};
+use crate::{Error, Instance};
 
 const VERSION: usize = 1;
 
-pub(super) fn parse(text: &str, file: &Place, warnings: &mut Warnings) -> Result<Builder, Error> {
+pub(super) fn parse(text: &str, file: &Place, notes: &mut Notes) -> Result<Data, Error> {
     let document = Document::new(text, file);
     let root = document.root()?;
     let mut numbers = Numbers::plain();
@@ -29,58 +24,53 @@ pub(super) fn parse(text: &str, file: &Place, warnings: &mut Warnings) -> Result
     }
     let periods = required(periods, "periods", root)?;
     let items = required(items, "items", root)?.array("`items`", MAX_ITEMS)?;
-    let mut builder = Builder::new(numbers.count(periods.word(), "number of periods", &periods.place())?);
-    check_size(items.len(), builder.periods, &periods.place())?;
-    builder.place = file.clone();
+    let mut data = Data {
+        periods: numbers.count(periods.word(), "number of periods", &periods.place())?,
+        ..Data::default()
+    };
+    check_size(items.len(), data.periods, &periods.place())?;
+    data.place = file.clone();
     if let Some(labels) = labels {
-        builder.period_labels = read_labels(labels, builder.periods)?;
+        data.period_labels = labels
+            .array("`period_labels`", MAX_PERIODS)?
+            .into_iter()
+            .map(Node::name)
+            .collect::<Result<_, _>>()?;
     }
 
     let mut component_lists = Vec::new();
     for node in items {
         let (item, components) = read_item(node, &mut numbers)?;
-        builder.items.push(item);
+        data.items.push(item);
         component_lists.push(components);
     }
-    let names = Names::new(builder.items.iter().map(|item| &item.name));
+    let names = Names::new(data.items.iter().map(|item| &item.name));
     for (parent, list) in component_lists.into_iter().enumerate() {
         for (name, node) in list.map_or(Ok(Vec::new()), |list| list.entries("`components`", MAX_ITEMS))? {
             let place = node.place();
             let (component, quantity) =
                 (names.find(&name, &place)?, numbers.quantity(node.word(), "quantity", &place)?);
-            builder.push_arc(DraftArc { parent, component, quantity, place })?;
+            data.push_arc(Arc { parent, component, quantity, place })?;
         }
     }
     for split in splits.map_or(Ok(Vec::new()), |splits| splits.array("`splits`", MAX_ITEMS))? {
-        builder.push_split(read_split(split, &names, &builder)?, &split.place())?;
+        data.push_split(read_split(split, &names, &data)?, &split.place())?;
     }
-    numbers.finish(warnings);
-    Ok(builder)
+    numbers.finish(notes);
+    Ok(data)
 }
 
 fn required<'a>(field: Option<Node<'a>>, name: &str, object: Node) -> Result<Node<'a>, Error> {
     field.ok_or_else(|| object.place().error(format!("the key `{name}` is missing")))
 }
 
-fn read_labels(list: Node, periods: usize) -> Result<Vec<String>, Error> {
-    let labels = list.array("`period_labels`", MAX_PERIODS)?.into_iter().map(Node::name);
-    let labels: Vec<String> = labels.collect::<Result<_, _>>()?;
-    let is_usable = |label: &&String| !label.is_empty() && !label.contains(char::is_control);
-    let different: HashSet<String> = labels.iter().filter(is_usable).map(|label| fold(label)).collect();
-    if labels.len() != periods || different.len() != periods {
-        let cause = format!("`period_labels` needs {periods} different labels of one line each");
-        return Err(list.place().error(cause));
-    }
-    Ok(labels)
-}
-
 /// An item, and its components for when all names are known.
-fn read_item<'a>(node: Node<'a>, numbers: &mut Numbers) -> Result<(DraftItem, Option<Node<'a>>), Error> {
+fn read_item<'a>(node: Node<'a>, numbers: &mut Numbers) -> Result<(Item, Option<Node<'a>>), Error> {
     let keys = ["name", "agent", "setup_cost", "holding_cost", "lead_time", "demand", "components"];
     let [name, agent, setup, holding, lead_time, demand, components] = node.fields("an item", keys)?;
     let (setup, holding) = (required(setup, "setup_cost", node)?, required(holding, "holding_cost", node)?);
     let demand = demand.map_or(Ok(Vec::new()), |demand| demand.array("`demand`", MAX_PERIODS))?;
-    let item = DraftItem {
+    let item = Item {
         name: required(name, "name", node)?.name()?,
         setup: numbers.cost(setup.word(), "setup cost", &setup.place())?,
         holding: numbers.cost(holding.word(), "holding cost", &holding.place())?,
@@ -96,8 +86,8 @@ fn read_item<'a>(node: Node<'a>, numbers: &mut Numbers) -> Result<(DraftItem, Op
 }
 
 /// An owner for each item, from one list of items an agent.
-fn read_split(split: Node, names: &Names, builder: &Builder) -> Result<Vec<usize>, Error> {
-    let mut owners = vec![None; builder.items.len()];
+fn read_split(split: Node, names: &Names, data: &Data) -> Result<Vec<usize>, Error> {
+    let mut owners = vec![None; data.items.len()];
     for (agent, items) in split.array("a split", MAX_ITEMS)?.into_iter().enumerate() {
         for item in items.array("an agent's part of a split", MAX_ITEMS)? {
             if owners[names.find(&item.name()?, &item.place())?].replace(agent).is_some() {
@@ -107,10 +97,10 @@ fn read_split(split: Node, names: &Names, builder: &Builder) -> Result<Vec<usize
             }
         }
     }
-    let owner = |(owner, item): (Option<usize>, &DraftItem)| {
+    let owner = |(owner, item): (Option<usize>, &Item)| {
         owner.ok_or_else(|| split.place().error(format!("a split lacks item {}", quoted(&item.name))))
     };
-    owners.into_iter().zip(&builder.items).map(owner).collect()
+    owners.into_iter().zip(&data.items).map(owner).collect()
 }
 
 impl Instance {

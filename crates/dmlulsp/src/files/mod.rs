@@ -1,32 +1,25 @@
 //! Instances and plans in files.
 //!
-//! | module | reads and writes |
+//! | module | job |
 //! |---|---|
-//! | `req`, `json` | an instance in one text file |
-//! | `sheets` | an instance in three tables: items, bill of materials and demand |
-//! | `plan` | a plan, in a file or amid a solver's log |
-//! | `table`, `workbook` | rows and headers, from CSV or from `.xlsx` and `.ods` |
-//! | `number`, `signs`, `periods`, `names` | single cells, as people write them |
+//! | `req`, `json` | read and write an instance in one text file |
+//! | `csv` | writes it as three tables, which the crate `cacm-sheets` reads |
+//! | `rounding` | shortens numbers that are too fine to count exactly |
+//! | `plan` | reads and writes a plan, in a file or amid a solver's log |
 
+mod csv;
 mod format;
 mod json;
 mod json_node;
-pub(crate) mod names;
-pub(crate) mod number;
-mod periods;
 mod plan;
 mod req;
-mod sheets;
-mod signs;
-mod table;
-mod warnings;
-mod workbook;
+mod rounding;
 
 use std::path::{Path, PathBuf};
 
-use cacm_text::{decode_names, has_extension, read_bytes};
+use cacm_sheets::{Data, Doubt, Inspection, Notes, is_packed};
+use cacm_text::{decode_names, has_extension, quoted, read_bytes};
 pub use plan::{LoadedPlan, read_plan, read_solver_output};
-use warnings::Warnings;
 
 use crate::error::Place;
 use crate::{Error, Instance};
@@ -44,36 +37,40 @@ pub struct Loaded {
     /// Those warnings that bear on the results, such as a capacity that the model ignores.
     /// They name no folder, so they can be stored with the results.
     pub caveats: Vec<String>,
-    /// The files that were read.
+    /// Those caveats that a reading file can settle: whatever could change the meaning of a sheet.
+    pub doubts: Vec<Doubt>,
+    /// The files that were read, the reading file included.
     pub files: Vec<PathBuf>,
 }
 
 impl Loaded {
-    fn new(path: &Path, instance: Instance, warnings: Warnings) -> Loaded {
+    fn new(path: &Path, instance: Instance, notes: Notes) -> Loaded {
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        Loaded { name, instance, warnings: warnings.all, caveats: warnings.caveats, files: Vec::new() }
+        let Notes { warnings, caveats, doubts, .. } = notes;
+        Loaded { name, instance, warnings, caveats, doubts, files: Vec::new() }
     }
 }
 
 /// Reads a `.req` file, a `.json` file, an `.xlsx` or `.ods` workbook, or a folder of CSV files.
 ///
+/// Sheets are read as their reading file says: `reading.toml` in a folder, or `NAME.reading.toml`
+/// beside a workbook. Workbooks need the feature `workbooks`, which is on by default.
+///
 /// `.req` has no field for lead times: the benchmark's large instances get 1, all others 0.
 pub fn read(path: impl AsRef<Path>) -> Result<Loaded, Error> {
-    let (path, mut warnings) = (path.as_ref(), Warnings::default());
+    let path = path.as_ref();
     if path.is_dir() {
-        let (builder, files) = sheets::read_folder(path, &mut warnings)?;
         let full = path.canonicalize().unwrap_or_default();
         let name = path.file_name().or(full.file_name()).unwrap_or_default().to_string_lossy().into_owned();
-        return Ok(Loaded { name, files, ..Loaded::new(path, builder.build()?, warnings) });
+        return Ok(Loaded { name, ..from_sheets(Inspection::of_folder(path), path)? });
     }
-    let (place, bytes) = (Place::file(path), read_bytes(path)?);
-    let instance = if workbook::is_packed(&bytes) {
-        sheets::read_workbook(&bytes, &place, &mut warnings)?.build()?
-    } else {
-        format::refuse_others(&bytes, path)?;
-        from_text(&decode_names(&bytes, path, &mut warnings.all)?, path, &mut warnings)?
-    };
-    Ok(Loaded { files: vec![path.to_owned()], ..Loaded::new(path, instance, warnings) })
+    let (bytes, mut notes) = (read_bytes(path)?, Notes::default());
+    if is_packed(&bytes) {
+        return from_sheets(Inspection::of_workbook(path, &bytes), path);
+    }
+    format::refuse_others(&bytes, path)?;
+    let instance = from_text(&decode_names(&bytes, path, &mut notes.warnings)?, path, &mut notes)?;
+    Ok(Loaded { files: vec![path.to_owned()], ..Loaded::new(path, instance, notes) })
 }
 
 /// The instance in a `.req` or JSON text. It and its messages take their name from `origin`.
@@ -85,16 +82,34 @@ pub fn read(path: impl AsRef<Path>) -> Result<Loaded, Error> {
 /// # Ok::<(), dmlulsp::Error>(())
 /// ```
 pub fn parse(text: &str, origin: &Path) -> Result<Loaded, Error> {
-    let mut warnings = Warnings::default();
-    let instance = from_text(text, origin, &mut warnings)?;
-    Ok(Loaded::new(origin, instance, warnings))
+    let mut notes = Notes::default();
+    let instance = from_text(text, origin, &mut notes)?;
+    Ok(Loaded::new(origin, instance, notes))
 }
 
-fn from_text(text: &str, origin: &Path, warnings: &mut Warnings) -> Result<Instance, Error> {
+fn from_sheets(Inspection { data, mut notes, files, .. }: Inspection, path: &Path) -> Result<Loaded, Error> {
+    let instance = from_data(&data?, &mut notes)?;
+    Ok(Loaded { files, ..Loaded::new(path, instance, notes) })
+}
+
+fn from_text(text: &str, origin: &Path, notes: &mut Notes) -> Result<Instance, Error> {
     let place = Place::file(origin);
     if has_extension(origin, "json") || text.trim_start().starts_with('{') {
-        json::parse(text, &place, warnings)?.build()
+        from_data(&json::parse(text, &place, notes)?, notes)
     } else {
-        Ok(req::parse(text, &place, warnings)?.build()?.with_benchmark_lead_time())
+        Ok(from_data(&req::parse(text, &place, notes)?, notes)?.with_benchmark_lead_time())
     }
+}
+
+fn from_data(data: &Data, notes: &mut Notes) -> Result<Instance, Error> {
+    let instance = rounding::instance(data, notes)?;
+    let mut is_component = vec![false; data.items.len()];
+    data.arcs.iter().for_each(|arc| is_component[arc.component] = true);
+    if let Some((item, _)) =
+        data.items.iter().zip(is_component).find(|(item, is_component)| item.lead_time > 0 && !is_component)
+    {
+        let name = quoted(&item.name);
+        notes.caveat(&item.place, format!("the lead time of item {name} has no effect, since a lead time only counts from the lot of a parent"));
+    }
+    Ok(instance)
 }

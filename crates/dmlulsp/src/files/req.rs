@@ -1,16 +1,24 @@
 //! The benchmark's `.req` format.
 //!
+//! It is rows of numbers, with everything counted from 1:
+//!
+//! 1. `items periods end_items`
+//! 2. `item holding_cost` for each item
+//! 3. `item setup_cost` for each item
+//! 4. `period demand` for each period, for each of the items 1 to `end_items`
+//! 5. `item component…` for each item; one unit goes into each
+//! 6. any number of splits, each with one row of items an agent
+//!
 //! The header says how many rows each block has, so the empty lines between blocks carry no meaning.
 
 use std::iter::Peekable;
 
-use super::format::FORMATS;
-use super::number::{Numbers, beyond_doubt, proven_mark};
-use super::warnings::Warnings;
-use crate::builder::{DraftArc, DraftItem, MAX_ARCS, check_size};
+use cacm_sheets::{
+    Arc, Data, FORMATS, Item, MAX_ARCS, Notes, Numbers, ONE, beyond_doubt, check_size, proven_mark,
+};
+
 use crate::error::Place;
-use crate::units::ONE;
-use crate::{Builder, Error, Instance};
+use crate::{Error, Instance};
 
 struct Row<'a> {
     words: Vec<&'a str>,
@@ -24,7 +32,7 @@ struct Reader<'a, Rows: Iterator<Item = Row<'a>>> {
     end: Place,
 }
 
-pub(super) fn parse(text: &str, file: &Place, warnings: &mut Warnings) -> Result<Builder, Error> {
+pub(super) fn parse(text: &str, file: &Place, notes: &mut Notes) -> Result<Data, Error> {
     let is_title =
         |line: &str| line.chars().any(char::is_alphabetic) || !line.chars().any(|c| c.is_ascii_digit());
     let lines = text.lines().zip(1..).skip_while(|(line, _)| is_title(line));
@@ -39,29 +47,28 @@ pub(super) fn parse(text: &str, file: &Place, warnings: &mut Warnings) -> Result
         .map(|(line, number)| Row { words: words(line).take(MAX_ARCS).collect(), place: file.line(number) });
     let rows = rows.filter(|row| !row.words.is_empty()).peekable();
     let mut reader = Reader { rows, numbers, end: file.line(text.lines().count().max(1)) };
-    let mut builder = reader.instance()?;
-    builder.place = file.clone();
-    reader.numbers.finish(warnings);
-    Ok(builder)
+    let mut data = reader.instance()?;
+    data.place = file.clone();
+    reader.numbers.finish(notes);
+    Ok(data)
 }
 
 impl<'a, Rows: Iterator<Item = Row<'a>>> Reader<'a, Rows> {
-    fn instance(&mut self) -> Result<Builder, Error> {
+    fn instance(&mut self) -> Result<Data, Error> {
         let (items, periods, end_items) = self.header()?;
-        let mut builder = Builder::new(periods);
-        builder.items =
-            (1..=items).map(|k| DraftItem { name: k.to_string(), ..DraftItem::default() }).collect();
+        let mut data = Data { periods, ..Data::default() };
+        data.items = (1..=items).map(|k| Item { name: k.to_string(), ..Item::default() }).collect();
         self.block("holding costs", "item", items, |numbers, item, row| {
-            builder.items[item].holding =
+            data.items[item].holding =
                 numbers.cost(row.value("holding cost")?, "holding cost", &row.place)?;
             Ok(())
         })?;
         self.block("setup costs", "item", items, |numbers, item, row| {
-            builder.items[item].setup = numbers.cost(row.value("setup cost")?, "setup cost", &row.place)?;
-            builder.items[item].place = row.place.clone();
+            data.items[item].setup = numbers.cost(row.value("setup cost")?, "setup cost", &row.place)?;
+            data.items[item].place = row.place.clone();
             Ok(())
         })?;
-        for item in &mut builder.items[..end_items] {
+        for item in &mut data.items[..end_items] {
             item.demand = vec![0; periods];
             self.block(
                 &format!("demands of item {}", item.name),
@@ -76,15 +83,15 @@ impl<'a, Rows: Iterator<Item = Row<'a>>> Reader<'a, Rows> {
         self.block("rows of the bill of materials", "item", items, |numbers, parent, row| {
             for word in &row.words[1..] {
                 let component = numbers.index(word, "item", items, &row.place)?;
-                builder.push_arc(DraftArc { parent, component, quantity: ONE, place: row.place.clone() })?;
+                data.push_arc(Arc { parent, component, quantity: ONE, place: row.place.clone() })?;
             }
             Ok(())
         })?;
         while self.rows.peek().is_some() {
             let split = self.split(items)?;
-            builder.push_split(split, &self.end)?;
+            data.push_split(split, &self.end)?;
         }
-        Ok(builder)
+        Ok(data)
     }
 
     fn header(&mut self) -> Result<(usize, usize, usize), Error> {

@@ -126,7 +126,6 @@ fn malformed_json_and_csv_are_refused_with_line_and_cause() {
             [&*ITEMS.replace("0.5", "0,5"), BOM, DEMAND].map(String::from),
             "Items.CSV, line 2: the row has more cells",
         ),
-        ([&*ITEMS.replace("agent", "agnet"), BOM, DEMAND].map(String::from), "did you mean `agent`?"),
         (
             [ITEMS, "parent,piece\n", DEMAND].map(String::from),
             "bom.csv, line 1: the header lacks the column `component`",

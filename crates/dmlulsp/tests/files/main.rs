@@ -1,8 +1,10 @@
 //! Instances and plans in files, as people and programs write them.
 
+mod cases;
 mod formats;
 mod periods;
 mod plans;
+mod reading;
 mod sheets;
 mod workbooks;
 

@@ -144,23 +144,23 @@ fn a_fiscal_year_stays_in_the_order_of_its_columns() {
 }
 
 #[test]
-fn a_guess_about_the_periods_is_a_caveat() {
+fn a_guess_about_the_periods_is_a_doubt() {
     let cases = [
         (in_columns(&["51", "52", "1", "2"]), "read as 4 weeks over the turn of a year"),
-        (in_rows("period", &["1", "2", "51", "52"]), "if these are calendar weeks"),
+        (in_rows("period", &["1", "2", "51", "52"]), "may be calendar weeks"),
         (in_rows("period", &["1", "2", "2027"]), "the periods 1 to 2027"),
         (in_rows("period", &["2027-01-04 06:00", "2027-01-04 14:00"]), "the times of one day add up"),
         (in_columns(&["3", "4", "1", "2"]), "do not ascend"),
-        (in_rows("period", &["652", "701"]), "if these are calendar weeks"),
-        (in_rows("date", &["2027-01-04", "2027-01-13", "2027-01-21"]), "18 periods of one day"),
-        (in_rows("date", &["2027-01-04", "2027-01-18", "2027-02-01"]), "5 periods of one week"),
+        (in_rows("period", &["652", "701"]), "may be calendar weeks"),
+        (in_rows("date", &["2027-01-04", "2027-01-13", "2027-01-21"]), "18 periods of a day"),
+        (in_rows("date", &["2027-01-04", "2027-01-18", "2027-02-01"]), "5 periods of a week"),
         (in_rows("date", &["2027-01-01", "2027-04-01", "2027-07-01", "2027-10-01"]), "4 periods of 3 months"),
         (in_rows("period", &["2026-W52", "2027-W01"]), "week 53"),
-        (in_rows("period", &["2027-01", "2027-02", "2072-03"]), "is a year mistyped?"),
+        (in_rows("period", &["2027-01", "2027-02", "2072-03"]), "so a year may be mistyped"),
     ];
     for (loaded, message) in cases {
-        let caveats = loaded.unwrap().caveats;
-        assert!(caveats.len() == 1 && caveats[0].contains(message), "{caveats:?} for {message}");
+        let Loaded { doubts, caveats, .. } = loaded.unwrap();
+        assert!(doubts.len() == 1 && doubts[0].text().contains(message), "{caveats:?} for {message}");
     }
 }
 
@@ -177,7 +177,7 @@ fn periods_that_cannot_be_placed_are_refused() {
         (in_rows("period", &["1", "spring"]), "line 3: the period `spring` is not understood"),
         (in_rows("period", &["2027.09", "2027.1"]), "`2027.1` is not understood"),
         (in_rows("period", &["Jan 11", "Jan 18", "Jan 25"]), "fit no calendar"),
-        (in_rows("period", &["46391", "46398"]), "if this is a date"),
+        (in_rows("period", &["46391", "46398"]), "this may be a date"),
         (in_rows("week", &["1", "2", "51", "52"]), "may or may not run over the turn of a year"),
         (in_rows("date", &["1927-01-01", "1927-01-02", "2027-01-01"]), "past the limit of 10000"),
         (in_columns(&["2651", "2652", "2701", "2702"]), "has a week 53 where the sheet has none"),

@@ -80,6 +80,27 @@ fn bytes_in_the_log_do_not_spoil_a_name() {
 }
 
 #[test]
+fn a_name_that_starts_with_an_apostrophe_is_taken_as_typed() {
+    let mut builder = dmlulsp::Builder::new(2);
+    let item = builder.item("'-A1", 10.0, 1.0);
+    let instance = builder.demand(item, &[5, 5]).build().unwrap();
+    for name in ["'-A1", "''-A1"] {
+        assert_eq!(price(&instance, format!("item,period,quantity\n{name},1,10\n")), Ok(15.0));
+    }
+}
+
+#[test]
+fn a_plans_file_may_be_as_large_as_its_instance_needs() {
+    let mut builder = dmlulsp::Builder::new(10_000);
+    builder.item(&"x".repeat(10_000), 1.0, 1.0);
+    let file = tempfile::NamedTempFile::new().unwrap();
+    file.as_file().set_len(1 << 40).unwrap();
+    let limit = |instance: &Instance| dmlulsp::read_plan(file.path(), instance).unwrap_err().to_string();
+    assert!(limit(&plant()).ends_with("limit of 64 MiB"));
+    assert!(limit(&builder.build().unwrap()).ends_with("limit of 191 MiB"));
+}
+
+#[test]
 fn a_row_in_the_log_after_a_whole_plan_is_left_out_with_a_note() {
     let loaded = read(&plant(), format!("{PLAN}statistics\nScrew,2,17\n")).unwrap();
     assert_eq!(loaded.plan.lots(2), [480, 0, 0, 0]);
@@ -92,6 +113,7 @@ fn a_mistake_in_a_plan_is_not_taken_for_log() {
         (format!("{PLAN}Scerw,2,5\n"), "line 7: item `Scerw` is unknown; did you mean `Screw`?"),
         (PLAN.replace("Screw", "Nail"), "line 6: item `Nail` is unknown"),
         (format!("{PLAN}Screw,5,5\n"), "line 7: period `5` is unknown: they run from 1 to 4"),
+        (PLAN.replace("Shelf,1,", "Shelf,,"), "line 2: the period is missing"),
         (format!("{PLAN}Screw,0,5\n"), "period `0` is unknown"),
         (format!("{PLAN}Screw,2,-5\n"), "line 7: the quantity `-5` is negative"),
         (format!("{PLAN}Screw,2,nan\n"), "`nan` is not a number"),

@@ -29,13 +29,12 @@ fn other_ways_to_keep_the_items_give_the_same_plant() {
 fn other_ways_to_keep_the_bill_of_materials_give_the_same_plant() {
     for bom in [
         "parent,component,Qty\nShelf,Board,3\nShelf,Screw,8\n",
-        "Assembly,Child Item,Qty per unit,Position\nShelf,Board,3 pcs,10\nShelf,Screw,8 pcs,20\nTotal,,11,\n",
+        "Assembly,Child Item,Qty per unit\nShelf,Board,3 pcs\nShelf,Screw,8 pcs\nTotal,,11\n",
         "item,component,usage\nShelf,Board,3\nShelf,Screw,8\n",
         "Product,Part,Amount\nShelf,Board,3\nShelf,Screw,8\n",
-        "parent,component,quantity\nShelf,Screw,6\nShelf,Board,3\nShelf,Screw,2\n",
         "parent,component,quantity\nShelf,Board,3.000\nShelf,Screw,8.000\n",
         "level,item,quantity\n0,Shelf,1\n1,Board,3\n1,Screw,8\n",
-        "BOM Level,Part Number,Qty\n1,Shelf,\n..2,  Screw,5\n..2,  Board,3\n..2,  Screw,3\n",
+        "BOM Level,Part Number,Qty\n1,Shelf,\n..2,  Screw,8\n..2,  Board,3\n",
         "level,item,quantity\n1,Shelf,1\n1.1,Board,3\n1.2,Screw,8\n",
         "Material,Base qty,Component,Qty,Component unit\nShelf,1.000,Board,3,EA\nShelf,1,Screw,8 pcs,ST\n",
         "level,parent,component,quantity\n0,,Shelf,1\n1,Shelf,Board,3\n1,Shelf,Screw,8\n",
@@ -48,16 +47,12 @@ fn other_ways_to_keep_the_bill_of_materials_give_the_same_plant() {
 #[test]
 fn other_ways_to_keep_the_demand_give_the_same_plant() {
     for demand in [
-        "item,period,quantity\nShelf,1,20\nShelf,3,18\nShelf,3,12\nShelf,4,10\n",
         "Demand by item and week in units\nProduct,Week No.,Forecast\nShelf,4,10\nShelf,1,20\nShelf,3,30\n",
         "item,period,quantity\nShelf,1,20\nShelf,3,30\nShelf,4,10\nShelf Total,,60\n,Grand total,60\n",
         "item,1,2,3,4,Total\nShelf,20,-,30,10,60\nTOTAL,20,0,30,10,60\n",
         "item,1,2,3,4\nShelf,20,,30,10\nAll,20,0,30,10\nTotal général,20,0,30,10\n",
-        "item,customer,1,2,3,4\nShelf,Total,20,0,30,10\nShelf,North,20,0,5,0\nShelf,South,0,0,25,10\n",
-        "item,customer,period,qty\nShelf,North,1,15\nShelf,South,1,5\nShelf,Total,1,20\nShelf,North,3,30\n\
-         Shelf,North,4,10\nShelf,Total,,60\n",
         "Material,Requirement date,Quantité\nShelf,1,20\nShelf,3,30\nShelf,4,10\n",
-        "item,3,1,4\nShelf,30,15,10\nShelf,,5\n",
+        "item,3,1,4\nShelf,30,20,10\n",
         "note,item,period,quantity\nTotal demand,Shelf,1,20\n,Shelf,3,30\n,Shelf,4,10\n",
         "item,year,period,quantity\nShelf,2026,1,20\nShelf,2027,3,30\nShelf,2027,4,10\n",
     ] {
@@ -110,18 +105,13 @@ fn a_decimal_mark_is_lent_only_to_a_file_that_was_saved_alike() {
 }
 
 #[test]
-fn a_doubtful_column_or_cell_is_refused() {
+fn a_column_or_cell_that_cannot_be_right_is_refused() {
     let with_column = |name: &str| {
         format!("item,setup_cost,holding_cost,{name}\nShelf,100,2,0\nBoard,60,0.5,0\nScrew,20,0.01,1\n")
     };
     let cases = [
-        (
-            [ITEMS, &BOM.replace("quantity", "Pieces needed"), DEMAND].map(String::from),
-            "`Pieces needed` is unknown, and there is no column `quantity`",
-        ),
         ([ITEMS, &BOM.replace("quantity", "Qty (1000)"), DEMAND].map(String::from), "`quantity`"),
         ([ITEMS, &BOM.replace("quantity", "Qty incl. scrap"), DEMAND].map(String::from), "`quantity`"),
-        ([&with_column("Délai"), BOM, DEMAND].map(String::from), "there is no column `lead_time`"),
         ([&with_column("Lead time (days)"), BOM, DEMAND].map(String::from), "counts in days"),
         (
             [&ITEMS.replace("holding_cost", "Holding cost per year"), BOM, DEMAND].map(String::from),
@@ -139,11 +129,7 @@ fn a_doubtful_column_or_cell_is_refused() {
         ([&ITEMS.replace("100", "($100)"), BOM, DEMAND].map(String::from), "is not a number"),
         (
             [ITEMS, &format!("{BOM}Shelf,Board,1 kg\nShelf,Board,250 g\n"), DEMAND].map(String::from),
-            "line 5: item `Board` is counted in g here, but in kg",
-        ),
-        (
-            [ITEMS, BOM, "item,week,date,qty\nShelf,1,2027-01-04,5\n"].map(String::from),
-            "both `week` and `date`",
+            "line 5: item `Board` is counted in `g` here, but in `kg`",
         ),
         (
             [ITEMS, BOM, "item,1,2,three,4\nShelf,20,0,30,10\n"].map(String::from),
@@ -157,15 +143,98 @@ fn a_doubtful_column_or_cell_is_refused() {
 }
 
 #[test]
-fn what_the_model_ignores_is_a_caveat_that_names_no_folder() {
-    let items = "item,setup_cost,holding_cost,Capacity,On hand,MOQ,Supplier,Notes\n\
-                 Shelf,100,2,50,5,10,Ann,new\nBoard,60,0.5,,,,Bo,\nScrew,20,0.01,,,,Bo,\n";
-    let loaded = read_sheets([items, BOM, DEMAND]).unwrap();
-    assert_eq!((&loaded.instance, loaded.warnings.len(), loaded.caveats.len()), (&plant(), 5, 4));
-    for (caveat, word) in
-        loaded.caveats.iter().zip(["capacities", "stock on hand", "a lot's size", "`agent`"])
-    {
-        assert!(caveat.starts_with("Items.CSV, line 1: the column") && caveat.contains(word), "{caveat}");
+fn whatever_could_change_the_meaning_is_a_doubt_that_names_no_folder() {
+    let items = |header: &str, [a, b, c]: [&str; 3]| {
+        format!(
+            "item,setup_cost,holding_cost,{header}\nShelf,100,2,{a}\nBoard,60,0.5,{b}\nScrew,20,0.01,{c}\n"
+        )
+    };
+    let with_items = |items: String| [items, BOM.to_owned(), DEMAND.to_owned()];
+    let with_bom = |bom: &str| [ITEMS, bom, DEMAND].map(String::from);
+    let with_demand = |demand: &str| [ITEMS, BOM, demand].map(String::from);
+    let cases = [
+        (
+            with_items(items("Capacity", ["500", "", ""])),
+            "unused_column",
+            "items.columns.Capacity = \"ignore\"",
+        ),
+        (
+            with_items(items("Délai", ["0", "0", "1"])),
+            "unused_column",
+            "items.columns.\"Délai\" = \"lead_time\"",
+        ),
+        (
+            with_items(items("agnet", ["Ann", "Ann", "Ann"])),
+            "unused_column",
+            "items.columns.agnet = \"agent\"",
+        ),
+        (
+            with_items(items("Supplier", ["Ann", "Bo", "Bo"])),
+            "unused_column",
+            "items.columns.Supplier = \"agent\"",
+        ),
+        (with_items(items("Per", ["year"; 3])), "unused_column", "items.columns.Per = \"ignore\""),
+        (
+            with_bom("parent,component,qty\nShelf,Screw,6\nShelf,Board,3\nShelf,Screw,2\n"),
+            "repeated_rows",
+            "bom.repeats = \"add\"",
+        ),
+        (
+            with_bom("level,item,qty\n1,Shelf,\n2,Screw,5\n2,Board,3\n2,Screw,3\n"),
+            "repeated_rows",
+            "bom.repeats = \"add\"",
+        ),
+        (
+            with_bom("parent,component,qty,Base quantity\nShelf,Board,300,100\nShelf,Screw,8,1\n"),
+            "role",
+            "bom.columns.\"Base quantity\" = \"base\"",
+        ),
+        (with_bom(&BOM.replace("quantity", "Qty per lot")), "header", "bom.scale.\"Qty per lot\" = 1"),
+        (with_bom(&format!("Shelf,3,8\n{BOM}")), "unused_row", "bom.header = 2"),
+        (with_demand("item,3,1,4\nShelf,30,15,10\nShelf,,5\n"), "repeated_rows", "demand.repeats = \"add\""),
+        (
+            with_demand("item,customer,1,3,4\nShelf,Total,20,30,10\nShelf,A,20,5,0\nShelf,B,0,25,10\n"),
+            "repeated_rows",
+            "demand.keep.customer = \"A\"",
+        ),
+        (
+            with_demand(
+                "item,to,period,qty\nShelf,A,1,20\nShelf,Total,1,20\nShelf,B,3,30\nShelf,A,4,10\nShelf,Total,,60\n",
+            ),
+            "unused_column",
+            "demand.columns.to = \"ignore\"",
+        ),
+        (
+            with_demand("item,week,date,qty\nShelf,1,x,20\nShelf,3,y,30\nShelf,4,z,10\n"),
+            "two_columns",
+            "demand.columns.date = \"period\"",
+        ),
+    ];
+    for (files, kind, line) in cases {
+        let loaded = read_sheets(files.clone()).unwrap();
+        assert_eq!(loaded.instance, plant(), "{files:?}");
+        let doubt = loaded.doubts.iter().find(|doubt| doubt.kind() == kind).expect(line);
+        assert!(doubt.lines().contains(&line.to_owned()), "{doubt}");
+        assert!(
+            loaded.caveats.contains(&doubt.without_folder().to_string())
+                && !loaded.caveats.concat().contains('/')
+        );
+    }
+}
+
+#[test]
+fn a_level_beside_a_parent_may_count_in_any_usual_way() {
+    let read = |[a, b, c]: [u32; 3]| {
+        read_sheets([
+            ITEMS,
+            &format!("level,parent,component\n{a},Shelf,Board\n{b},Board,Screw\n{c},Shelf,Screw\n"),
+            DEMAND,
+        ])
+    };
+    let outline = "level,parent,component\n1,Shelf,Board\n1.1,Board,Screw\n2,Shelf,Screw\n";
+    assert_eq!(read_sheets([ITEMS, outline, DEMAND]).unwrap().warnings, [""; 0]);
+    for levels in [[1, 2, 1], [1, 2, 2], [0, 1, 0], [1, 1, 1], [1, 0, 0]] {
+        assert_eq!(read(levels).unwrap().warnings, [""; 0], "{levels:?}");
     }
 }
 
@@ -177,36 +246,15 @@ fn amounts_in_different_units_are_refused() {
     let bom = |header: &str, cells: &str| format!("parent,component,{header}\nShelf,Board,{cells}\n");
     let read = |items: &str, bom: String| read_sheets([items, &bom, DEMAND]);
     read(&items("Kilograms"), bom("Qty (kg),unit", "3,KGS")).unwrap();
-    assert_refused(read(&items("KG"), bom("qty,unit", "250,grams")), "counted in g here, but in kg");
-    assert_refused(read(&items("kg"), bom("Qty (g)", "250")), "counted in g here, but in kg");
-    assert_refused(read(&items("pcs"), bom("qty", "0.25 kg")), "counted in kg here, but in pieces");
+    assert_refused(read(&items("KG"), bom("qty,unit", "250,grams")), "counted in `grams` here, but in `KG`");
+    assert_refused(read(&items("kg"), bom("Qty (g)", "250")), "counted in `g` here, but in `kg`");
+    assert_refused(read(&items("pcs"), bom("qty", "0.25 kg")), "counted in `kg` here, but in `pcs`");
     assert_refused(
         read(&ITEMS.replace("holding_cost", "Holding cost per kg"), bom("qty", "250 g")),
-        "but in kg",
-    );
-    assert_refused(
-        read(ITEMS, bom("qty,Base quantity", "300,100")),
-        "line 2: the quantity is for `100` of the parent",
-    );
-    assert_refused(
-        read_sheets([&items(""), BOM, "item,period,qty,uom\nShelf,1,2,BOX\n"]),
-        "counted in boxes",
+        "but in `kg`",
     );
     let currencies = ITEMS.replace("setup_cost,holding_cost", "Setup cost ($),Holding cost (EUR)");
     assert_refused(read_sheets([&currencies, BOM, DEMAND]), "differ in currency");
-}
-
-#[test]
-fn rows_that_add_up_across_versions_are_a_caveat() {
-    let revisions = "parent,component,qty,Rev\nShelf,Board,3,A\nShelf,Board,4,B\n";
-    let kinds = "item,Type,1,2\nShelf,Forecast,20,30\nShelf,Stock,5,5\n";
-    for (files, column) in [([ITEMS, revisions, DEMAND], "`Rev`"), ([ITEMS, BOM, kinds], "`Type`")] {
-        let caveats = read_sheets(files).unwrap().caveats;
-        assert!(
-            caveats.len() == 1 && caveats[0].contains("added up") && caveats[0].contains(column),
-            "{caveats:?}"
-        );
-    }
 }
 
 #[test]
@@ -215,7 +263,7 @@ fn a_customer_may_be_called_total() {
         "item,customer,period,qty\nShelf,North,1,15\nShelf,Total,1,5\nShelf,Total,3,30\nShelf,North,4,10\n";
     let loaded = read_sheets([ITEMS, BOM, demand]).unwrap();
     assert_eq!(loaded.instance, plant());
-    assert!(loaded.caveats[0].contains("line 3: the row looks like a total, but counts as demand"));
+    assert!(loaded.caveats.concat().contains("line 3: the row looks like a total, but counts as demand"));
 }
 
 #[test]
@@ -234,7 +282,7 @@ fn very_many_unused_columns_give_a_few_warnings() {
         .replace("0.01", &format!("0.01{}", ",7".repeat(40_000)));
     let demand = DEMAND.replacen('\n', &format!("{names}\n"), 1) + &"Shelf,2,0\n".repeat(20_000);
     let loaded = read_sheets([&items, BOM, &demand]).unwrap();
-    assert_eq!((loaded.instance, loaded.warnings.len()), (plant(), 23));
+    assert_eq!((loaded.instance, loaded.warnings.len()), (plant(), 22));
 }
 
 #[test]
@@ -285,8 +333,8 @@ fn fractions_at_every_level_are_priced_exactly_and_survive_every_format() {
 }
 
 #[test]
-fn fractions_that_are_too_fine_are_refused() {
+fn fractions_that_are_too_fine_however_they_are_rounded_are_refused() {
     let items = format!("{ITEMS}Dye,1,1\n");
-    let bom = "parent,component,quantity\nShelf,Board,0.123456789\nBoard,Screw,0.123456789\nScrew,Dye,0.123456789\n";
+    let bom = "parent,component,quantity\nShelf,Board,0.000000007\nBoard,Screw,0.000000007\nScrew,Dye,0.000000007\n";
     assert_refused(read_sheets([&items, bom, DEMAND]), "need more than 18 decimals");
 }

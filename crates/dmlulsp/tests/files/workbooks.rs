@@ -60,7 +60,8 @@ fn every_programs_workbook_is_the_same_instance_as_the_csv_files() {
         let loaded = dmlulsp::read(sample(name)).unwrap();
         assert_eq!((&loaded.instance, &loaded.files), (&csv, &vec![sample(name)]), "{name}");
         let says_it = |caveat: &String| {
-            caveat.starts_with(&format!("{name}, sheet `")) && caveat.contains("no capacities")
+            caveat.starts_with(&format!("{name}, sheet `"))
+                && caveat.contains("`Capacity` has numbers, but is not used")
         };
         assert!(loaded.caveats.iter().any(says_it), "{:?}", loaded.caveats);
     }
@@ -93,6 +94,32 @@ fn a_number_that_is_merged_over_two_rows_is_refused() {
 fn a_sheets_columns_count_for_more_than_a_vague_name() {
     let renamed = edited("xlsxwriter.xlsx", "xl/workbook.xml", |xml| xml.replace("Sheet1", "Products"));
     assert_eq!(cost_of_single_lots(&read(&renamed).unwrap().instance), 390.0);
+}
+
+#[test]
+fn a_hidden_sheet_is_a_doubt_whether_it_is_read_or_not() {
+    for (name, text) in
+        [("demand", "is hidden, but is read as `demand`"), ("plan", "is hidden, and is not used")]
+    {
+        let hide = |xml: &str| {
+            xml.replace(&format!("name=\"{name}\""), &format!("state=\"hidden\" name=\"{name}\""))
+        };
+        let bytes =
+            edited("pandas.xlsx", "xl/workbook.xml", |xml| hide(&xml.replace("state=\"visible\"", "")));
+        let doubts = read(&bytes).unwrap().doubts;
+        assert!(
+            doubts.iter().any(|doubt| doubt.kind() == "hidden_sheet" && doubt.text().contains(text)),
+            "{doubts:?}"
+        );
+    }
+}
+
+#[test]
+fn a_percentage_in_an_ods_file_is_a_doubt() {
+    let bytes = edited("libreoffice.ods", "content.xml", |xml| {
+        xml.replace("\"float\" office:value=\"0.01\"", "\"percentage\" office:value=\"0.01\"")
+    });
+    assert!(read(&bytes).unwrap().doubts.iter().any(|doubt| doubt.kind() == "percentage"));
 }
 
 #[test]

@@ -13,7 +13,7 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
 use cacm_bounds::{export, solve};
-use cacm_cli::{Exit, note, protect_inputs, write_whole};
+use cacm_cli::{Exit, protect_inputs, write_whole};
 use cacm_records::{BoundedPlan, Records};
 use clap::{CommandFactory, Parser};
 use dmlulsp::Loaded;
@@ -133,10 +133,7 @@ impl Batch {
 
 fn load(file: &Path, options: &Options) -> Result<Loaded> {
     let place = || file.display().to_string();
-    let mut loaded = dmlulsp::read(file)?;
-    for warning in &loaded.warnings {
-        note!("warning: {warning}");
-    }
+    let mut loaded = cacm_cli::read_instance(file, options.strict)?;
     if let Some(lead_time) = options.lead_time {
         loaded.instance = loaded.instance.with_lead_time(lead_time).with_context(place)?;
     }

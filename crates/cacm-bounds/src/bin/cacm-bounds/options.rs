@@ -41,6 +41,10 @@ pub struct Options {
     #[arg(long, value_name = "L")]
     pub lead_time: Option<usize>,
 
+    /// Refuse sheets that are read with a doubt
+    #[arg(long)]
+    pub strict: bool,
+
     /// When to solve exactly, with HiGHS
     #[arg(long, value_name = "WHEN", value_enum, default_value_t)]
     exact: Exact,

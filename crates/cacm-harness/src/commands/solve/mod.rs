@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
-use cacm_cli::{Diagnostic, Exit, print, protect_inputs};
+use cacm_cli::{Diagnostic, Exit, Severity, diagnostics, print, protect_inputs};
 use cacm_results::Row;
 use cacm_text::has_extension;
 use clap::builder::PossibleValuesParser;
@@ -113,6 +113,8 @@ pub fn failed(row: &Row) -> Exit {
 struct Json<'a> {
     #[serde(flatten)]
     row: &'a Row,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    doubts: Vec<Diagnostic>,
     #[serde(skip_serializing_if = "Option::is_none")]
     lots: Option<Vec<Lot<'a>>>,
 }
@@ -132,7 +134,9 @@ pub fn run(args: &Args) -> Result<Exit> {
     let plan = row.plan.as_ref().map(|bytes| Plan::from_bytes(instance.structure(), bytes)).transpose()?;
     if args.json {
         let lots = args.lots.then(|| plan.iter().flat_map(|plan| lots(&instance, plan)).collect());
-        print(&(serde_json::to_string(&Json { row: &row, lots })? + "\n"));
+        print(
+            &(serde_json::to_string(&Json { row: &row, doubts: diagnostics(Severity::Doubt), lots })? + "\n"),
+        );
     }
     let Some(plan) = plan else { return Ok(failed(&row)) };
 

@@ -22,6 +22,7 @@ struct Summary<'a> {
     tally: Tally,
     seconds: f64,
     runs: Vec<RunSummary<'a>>,
+    doubts: Vec<cacm_cli::Diagnostic>,
 }
 
 #[derive(Serialize)]
@@ -47,6 +48,7 @@ pub fn show(study: &Study, folder: &Path, json: bool) -> Result<()> {
         tally: Store::preview(folder, study)?,
         seconds: study.jobs.iter().map(|job| study.spec(job).seconds).sum(),
         runs: runs.collect(),
+        doubts: cacm_cli::diagnostics(cacm_cli::Severity::Doubt),
     };
     if json {
         return print_json(&summary);

@@ -41,6 +41,9 @@ pub struct Args {
     /// Stop in the same way as soon as this file exists
     #[arg(long, value_name = "FILE")]
     stop_file: Option<PathBuf>,
+    /// Refuse sheets that are read with a doubt
+    #[arg(long)]
+    strict: bool,
     /// Check the study and count its jobs, but run and write nothing
     #[arg(long)]
     dry_run: bool,
@@ -149,7 +152,7 @@ fn lead(
 
 /// The study and its results folder.
 fn load(args: &Args, subcommands: &[&str]) -> Result<(Study, PathBuf)> {
-    let file = match &args.study {
+    let mut file = match &args.study {
         None => StudyFile::paper()?,
         Some(path) if path.exists() => StudyFile::read(path)?,
         Some(path) => {
@@ -157,6 +160,7 @@ fn load(args: &Args, subcommands: &[&str]) -> Result<(Study, PathBuf)> {
             bail!("{}: there is no such study file{hint}", path.display());
         }
     };
+    file.strict |= args.strict;
     let study = Study::new(file, args.instances.as_deref(), args.seeds)?;
     if study.builtin {
         let text = "THE BENCHMARK WAS NOT FOUND, SO THIS STUDY RUNS ON BUILT-IN, GENERATED INSTANCES.\n\

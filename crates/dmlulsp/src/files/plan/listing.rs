@@ -2,16 +2,13 @@
 
 use std::collections::VecDeque;
 
-use crate::Error;
+use cacm_sheets::{DELIMITERS, Header, ITEM, LOT, PERIOD, PLAN_ROLES, split_line};
+
 use crate::error::Place;
-use crate::files::table::csv::{DELIMITERS, split_line};
-use crate::files::table::fields::{Field, ITEM, LOT, PERIOD, SETUP};
-use crate::files::table::{Content, Header, InputTable, Layout, Sheet};
 
 /// A solver may print every plan that it finds. So many of the last ones are looked at.
 const MOST_PLANS: usize = 100;
 const MAX_HEADER_BYTES: usize = 1 << 20;
-const FIELDS: &[&Field] = &[&ITEM, &PERIOD, &LOT, &SETUP];
 
 /// A plan's header, and the text from there to the next header.
 pub(super) struct Listing<'a> {
@@ -25,7 +22,7 @@ impl<'a> Listing<'a> {
     pub(super) fn find_all(text: &'a str, file: &Place) -> VecDeque<Listing<'a>> {
         let mut listings: VecDeque<Listing> = VecDeque::new();
         let lower_case = text.to_ascii_lowercase();
-        let names = [&PERIOD, &ITEM].map(|field| field.names().collect());
+        let names = [&PERIOD, &ITEM].map(|role| role.names().collect());
         let mut end = 0;
         for (lower, number) in lower_case.split_inclusive('\n').zip(1..) {
             let start = end;
@@ -56,19 +53,11 @@ fn as_header(line: &str, place: &Place) -> Option<(Header, u8)> {
     let lines = [line].into_iter().chain(glued);
     lines.flat_map(|line| DELIMITERS.map(|delimiter| (line, delimiter))).find_map(|(line, delimiter)| {
         line.contains(char::from(delimiter)).then_some(())?;
-        let header = Header::new(split_line(line, delimiter), FIELDS, place.clone());
+        let header = Header::new(split_line(line, delimiter), PLAN_ROLES, place.clone());
         // A sentence of the log, such as "fixing item 3 in period 4", is no header.
         let is_sentence = delimiter == b' '
             && !header.has(&LOT)
             && (0..header.cells.len()).any(|column| !header.is_known(column));
         (header.has(&ITEM) && header.has(&PERIOD) && !is_sentence).then_some((header, delimiter))
     })
-}
-
-/// Says which column the nearest thing to a header lacks.
-pub(super) fn no_header(text: &str, file: &Place) -> Error {
-    let start = text[..text.floor_char_boundary(1 << 14)].to_owned();
-    let layout = Layout { fields: FIELDS, required: &[&ITEM, &PERIOD, &LOT], otherwise: "", merit: |_| None };
-    let sheet = Sheet { content: Content::Csv(start), place: file.clone() };
-    InputTable::find(&sheet, &layout).err().expect("no header has any merit")
 }

@@ -10,10 +10,12 @@
 //!
 //! Whatever the kind, the cost is that of the whole lots, by the checker.
 
+use cacm_sheets::FINEST;
+
 use super::LoadedPlan;
 use crate::check::too_early;
 use crate::error::Place;
-use crate::units::{FINEST, decimal_text};
+use crate::units::decimal_text;
 use crate::{Error, Instance, Plan, Violation, check};
 
 /// A lot this near to a whole number is that number: 0.00001, in the parts of [`Lot::amount`].

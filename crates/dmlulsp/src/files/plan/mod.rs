@@ -6,13 +6,11 @@ mod rows;
 
 use std::path::Path;
 
-use cacm_text::{decode_log, read_bytes, spreadsheet_text};
+use cacm_sheets::{is_packed, no_plan_header, sheets_as_csv, to_text};
+use cacm_text::{MAX_FILE_BYTES, decode_log, read_bytes_within, spreadsheet_text};
 use listing::Listing;
 use rows::Reader;
 
-use super::table::Row;
-use super::table::csv::to_text;
-use super::workbook;
 use crate::error::Place;
 use crate::{Error, Instance, Plan, Verdict, check};
 
@@ -38,13 +36,13 @@ enum Author {
 
 /// Reads a plan from a CSV file, a log or a workbook, by the rules of [`read_solver_output`].
 pub fn read_plan(path: impl AsRef<Path>, instance: &Instance) -> Result<LoadedPlan, Error> {
-    let (place, bytes) = (Place::file(path.as_ref()), read_bytes(path.as_ref())?);
-    if !workbook::is_packed(&bytes) {
+    let (place, bytes) =
+        (Place::file(path.as_ref()), read_bytes_within(path.as_ref(), most_bytes(instance))?);
+    if !is_packed(&bytes) {
         return find_plan(&decode_log(&bytes), &place, instance, Author::Person);
     }
-    let sheets = workbook::read(&bytes, &place)?;
-    let texts = sheets.iter().map(|(name, rows)| (name, as_csv(rows)));
-    let mut plans: Vec<_> = texts.filter(|(_, text)| !Listing::find_all(text, &place).is_empty()).collect();
+    let mut plans = sheets_as_csv(&bytes, &place)?;
+    plans.retain(|(_, text)| !Listing::find_all(text, &place).is_empty());
     if plans.len() > 1 {
         plans.retain(|(name, _)| name.trim().eq_ignore_ascii_case("plan"));
     }
@@ -87,7 +85,7 @@ fn find_plan(text: &str, file: &Place, instance: &Instance, author: Author) -> R
         listings.retain(rows::is_plan);
     }
     if listings.is_empty() {
-        return Err(listing::no_header(text, file));
+        return Err(no_plan_header(text, file));
     }
     let reader = Reader::new(instance, author);
     // What is wrong with the last plan that has any rows.
@@ -109,16 +107,12 @@ fn find_plan(text: &str, file: &Place, instance: &Instance, author: Author) -> R
     failure.unwrap_or_else(|| reader.read_empty())
 }
 
-/// A sheet as CSV text with the same rows on the same lines.
-fn as_csv(rows: &[Row]) -> String {
-    let mut lines = Vec::new();
-    for row in rows {
-        // No sheet has more than 2^20 rows.
-        let empty = row.place.line_number().min(1 << 20).saturating_sub(lines.len() + 1);
-        lines.extend(std::iter::repeat_n(vec![String::new(); 2], empty));
-        lines.push(row.cells.iter().map(str::to_owned).collect());
-    }
-    to_text(&lines)
+/// The limit for a plan's file: that of any file, or more if a plan for this instance may need it.
+fn most_bytes(instance: &Instance) -> u64 {
+    // Quotes may double a text, and a quantity has fewer than 40 digits.
+    let label = instance.period_labels.iter().map(String::len).max().unwrap_or(5);
+    let rows = instance.item_names.iter().map(|name| 2 * (name.len() + label) + 50);
+    ((rows.sum::<usize>() * instance.structure().periods()) as u64).max(MAX_FILE_BYTES)
 }
 
 impl Plan {

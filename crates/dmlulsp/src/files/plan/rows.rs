@@ -6,19 +6,15 @@
 
 use std::collections::HashSet;
 
+use cacm_sheets::{
+    FINEST, ITEM, LOT, Lookup, Names, Numbers, PERIOD, SETUP, is_label, proven_mark, split_line, unguarded,
+};
 use cacm_text::{quoted, suggestion};
 
 use super::listing::Listing;
 use super::lots::{self, Lot};
 use super::{Author, LoadedPlan};
 use crate::error::Place;
-use crate::files::names::Names;
-use crate::files::number::{Numbers, proven_mark};
-use crate::files::periods::{Lookup, is_label};
-use crate::files::table::csv::split_line;
-use crate::files::table::fields::{ITEM, LOT, PERIOD, SETUP};
-use crate::files::table::unguarded;
-use crate::units::FINEST;
 use crate::{Error, Instance};
 
 pub(super) struct Reader<'a> {
@@ -117,7 +113,7 @@ impl<'a> Reader<'a> {
             for _ in 0..if line.matches('"').count() % 2 == 1 { self.name_breaks } else { 0 } {
                 joined = joined + "\n" + ahead.next().map_or("", |(line, _)| line);
                 let longer = split_line(&format!("{line}{joined}"), listing.delimiter);
-                if longer.get(columns.item).is_some_and(|name| self.names.get(unguarded(name)).is_some()) {
+                if longer.get(columns.item).is_some_and(|name| self.item(name).is_some()) {
                     (cells, lines) = (longer, ahead);
                     break;
                 }
@@ -129,8 +125,7 @@ impl<'a> Reader<'a> {
             }
             let place = listing.header.place.line(number);
             // Only the first fault is told, and the search for a name like an unknown one is slow.
-            let is_known =
-                cells.get(columns.item).is_some_and(|name| self.names.get(unguarded(name)).is_some());
+            let is_known = cells.get(columns.item).is_some_and(|name| self.item(name).is_some());
             if rows.late_fault.is_some() && !is_known {
                 continue;
             }
@@ -149,6 +144,11 @@ impl<'a> Reader<'a> {
             }
         }
         Ok(rows)
+    }
+
+    /// The item that a cell names. A `'` in front may be a spreadsheet's guard, or part of the name.
+    fn item(&self, cell: &str) -> Option<usize> {
+        self.names.get(unguarded(cell)).or_else(|| self.names.get(cell))
     }
 
     /// Whether a line of a program, such as `nodes,1,17`, has nothing like an item's name.
@@ -182,16 +182,19 @@ impl<'a> Reader<'a> {
         let is_period = periods != [None, None];
         let is_number = |cell: &str| cell.replace(',', ".").parse::<f64>().is_ok();
         let has_value = width == header_width && is_number(value) && !period.is_empty();
-        let item = self.names.get(name);
+        let item = cells.get(columns.item).and_then(|cell| self.item(cell));
+        let lacks_period = item.is_some() && period.is_empty() && width == header_width && is_number(value);
         let looks_right = item.is_some() && (is_period || has_value || is_number(period) || is_label(period));
-        if !(looks_right || (is_period && has_value)) {
+        if !(looks_right || lacks_period || (is_period && has_value)) {
             return None;
         }
         let cause = if width > header_width {
             "the row has more cells than the header; a cell that holds the delimiter needs quotes".to_owned()
         } else if is_period {
             let entry = |item| Entry { item, periods, value: value.to_owned(), place: place.clone() };
-            return Some(self.names.find(name, &place).map(entry));
+            return Some(item.map_or_else(|| self.names.find(name, &place), Ok).map(entry));
+        } else if lacks_period {
+            "the period is missing".to_owned()
         } else {
             let (first, last) = (self.instance.period_label(0), self.instance.period_label(last - 1));
             format!("period {} is unknown: they run from {first} to {last}", quoted(period))

@@ -37,7 +37,29 @@ pub fn draw(row: &Row, accounts: &Accounts, instance: &Instance, plan: &Plan) ->
     for (caption, y) in captions.iter().zip([20.0, 38.0, 56.0]) {
         svg.text(MARGIN, layout.bottom + y, Text { size: 11.0, colour: GREY, ..Text::PLAIN }, caption);
     }
-    svg.finish(layout.right + MARGIN, layout.bottom + 74.0, &title)
+    let bottom = doubts(&mut svg, &layout, &row.instance_doubts, layout.bottom + 74.0);
+    svg.finish(layout.right + MARGIN, bottom, &title)
+}
+
+/// Says beside the title that the instance may be misread, and why below `top`. Returns where that ends.
+fn doubts(svg: &mut Svg, layout: &Layout, doubts: &[String], top: f64) -> f64 {
+    const MOST_DOUBTS: usize = 12;
+    if doubts.is_empty() {
+        return top;
+    }
+    let style = Text { size: 11.0, colour: "#b3261e", ..Text::PLAIN };
+    let heading = format!(
+        "In doubt ({}): the sheets may be misread. See below, or run cacm-harness inspect.",
+        doubts.len()
+    );
+    svg.text(MARGIN, 61.0, Text { bold: true, ..style }, &heading);
+    let mut y = top + 6.0;
+    for line in doubts.iter().take(MOST_DOUBTS).flat_map(|doubt| style.wrapped(doubt, layout.right - MARGIN))
+    {
+        svg.text(MARGIN, y, style, &line);
+        y += 15.0;
+    }
+    y + 3.0
 }
 
 /// Draws each firm's background, with its name, its account and the names of its items.

@@ -43,6 +43,20 @@ impl Text {
         text.chars().map(in_sizes).sum::<f64>() * self.size * if self.bold { 1.1 } else { 1.0 }
     }
 
+    /// A text in lines that fit into a width, as far as its words do.
+    pub fn wrapped(self, text: &str, width: f64) -> Vec<String> {
+        let mut lines: Vec<String> = Vec::new();
+        for word in text.split(' ') {
+            match lines.last_mut() {
+                Some(line) if self.width(line) + self.width(word) + self.size <= width => {
+                    *line += &format!(" {word}")
+                }
+                _ => lines.push(word.to_owned()),
+            }
+        }
+        lines
+    }
+
     /// As much of a text as fits into a width.
     pub fn fitted(self, text: &str, width: f64) -> String {
         let mut shorter = (1..=100).rev().map(|letters| shortened(text, letters));

@@ -1,0 +1,152 @@
+//! Currencies and units: their signs beside a number, and what they are worth.
+
+use cacm_text::Error;
+
+use crate::names::{fold, lists};
+use crate::reading::{Line, Reading};
+
+const CURRENCY_SYMBOLS: &str = "$€£¥￥₹₩₽₺₪฿₫₴₱₦元円";
+const CURRENCY_WORDS: &str = "usd eur euro gbp chf jpy cny rmb inr cad aud nzd sek nok dkk pln czk huf brl mxn \
+                              zar krw try sgd hkd kr zł kč fr rs";
+/// The units that may follow a number: their spellings without the `s` of a plural, and their size.
+const UNITS: [(&str, f64, &str); 19] = [
+    ("pieces pc pce piece ea each st stk stück", 1.0, "pieces"),
+    ("mg", 1e-6, "kg"),
+    ("g gr grm gram gramm gramme", 1e-3, "kg"),
+    ("kg kgm kilo kilogram kilogramm kilogramme", 1.0, "kg"),
+    ("t to tne ton tonne", 1e3, "kg"),
+    ("lb lbr pound", 0.453_592_37, "kg"),
+    ("oz", 0.028_349_523_125, "kg"),
+    ("ml milliliter millilitre", 1e-3, "l"),
+    ("cl", 1e-2, "l"),
+    ("l ltr liter litre", 1.0, "l"),
+    ("hl", 1e2, "l"),
+    ("m3", 1e3, "l"),
+    ("gal", 1.0, "gal"),
+    ("mm", 1e-3, "m"),
+    ("cm", 1e-2, "m"),
+    ("m mtr meter metre", 1.0, "m"),
+    ("km", 1e3, "m"),
+    ("ft", 0.3048, "m"),
+    ("m2", 1.0, "m2"),
+];
+
+/// A cell's number and the sign before or after it: `$1.50` is `1.50` and `$`, and `0.25 kg` is
+/// `0.25` and `kg`. Accountants write `$ -` for 0, and `100,- €` for 100.
+pub(crate) fn split_sign(cell: &str) -> (&str, &str) {
+    let start = cell.find(|c: char| c.is_ascii_digit() || "+-–".contains(c)).unwrap_or(0);
+    // The point in `$.50` belongs to the number, and that in `Fr.50` does not.
+    let has_mark =
+        cell[..start].strip_suffix(['.', ',']).is_some_and(|rest| !rest.ends_with(char::is_alphabetic));
+    let (before, rest) = cell.split_at(start - usize::from(has_mark));
+    // An `e` and a digit or a sign are an exponent, not the start of a unit.
+    let starts_sign = |&(at, c): &(usize, char)| {
+        let is_exponent =
+            "eE".contains(c) && rest[at + 1..].starts_with(|c: char| c.is_ascii_digit() || "+-".contains(c));
+        !is_exponent && (c.is_alphabetic() || CURRENCY_SYMBOLS.contains(c))
+    };
+    let (number, after) =
+        rest.split_at(rest.char_indices().find(starts_sign).map_or(rest.len(), |(at, _)| at));
+    let number = match number.trim() {
+        "-" | "–" => "0",
+        number => [",-", ".-", ",–", ".–"].iter().find_map(|end| number.strip_suffix(end)).unwrap_or(number),
+    };
+    match (before.trim(), after.trim()) {
+        (sign, "") | ("", sign) => (number, sign),
+        _ => (cell, ""),
+    }
+}
+
+/// Whether a sign is a currency's, such as `€`, `US$` or `CHF`.
+pub(crate) fn is_currency(sign: &str) -> bool {
+    // Not `k€` or `M$`, which are thousands and millions.
+    let symbol = ["US", "R", "A", "AU", "C", "CA", "HK", "NZ", "S", "MX"]
+        .iter()
+        .find_map(|country| sign.strip_prefix(country).filter(|rest| *rest == "$"))
+        .unwrap_or(sign);
+    (symbol.chars().count() == 1 && CURRENCY_SYMBOLS.contains(symbol))
+        || lists(CURRENCY_WORDS, &sign.trim_end_matches('.').to_lowercase())
+}
+
+/// The name and size of a unit that is listed. An `M` may be a million, so it is none.
+fn listed(sign: &str) -> Option<(&'static str, f64, &'static str)> {
+    let word = Some(fold(sign.trim_end_matches('.'))).filter(|_| sign != "M")?;
+    let singular = word.strip_suffix('s').unwrap_or(&word);
+    let (spellings, size, base) = UNITS.into_iter().find(|(spellings, ..)| lists(spellings, singular))?;
+    Some((spellings.split(' ').next()?, size, base))
+}
+
+/// Whether a sign is a unit of weight, volume, length or area.
+pub(crate) fn is_measure(sign: &str) -> bool {
+    listed(sign).is_some_and(|(name, ..)| name != "pieces")
+}
+
+/// Whether a sign says only that the number counts whatever the item is counted in.
+pub(crate) fn is_any_unit(sign: &str) -> bool {
+    lists("unit units x", &sign.trim_end_matches('.').to_lowercase())
+}
+
+/// Whether a sign is a unit, and so no multiplier such as the `k` of `3k`.
+pub(crate) fn is_unit(sign: &str) -> bool {
+    listed(sign).is_some() || is_any_unit(sign)
+}
+
+/// Whether two units are surely not the same one under two names.
+pub(crate) fn are_distinct(one: &str, other: &str) -> bool {
+    listed(one).zip(listed(other)).is_some_and(|(one, other)| one.0 != other.0)
+}
+
+/// The line that turns one unit or currency into another, and a hint if its number is not known.
+pub(crate) fn conversion(from: &str, to: &str) -> (Line, &'static str) {
+    let sizes = listed(from).zip(listed(to)).filter(|(from, to)| from.2 == to.2);
+    let line = Line::new(
+        &["units", from],
+        format!("{} {to}", sizes.map_or(1.0, |(from, to)| rounded(from.1 / to.1))),
+    );
+    (line, if sizes.is_some() { "" } else { " (unless they are equal, put the right number in place of 1)" })
+}
+
+/// A number with the 15 digits that a spreadsheet shows, so that the sum of 0.1 and 0.2 is 0.3.
+pub(crate) fn rounded(number: f64) -> f64 {
+    format!("{number:.14e}").parse().unwrap_or(number)
+}
+
+/// What the reading says that units and currencies are worth, as in `units.dozen = "12 pcs"`.
+pub(crate) struct Conversions(Vec<(String, f64, String)>);
+
+impl Conversions {
+    pub(crate) fn new(reading: &Reading) -> Result<Conversions, Error> {
+        let conversion = |line: &Line| {
+            let (size, unit) = line.value()?.split_once(' ').unwrap_or_default();
+            let (above, below) = size.split_once('/').unwrap_or((size, "1"));
+            let size =
+                above.parse::<f64>().ok().zip(below.parse::<f64>().ok()).map(|(above, below)| above / below);
+            let size = size.filter(|size| size.is_normal() && *size > 0.0 && !unit.trim().is_empty());
+            let size = size.ok_or_else(|| line.mistake("a number above 0 and a unit, such as \"12 pcs\""))?;
+            Ok((plain(line.subject()), size, plain(unit)))
+        };
+        reading.all(&["units"]).into_iter().rev().map(conversion).collect::<Result<_, _>>().map(Conversions)
+    }
+
+    pub(crate) fn has(&self, unit: &str) -> bool {
+        !self.0.is_empty() && self.0.iter().any(|(from, ..)| *from == plain(unit))
+    }
+
+    /// A unit as so many of the one to which the reading's lines lead.
+    pub(crate) fn resolve(&self, unit: &str) -> (f64, String) {
+        let (mut size, mut unit) = (1.0, plain(unit));
+        // Lines may lead in a circle, so each is followed only once.
+        let mut unused: Vec<_> = self.0.iter().collect();
+        while let Some((_, factor, to)) = unused.iter().find(|(from, ..)| *from == unit) {
+            size *= factor;
+            let from = std::mem::replace(&mut unit, to.clone());
+            unused.retain(|(other, ..)| *other != from);
+        }
+        (size, unit)
+    }
+}
+
+/// A unit in one spelling.
+fn plain(unit: &str) -> String {
+    listed(unit).map_or_else(|| fold(unit.trim_end_matches('.')), |(name, ..)| name.to_owned())
+}
