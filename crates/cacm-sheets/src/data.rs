@@ -22,6 +22,8 @@ pub struct Data {
     pub items: Vec<Item>,
     /// The bill of materials.
     pub arcs: Vec<Arc>,
+    /// The resources. One that no item uses is left out of the instance.
+    pub resources: Vec<Resource>,
     /// Splits among agents that have no names: an owner for each item.
     pub splits: Vec<Vec<usize>>,
     /// What to name for a fault of the whole.
@@ -41,8 +43,40 @@ pub struct Item {
     pub lead_time: usize,
     /// In billionths, for each period; or empty.
     pub demand: Vec<i128>,
+    /// On hand before the first period, in billionths.
+    pub stock: i128,
+    /// What open orders bring, in billionths, for each period; or empty.
+    pub receipts: Vec<i128>,
+    /// Its work on a resource, if it has any.
+    pub routing: Option<Routing>,
     /// Its owner.
     pub agent: Option<String>,
+    /// Where it is listed.
+    pub place: Place,
+}
+
+/// The time that an item takes, in billionths.
+#[derive(Clone, Debug)]
+pub struct Routing {
+    /// The resource, by its number in the data.
+    pub resource: usize,
+    /// For one unit.
+    pub unit_time: i128,
+    /// For each lot.
+    pub setup_time: i128,
+    /// Where it is listed.
+    pub place: Place,
+}
+
+/// A machine, line or crew.
+#[derive(Clone, Debug)]
+pub struct Resource {
+    /// Its name.
+    pub name: String,
+    /// Its time in billionths: one figure for all periods, or one for each.
+    pub capacity: Vec<i128>,
+    /// The cost of a unit of time above the capacity, in millionths.
+    pub overtime_cost: i128,
     /// Where it is listed.
     pub place: Place,
 }

@@ -42,7 +42,7 @@ mod writing;
 
 pub use cells::csv::{DELIMITERS, split_line, to_text};
 pub use cells::{FORMATS, is_packed, sheets_as_csv, unguarded};
-pub use data::{Arc, Data, Item, MAX_ARCS, MAX_ITEMS, MAX_PERIODS, check_size};
+pub use data::{Arc, Data, Item, MAX_ARCS, MAX_ITEMS, MAX_PERIODS, Resource, Routing, check_size};
 pub use draft::no_plan_header;
 pub use header::Header;
 pub use inspection::{Column, Inspection, Table};

@@ -5,7 +5,7 @@
 
 use std::path::PathBuf;
 
-use dmlulsp::{BenchmarkEntry, Builder, Instance, Rng};
+use dmlulsp::{BenchmarkEntry, Builder, Instance, Rng, Split};
 
 /// The folder that `CACM_INSTANCES` names, if it is set.
 pub fn benchmark_folder() -> Option<PathBuf> {
@@ -52,4 +52,45 @@ pub fn irregular(items: usize, periods: usize, seed: u64) -> Instance {
         }
     }
     builder.build().expect("demand starts late enough for the lead times")
+}
+
+/// A plant for property tests: an [`irregular`] instance with stock, receipts, demand from the first
+/// period on, tight and loose resources that are shared between levels, and items without a resource.
+/// It has a firm for each resource.
+pub fn irregular_plant(items: usize, periods: usize, seed: u64) -> Instance {
+    let (model, mut rng) = (irregular(items, periods, seed), Rng::new(!seed));
+    let (structure, mut builder) = (model.structure(), Builder::new(periods));
+    let resources = rng.below(4);
+    for number in 0..resources {
+        let level = (1 + rng.below(25 * items)) as f64;
+        let capacity: Vec<f64> = (0..periods).map(|_| level * (2 + rng.below(3)) as f64 / 4.0).collect();
+        builder.resource(&format!("line {number}"), &capacity, [0.5, 3.0, 1000.0][rng.below(3)]);
+    }
+    for item in 0..items {
+        let [setup, holding] =
+            [model.setup_cost(item), model.holding_cost(item)].map(|cost| model.amount(cost));
+        builder.item(model.item_name(item), setup, holding);
+        builder.lead_time(item, structure.lead_time(item));
+        for parent in structure.parents(item) {
+            builder.component(parent.item, item, parent.quantity);
+        }
+        let mut some = |chance| {
+            (0..periods).map(|_| rng.below(12) as i64 * i64::from(rng.chance(chance))).collect::<Vec<_>>()
+        };
+        builder.demand(item, &some(if structure.parents(item).is_empty() { 0.8 } else { 0.1 }));
+        builder.receipts(item, &some(0.1));
+        if resources > 0 && rng.chance(0.8) {
+            builder.routing(item, rng.below(resources), rng.below(5) as f64 / 2.0, rng.below(3) as f64 * 2.5);
+        }
+    }
+    // Ample stock makes it feasible. Parents first, each item then gets what it needs early and a little more.
+    (0..items).for_each(|item| _ = builder.stock(item, 1 << 30));
+    for item in 0..items {
+        let ample = builder.build().expect("the stock is ample");
+        let latest = ample.structure().lot_for_lot();
+        let early = ample.structure().early_demand(item, |parent| latest.lots(parent));
+        builder.stock(item, early + (rng.below(3) * rng.below(20)) as i64 + i64::from(item == 0));
+    }
+    let plant = builder.build().expect("the stock covers the early demand");
+    plant.with_agents(plant.resources().len().max(1), Split::Resource).expect("a firm for each resource")
 }

@@ -27,6 +27,8 @@ impl Violation {
 pub struct Verdict {
     /// Each agent's cost. A shortage costs nothing, so it means little for an infeasible plan.
     pub agent_costs: Vec<Cost>,
+    /// The part of the total cost that is paid for overtime.
+    pub overtime_cost: Cost,
     /// Everything that is wrong, item by item.
     pub violations: Vec<Violation>,
 }
@@ -43,19 +45,29 @@ impl Verdict {
     }
 }
 
-/// Verifies and prices any plan of the instance's size. Stock left at the end is allowed, and paid for.
+/// Verifies and prices any plan of the instance's size. Stock left at the end is allowed, and paid for,
+/// and so is time above a capacity.
 pub fn check(instance: &Instance, plan: &Plan) -> Verdict {
     let structure = instance.structure();
-    let mut verdict = Verdict { agent_costs: vec![Cost::ZERO; structure.agents()], violations: Vec::new() };
+    let (agent_costs, violations) = (vec![Cost::ZERO; structure.agents()], Vec::new());
+    let mut verdict = Verdict { agent_costs, overtime_cost: Cost::ZERO, violations };
+    // What the total can still take before it overflows.
+    let mut room = i128::from(i64::MAX);
     for item in 0..structure.items() {
         let mut faults = Vec::new();
         let (setups, held) = balance(instance, plan, item, &mut faults);
         let holding = held.saturating_mul(instance.holding_cost(item).units().into());
         let cost = holding.saturating_add(setups * i128::from(instance.setup_cost(item).units()));
-        if cost <= i128::from(i64::MAX - verdict.total().units()) {
-            verdict.agent_costs[structure.owner(item)] += Cost::from_units(cost as i64);
+        // A resource is charged with its first item.
+        let resource = structure.resource(item).filter(|&resource| structure.items_on(resource)[0] == item);
+        let overtime = resource.map_or(0, |resource| overtime_cost(instance, plan, resource));
+        if cost.saturating_add(overtime) <= room {
+            room -= cost + overtime;
+            verdict.agent_costs[structure.owner(item)] += Cost::from_units((cost + overtime) as i64);
+            verdict.overtime_cost += Cost::from_units(overtime as i64);
         } else {
-            faults.push((structure.periods() - 1, "its stock is too large to price".to_owned()));
+            let what = if cost > room { "its stock" } else { "the overtime of its resource" };
+            faults.push((structure.periods() - 1, format!("{what} is too large to price")));
         }
         let violation = |(period, fault): (usize, String)| Violation::new(instance, item, period, &fault);
         verdict.violations.extend(faults.into_iter().map(violation));
@@ -63,21 +75,45 @@ pub fn check(instance: &Instance, plan: &Plan) -> Verdict {
     verdict
 }
 
+fn overtime_cost(instance: &Instance, plan: &Plan, number: usize) -> i128 {
+    let (resource, mut overtime) = (&instance.resources()[number], 0i128);
+    for (period, &capacity) in resource.capacity().iter().enumerate() {
+        let mut excess = -i128::from(capacity);
+        for &item in instance.structure().items_on(number) {
+            let lot = i128::from(plan.lots(item)[period]);
+            if lot > 0 {
+                let ticks =
+                    lot * i128::from(instance.unit_time(item)) + i128::from(instance.setup_time(item));
+                excess = excess.saturating_add(ticks);
+            }
+        }
+        overtime = overtime.saturating_add(excess.max(0));
+    }
+    overtime.saturating_mul(resource.overtime_cost().units().into())
+}
+
 /// Follows one item's stock through the periods. Returns its setups and its units held.
 fn balance(instance: &Instance, plan: &Plan, item: usize, faults: &mut Vec<(usize, String)>) -> (i128, i128) {
     let structure = instance.structure();
     let mut used: Vec<i128> = structure.demand(item).iter().map(|&demand| demand.into()).collect();
+    let mut stock = i128::from(structure.stock(item));
     for parent in structure.parents(item) {
         for (period, &lot) in plan.lots(parent.item).iter().enumerate().filter(|(_, lot)| **lot > 0) {
+            let needed = i128::from(lot) * i128::from(parent.quantity);
             match period.checked_sub(structure.lead_time(item)) {
-                Some(due) => {
-                    used[due] = used[due].saturating_add(i128::from(lot) * i128::from(parent.quantity))
+                Some(due) => used[due] = used[due].saturating_add(needed),
+                // A need before the first period comes out of the opening stock.
+                None if needed <= stock => stock -= needed,
+                None if structure.stock(item) == 0 => faults.push((period, too_early(instance, parent.item))),
+                None => {
+                    let short = instance.quantity_text(item, needed - std::mem::take(&mut stock));
+                    let fault = too_early(instance, parent.item);
+                    faults.push((period, format!("{fault}, and its stock is {short} short of that")));
                 }
-                None => faults.push((period, too_early(instance, parent.item))),
             }
         }
     }
-    let (mut stock, mut setups, mut held) = (0i128, 0, 0);
+    let (mut setups, mut held) = (0, 0);
     for (period, (&lot, used)) in plan.lots(item).iter().zip(used).enumerate() {
         if lot < 0 {
             faults.push((
@@ -85,7 +121,7 @@ fn balance(instance: &Instance, plan: &Plan, item: usize, faults: &mut Vec<(usiz
                 format!("the lot of {} is negative", instance.quantity_text(item, lot.into())),
             ));
         }
-        stock = (stock + i128::from(lot)).saturating_sub(used);
+        stock = (stock + i128::from(lot) + i128::from(structure.receipt(item, period))).saturating_sub(used);
         if stock < 0 {
             faults.push((
                 period,

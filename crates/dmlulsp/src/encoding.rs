@@ -70,6 +70,40 @@ impl Encoding {
         }
     }
 
+    /// The bits, each an item and a period, in which another encoding of the same instance differs.
+    pub fn flips_to(&self, other: &Encoding) -> Vec<(usize, usize)> {
+        let mut flips = Vec::new();
+        for (index, (own, other)) in self.words.iter().zip(&other.words).enumerate() {
+            let mut differing = own ^ other;
+            while differing != 0 {
+                let bit = differing.trailing_zeros() as usize;
+                flips.push((index / self.row_words, 64 * (index % self.row_words) + bit));
+                differing &= differing - 1;
+            }
+        }
+        flips
+    }
+
+    /// The period of an item's last set bit before `period`.
+    #[inline(always)]
+    pub(crate) fn last_before(&self, item: usize, period: usize) -> Option<usize> {
+        let (row, mut index) = (self.row(item), period / 64);
+        let mut word = row[index] & ((1 << (period % 64)) - 1);
+        while word == 0 {
+            index = index.checked_sub(1)?;
+            word = row[index];
+        }
+        Some(64 * index + word.ilog2() as usize)
+    }
+
+    #[inline(always)]
+    pub(crate) fn copy_row(&mut self, source: &Encoding, item: usize) {
+        match self.row_words {
+            1 => self.words[item] = source.words[item],
+            words => self.words[item * words..][..words].copy_from_slice(source.row(item)),
+        }
+    }
+
     /// All rows, one after another.
     #[inline]
     pub(crate) fn words(&self) -> &[u64] {

@@ -1,8 +1,10 @@
 //! Seeded instances, shaped like the benchmark's classes.
 
 mod firms;
+mod plants;
 
 pub use self::firms::{Owners, Recipe, unlike_firms};
+pub use self::plants::generate_plant;
 use crate::error::Place;
 use crate::{Builder, Class, Error, Instance, Rng};
 use cacm_sheets::check_size;

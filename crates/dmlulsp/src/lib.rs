@@ -1,8 +1,8 @@
-//! The distributed multi-level uncapacitated lot-sizing problem.
+//! The distributed multi-level lot-sizing problem: the paper's, and that of plants with stock and capacities.
 //!
 //! An [`Instance`] comes from a file ([`read`]), a [`Builder`] or [`generate`]. Its [`Structure`]
 //! is the part that everyone may know; its costs are private to the agents. An [`Encoding`] holds
-//! one bit an item and period, and [`decode`]s to a [`Plan`], which [`check`] verifies and prices.
+//! one bit an item and period, and [decodes](Instance::decode) to a [`Plan`], which [`check`] verifies and prices.
 //! [`read_plan`] and [`Plan::to_csv`] read and write plans, and [`Instance::to_json`] writes an instance.
 //! Items, periods and agents count from 0 in this crate, and from 1 in files and messages.
 //!
@@ -29,14 +29,18 @@ mod cost;
 mod digest;
 mod encoding;
 mod error;
+mod evaluator;
 mod files;
 mod generate;
 mod incremental;
 mod instance;
+mod overflow;
 mod plain;
 mod plan;
 mod plan_bytes;
+mod plant;
 mod rng;
+mod split;
 mod structure;
 mod units;
 mod validation;
@@ -49,11 +53,14 @@ pub use cost::Cost;
 pub use digest::Digest;
 pub use encoding::Encoding;
 pub use error::{Error, ErrorKind};
+pub use evaluator::{Evaluator, ItemChange, PaperModel, evaluate};
 pub use files::{Loaded, LoadedPlan, parse, read, read_plan, read_solver_output};
-pub use generate::{Owners, Recipe, generate, generate_class, unlike_firms};
-pub use incremental::{Decoded, Evaluator};
-pub use instance::{Instance, Split};
-pub use plain::{decode, evaluate};
+pub use generate::{Owners, Recipe, generate, generate_class, generate_plant, unlike_firms};
+pub use incremental::Decoded;
+pub use instance::Instance;
+pub use plain::decode;
 pub use plan::Plan;
+pub use plant::Resource;
 pub use rng::Rng;
+pub use split::Split;
 pub use structure::{Link, Structure};

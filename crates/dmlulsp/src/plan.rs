@@ -20,9 +20,13 @@ impl Plan {
         &self.lots[item * self.periods..][..self.periods]
     }
 
+    pub(crate) fn lots_mut(&mut self, item: usize) -> &mut [i64] {
+        &mut self.lots[item * self.periods..][..self.periods]
+    }
+
     /// Sets one lot.
     pub fn set(&mut self, item: usize, period: usize, quantity: i64) {
-        self.lots[item * self.periods..][..self.periods][period] = quantity;
+        self.lots_mut(item)[period] = quantity;
     }
 
     /// An item's demand in each period, from outside and from its parents' lots in this plan.

@@ -1,6 +1,7 @@
 //! The public part of an instance.
 
 use crate::digest::Digest;
+use crate::plant::Supply;
 
 /// One end of an arc of the bill of materials, seen from the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,9 +13,10 @@ pub struct Link {
     pub quantity: i64,
 }
 
-/// What the mediator and every agent know: items, periods, bill of materials, demands and owners.
+/// What the mediator and every agent know: items, periods, bill of materials, demands and owners,
+/// and on a plant its stock, its receipts and which resource makes what.
 ///
-/// It holds no cost. Items are numbered parents first.
+/// It holds no cost, time or capacity. Items are numbered parents first.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Structure {
     pub(crate) periods: usize,
@@ -23,6 +25,10 @@ pub struct Structure {
     pub(crate) parents: Vec<Vec<Link>>,
     pub(crate) demand: Vec<i64>,
     pub(crate) first_demand: Vec<usize>,
+    pub(crate) is_plant: bool,
+    pub(crate) supplies: Vec<Supply>,
+    pub(crate) resource_of: Vec<Option<usize>>,
+    pub(crate) items_on: Vec<Vec<usize>>,
     pub(crate) agents: usize,
     pub(crate) owners: Vec<usize>,
     pub(crate) digest: [u8; 32],
@@ -39,6 +45,12 @@ impl Structure {
     #[inline]
     pub fn periods(&self) -> usize {
         self.periods
+    }
+
+    /// Whether the instance has stock, receipts or resources, which the paper's model lacks.
+    #[inline]
+    pub fn is_plant(&self) -> bool {
+        self.is_plant
     }
 
     /// The number of agents.
@@ -85,6 +97,9 @@ impl Structure {
 
     /// The first period in which anyone needs the item, which no encoding changes.
     /// It is [`periods`](Self::periods) for an item that is never needed.
+    ///
+    /// On a plant it is the period of the item's first lot under [`lot_for_lot`](Self::lot_for_lot).
+    /// Other plans may have an earlier one.
     #[inline]
     pub fn first_demand(&self, item: usize) -> usize {
         self.first_demand[item]
@@ -119,21 +134,35 @@ impl Structure {
         }
     }
 
-    /// Works out what follows from the lead times. The error is an item needed before period 0.
-    pub(crate) fn schedule(&mut self) -> Result<(), usize> {
+    /// Works out what follows from the lead times. The error is an item that is needed before period 0,
+    /// with the units that its stock lacks for that, where the instance is a plant.
+    pub(crate) fn schedule(&mut self) -> Result<(), (usize, Option<i64>)> {
         self.first_demand.clear();
+        let latest = self.is_plant.then(|| self.lot_for_lot());
         for item in 0..self.items() {
-            let mut first = self.demand(item).iter().position(|&d| d > 0).unwrap_or(self.periods);
-            for parent in self.parents(item) {
-                let needed = self.first_demand[parent.item];
-                if needed < self.periods {
-                    first = first.min(needed.checked_sub(self.lead_time(item)).ok_or(item)?);
-                }
-            }
+            let first = match &latest {
+                None => self.first_need(item).ok_or((item, None))?,
+                Some(plan) => match plan.shortfall(self, item) {
+                    0 => plan.lots(item).iter().position(|&lot| lot > 0).unwrap_or(self.periods),
+                    shortfall => return Err((item, Some(shortfall))),
+                },
+            };
             self.first_demand.push(first);
         }
         self.digest = self.canonical_form().finish();
         Ok(())
+    }
+
+    /// An item's first demand in the paper's model, from its parents', unless it lies before period 0.
+    fn first_need(&self, item: usize) -> Option<usize> {
+        let mut first = self.demand(item).iter().position(|&d| d > 0).unwrap_or(self.periods);
+        for parent in self.parents(item) {
+            let needed = self.first_demand[parent.item];
+            if needed < self.periods {
+                first = first.min(needed.checked_sub(self.lead_time(item))?);
+            }
+        }
+        Some(first)
     }
 
     fn canonical_form(&self) -> Digest {
@@ -147,6 +176,14 @@ impl Structure {
             digest.number(self.components(item).len() as u64);
             for link in self.components(item) {
                 digest.number(link.item as u64).number(link.quantity as u64);
+            }
+        }
+        // These come last, and only for a plant, so that every other instance keeps its keys and seeds.
+        for item in (0..self.items()).filter(|_| self.is_plant) {
+            digest.number(self.resource(item).map_or(0, |resource| resource as u64 + 1));
+            digest.number(self.stock(item) as u64);
+            for period in 0..self.periods {
+                digest.number(self.receipt(item, period) as u64);
             }
         }
         digest

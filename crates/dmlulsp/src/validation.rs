@@ -7,7 +7,8 @@ use std::collections::{BinaryHeap, HashMap, HashSet};
 use cacm_sheets::{Arc, Data, Item, check_size, fold};
 use cacm_text::quoted;
 
-use crate::instance::{Ownership, equal_split};
+use crate::plant::Supply;
+use crate::split::{Ownership, equal_split};
 use crate::units::Units;
 use crate::{Error, Instance, Link, Structure};
 
@@ -17,13 +18,19 @@ pub(crate) fn instance(data: &Data) -> Result<Instance, Error> {
     check_items(data)?;
     check_arcs(data)?;
     check_labels(data)?;
+    check_resources(data)?;
     let order = parents_first(data)?;
     let items: Vec<&Item> = order.iter().map(|&given| &data.items[given]).collect();
     let units = Units::choose(data, &order)?;
     let costs = items.iter().zip(&order).map(|(item, &given)| units.costs(given, item));
     let (setup, holding) = costs.collect::<Result<_, _>>()?;
+    let times = items.iter().zip(&order).map(|(item, &given)| units.times(given, item));
+    let structure = structure(data, &order, &units)?;
+    let used = structure.items_on.iter().filter_map(|made| items[made[0]].routing.as_ref());
     let mut instance = Instance {
-        structure: structure(data, &order, &units)?,
+        resources: used.map(|routing| units.resource(routing.resource, data)).collect::<Result<_, _>>()?,
+        times: times.collect::<Result<_, _>>()?,
+        structure,
         item_names: items.iter().map(|item| item.name.clone()).collect(),
         agent_names: Vec::new(),
         setup,
@@ -34,9 +41,11 @@ pub(crate) fn instance(data: &Data) -> Result<Instance, Error> {
         period_labels: data.period_labels.clone(),
     };
     instance.set_owners(instance.named_split().cloned().unwrap_or_else(|| equal_split(items.len(), 1)));
-    instance
-        .validate()
-        .map_err(|(item, error)| items[item].place.error(error.text()).of_kind(error.kind()))?;
+    let at_item = |(item, error): (usize, Error)| items[item].place.error(error.text()).of_kind(error.kind());
+    instance.validate().map_err(at_item)?;
+    if let Some(named) = instance.named_split() {
+        instance.check_resources_whole(named).map_err(at_item)?;
+    }
     Ok(instance)
 }
 
@@ -52,10 +61,32 @@ fn check_items(data: &Data) -> Result<(), Error> {
             format!("has demand for {given} periods, but the instance has {periods}")
         } else if item.demand.iter().any(|&demand| demand < 0) {
             "has a negative demand".to_owned()
+        } else if ![0, periods].contains(&item.receipts.len()) {
+            format!("has receipts for {} periods, but the instance has {periods}", item.receipts.len())
+        } else if item.stock < 0 || item.receipts.iter().any(|&units| units < 0) {
+            "has a negative stock or receipt".to_owned()
         } else {
             continue;
         };
         return Err(item.place.error(format!("item {} {fault}", quoted(&item.name))));
+    }
+    Ok(())
+}
+
+fn check_resources(data: &Data) -> Result<(), Error> {
+    let mut names = HashSet::new();
+    for resource in &data.resources {
+        let (given, periods) = (resource.capacity.len(), data.periods);
+        let fault = if resource.name.is_empty() {
+            "has no name".to_owned()
+        } else if !names.insert(fold(&resource.name)) {
+            "is listed twice".to_owned()
+        } else if given != 1 && given != periods {
+            format!("has a capacity for {given} periods, but the instance has {periods}")
+        } else {
+            continue;
+        };
+        return Err(resource.place.error(format!("resource {} {fault}", quoted(&resource.name))));
     }
     Ok(())
 }
@@ -145,7 +176,23 @@ fn structure(data: &Data, order: &[usize], units: &Units) -> Result<Structure, E
         components[parent].push(Link { item: component, quantity });
         parents[component].push(Link { item: parent, quantity });
     }
+    // Resources are numbered in the order of their first items, so the order of their list plays no part.
+    let (mut numbers, mut items_on) = (vec![None; data.resources.len()], Vec::<Vec<usize>>::new());
+    let mut resource_of = vec![None; order.len()];
+    for (item, &given) in order.iter().enumerate() {
+        let Some(routing) = &data.items[given].routing else { continue };
+        let resource = *numbers[routing.resource].get_or_insert(items_on.len());
+        items_on.resize(items_on.len().max(resource + 1), Vec::new());
+        items_on[resource].push(item);
+        resource_of[item] = Some(resource);
+    }
+    let supplies = order.iter().map(|&given| units.supply(given, &data.items[given]));
+    let supplies: Vec<Supply> = supplies.collect::<Result<_, _>>()?;
     Ok(Structure {
+        is_plant: !items_on.is_empty() || !supplies.iter().all(Supply::is_none),
+        supplies,
+        resource_of,
+        items_on,
         periods: data.periods,
         lead_times: order.iter().map(|&given| data.items[given].lead_time).collect(),
         components,

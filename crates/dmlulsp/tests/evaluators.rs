@@ -1,10 +1,10 @@
 //! The plain evaluator, the incremental one and the checker agree with each other and with an
 //! independent decoder.
 
-use cacm_testing::irregular;
+use cacm_testing::{irregular, irregular_plant};
 use dmlulsp::{
-    Builder, Class, Cost, Encoding, Evaluator, Instance, Rng, Split, check, decode, evaluate, generate,
-    generate_class,
+    Builder, Class, Cost, Encoding, Evaluator, Instance, ItemChange, Rng, Split, check, evaluate, generate,
+    generate_class, generate_plant,
 };
 
 #[test]
@@ -64,6 +64,19 @@ fn so_they_do_on_each_shape_of_the_bill_of_materials() {
     wander(&generate(40, 9, 1).unwrap().with_agents(40, Split::Equal).unwrap(), &mut Rng::new(1));
 }
 
+#[test]
+fn so_they_do_on_plants() {
+    for seed in 0..200 {
+        let mut rng = Rng::new(seed);
+        let periods = [1, 2, 4, 7, 7, 12, 12, 16, 64, 70][seed as usize % 10];
+        wander(&irregular_plant(1 + rng.below(if periods > 16 { 5 } else { 14 }), periods, seed), &mut rng);
+    }
+    for (seed, utilisation) in [(1, 0.5), (2, 0.9), (3, 1.3)] {
+        let plant = generate_plant(30, 12, 4, utilisation, seed).unwrap();
+        wander(&plant.with_agents(3, Split::Resource).unwrap(), &mut Rng::new(seed));
+    }
+}
+
 /// With so many agents, a trial lists those that it touches.
 #[test]
 fn so_they_do_with_an_agent_for_each_of_many_items() {
@@ -108,6 +121,7 @@ fn wander(instance: &Instance, rng: &mut Rng) {
         let flips = random_flips(instance, rng);
         let (changed, expected) = plain_trial(instance, &encoding, &flips);
         let held = evaluator.decoded().clone();
+        assert_item_changes(instance, &mut evaluator, &flips, &changed);
         assert_eq!(evaluator.trial(&flips), expected);
         assert_eq!(evaluator.changes(), expected);
         assert!(*evaluator.decoded() == held, "a trial changed the plan");
@@ -125,6 +139,27 @@ fn wander(instance: &Instance, rng: &mut Rng) {
         try_several(instance, &mut evaluator, rng);
         descend(instance, &mut evaluator, rng);
     }
+}
+
+/// A trial lists just the items whose lots or stock differ between the two plans.
+fn assert_item_changes(
+    instance: &Instance,
+    evaluator: &mut Evaluator<'_>,
+    flips: &[(usize, usize)],
+    changed: &Encoding,
+) {
+    let (structure, mut listed) = (instance.structure(), Vec::new());
+    evaluator.trial_by_item(flips, &mut listed);
+    listed.sort_by_key(|change| change.item);
+    let (old, new) = (instance.decode(evaluator.decoded().encoding()), instance.decode(changed));
+    let change = |item| {
+        let [old_held, held] = [&old, &new].map(|plan| plan.stock(structure, item).iter().sum::<i64>());
+        let [old_setups, setups] =
+            [&old, &new].map(|plan| plan.lots(item).iter().filter(|&&lot| lot > 0).count() as i64);
+        let change = ItemChange { item, setups: setups - old_setups, held: held - old_held };
+        (change.held != 0 || old.lots(item) != new.lots(item)).then_some(change)
+    };
+    assert_eq!(listed, (0..structure.items()).filter_map(change).collect::<Vec<_>>());
 }
 
 /// Several trials in one call, after which nothing is left to commit.
@@ -170,7 +205,7 @@ fn plain_trial(instance: &Instance, encoding: &Encoding, flips: &[(usize, usize)
 
 fn assert_state(instance: &Instance, evaluator: &Evaluator<'_>, encoding: &Encoding) {
     let (structure, decoded) = (instance.structure(), evaluator.decoded());
-    let plan = decode(structure, encoding);
+    let plan = instance.decode(encoding);
     let verdict = check(instance, &plan);
     assert!(verdict.is_feasible());
     assert_eq!(evaluator.costs(), verdict.agent_costs);

@@ -93,6 +93,7 @@ impl Reader<'_> {
             demand: Vec::new(),
             agent: Some(agent.to_owned()).filter(|name| !name.is_empty()),
             place: row.place.clone(),
+            ..Item::default()
         })
     }
 

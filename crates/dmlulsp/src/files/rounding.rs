@@ -48,27 +48,42 @@ struct Change {
 /// The data with so many significant digits, and the largest change, if there is any.
 fn rounded(data: &Data, digits: u32) -> (Data, Option<Change>) {
     let (mut shorter, mut largest) = (data.clone(), None::<Change>);
-    let mut round = |number: &mut i128, (one, digits): (i128, u32), what: &str, name: &str, place: &Place| {
+    let mut round = |number: &mut i128,
+                     (one, digits): (i128, u32),
+                     what: &str,
+                     (kind, name): (&str, &str),
+                     place: &Place| {
         // Whole units are never rounded away.
         let step = 10i128.pow((number.checked_ilog10().unwrap_or(0) + 1).saturating_sub(digits)).min(one);
         let old = std::mem::replace(number, number.saturating_add(step / 2) / step * step);
         let share = (old - *number).abs() as f64 / old.max(1) as f64;
         if share > largest.as_ref().map_or(0.0, |change| change.share) {
             let (old, new) = (decimal_text(old, one), decimal_text(*number, one));
-            let text = format!("the {what} of item {} from {old} to {new}", quoted(name));
+            let text = format!("the {what} of {kind} {} from {old} to {new}", quoted(name));
             largest = Some(Change { share, place: place.clone(), text });
         }
     };
+    let (cost, figure) = ((ONE_COST, digits), (ONE, digits));
     for item in &mut shorter.items {
+        let (name, place) = (("item", item.name.as_str()), &item.place);
         // A setup cost's decimals do not add up from level to level, so it can keep more.
-        round(&mut item.setup, (ONE_COST, digits.max(6)), "setup cost", &item.name, &item.place);
-        round(&mut item.holding, (ONE_COST, digits), "holding cost", &item.name, &item.place);
-        item.demand
-            .iter_mut()
-            .for_each(|demand| round(demand, (ONE, digits), "demand", &item.name, &item.place));
+        round(&mut item.setup, (ONE_COST, digits.max(6)), "setup cost", name, place);
+        round(&mut item.holding, cost, "holding cost", name, place);
+        round(&mut item.stock, figure, "stock", name, place);
+        item.demand.iter_mut().for_each(|demand| round(demand, figure, "demand", name, place));
+        item.receipts.iter_mut().for_each(|receipt| round(receipt, figure, "receipt", name, place));
+        if let Some(routing) = &mut item.routing {
+            round(&mut routing.unit_time, figure, "unit time", name, &routing.place);
+            round(&mut routing.setup_time, figure, "setup time", name, &routing.place);
+        }
     }
     for arc in &mut shorter.arcs {
-        round(&mut arc.quantity, (ONE, digits), "quantity", &data.items[arc.component].name, &arc.place);
+        round(&mut arc.quantity, figure, "quantity", ("item", &data.items[arc.component].name), &arc.place);
+    }
+    for resource in &mut shorter.resources {
+        let (name, place) = (("resource", resource.name.as_str()), &resource.place);
+        round(&mut resource.overtime_cost, cost, "overtime cost", name, place);
+        resource.capacity.iter_mut().for_each(|capacity| round(capacity, figure, "capacity", name, place));
     }
     (shorter, largest)
 }

@@ -49,6 +49,9 @@ pub fn unlike_firms(
     owners: Owners,
     seed: u64,
 ) -> Result<Instance, Error> {
+    if instance.structure().is_plant() {
+        return Err(Error::new("the recipes for unlike firms take no plant"));
+    }
     let in_blocks = instance.with_agents(firms, Split::Equal)?;
     let structure = in_blocks.structure();
     let owner = |item: usize| match owners {

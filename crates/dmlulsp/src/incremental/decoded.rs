@@ -6,7 +6,8 @@ use super::bits::{below_lowest, bit_of, members, word_of};
 use super::moves::{Item, Move};
 use crate::{Encoding, Structure};
 
-/// An encoding with its lots and demands. They follow from public data, so a mediator may see them.
+/// An encoding with its lots and demands, which a mediator may see. In the paper's model they follow from
+/// public data. On a plant, a lot that is made earlier than its bit asks shows that a resource is full.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Decoded {
     periods: usize,
@@ -18,7 +19,7 @@ pub struct Decoded {
 }
 
 impl Decoded {
-    pub(super) fn empty(structure: &Structure) -> Decoded {
+    pub(crate) fn empty(structure: &Structure) -> Decoded {
         let (periods, none) = (structure.periods(), Encoding::zeros(structure));
         let cells = vec![0; structure.items() * periods];
         let (encoding, demanded) = (none.clone(), none.clone());
@@ -65,6 +66,30 @@ impl Decoded {
     #[inline]
     pub fn demanded(&self) -> &Encoding {
         &self.demanded
+    }
+
+    /// Takes an item's bits from an encoding, with the demands and lots that a plant's decoder has found.
+    pub(crate) fn set_item(&mut self, item: usize, encoding: &Encoding, demand: &[i64], lots: &[i64]) {
+        self.encoding.copy_row(encoding, item);
+        let tables =
+            [(&mut self.demand, &mut self.demanded, demand), (&mut self.lots, &mut self.setups, lots)];
+        for (cells, bits, row) in tables {
+            cells[item * self.periods..][..self.periods].copy_from_slice(row);
+            let words = &mut bits.words_mut()[item * self.periods.div_ceil(64)..];
+            for (word, cells) in words.iter_mut().zip(row.chunks(64)) {
+                *word = cells.iter().rev().fold(0, |word, &cell| 2 * word + u64::from(cell > 0));
+            }
+        }
+    }
+
+    /// An item's units in stock, summed over the periods, and its number of lots.
+    pub(super) fn held_and_setups(&self, item: usize) -> (i64, i64) {
+        let (mut stock, mut held, mut setups) = (0, 0, 0);
+        for (lot, demand) in self.lots(item).iter().zip(self.demands(item)) {
+            stock += lot - demand;
+            (held, setups) = (held + stock, setups + i64::from(*lot > 0));
+        }
+        (held, setups)
     }
 
     /// The periods whose demand changes lots if a bit is inverted: those from the bit up to the next

@@ -1,4 +1,4 @@
-//! The incremental evaluator: it follows a change only through the lots that the change alters.
+//! The incremental evaluator for the paper's model: it follows a change only through the lots that the change alters.
 //!
 //! [`evaluate`](crate::evaluate) defines what an encoding costs, and the tests hold this module to it.
 //!
@@ -60,23 +60,11 @@ use self::moves::{Bom, Move};
 use self::paths::{MOST_PATHS, Paths};
 use self::propagation::Propagation;
 use self::side_by_side::{LANES, SideBySide};
-use crate::{Cost, Encoding, Instance};
+use crate::{Cost, Encoding, Instance, ItemChange, PaperModel};
 
-/// Holds one encoding with its lots and costs, and prices changes to it.
-///
-/// ```
-/// use dmlulsp::{Encoding, Evaluator, evaluate, generate};
-///
-/// let instance = generate(20, 12, 1)?;
-/// let mut evaluator = Evaluator::new(&instance, &Encoding::ones(instance.structure()));
-/// let before = evaluator.costs()[0];
-/// let change = evaluator.trial(&[(0, 3), (7, 3)])[0];
-/// evaluator.commit();
-/// assert_eq!(evaluate(&instance, evaluator.decoded().encoding()), [before + change]);
-/// # Ok::<(), dmlulsp::Error>(())
-/// ```
+/// [`Evaluator`](crate::Evaluator) says what each call does.
 #[derive(Clone, Debug)]
-pub struct Evaluator<'a> {
+pub(crate) struct PaperEvaluator<'a> {
     instance: &'a Instance,
     bom: Bom,
     decoded: Decoded,
@@ -105,11 +93,11 @@ enum Trial {
     Propagated,
 }
 
-impl<'a> Evaluator<'a> {
-    /// Decodes and prices an encoding of the instance.
-    pub fn new(instance: &'a Instance, encoding: &Encoding) -> Evaluator<'a> {
+impl<'a> PaperEvaluator<'a> {
+    pub(crate) fn new(model: PaperModel<'a>, encoding: &Encoding) -> PaperEvaluator<'a> {
+        let instance = model.instance();
         let (structure, bom) = (instance.structure(), Bom::new(instance));
-        let mut evaluator = Evaluator {
+        let mut evaluator = PaperEvaluator {
             instance,
             decoded: Decoded::empty(structure),
             costs: vec![Cost::ZERO; structure.agents()],
@@ -127,26 +115,22 @@ impl<'a> Evaluator<'a> {
         evaluator
     }
 
-    /// The encoding with its lots and demands. It holds no cost.
     #[inline]
-    pub fn decoded(&self) -> &Decoded {
+    pub(crate) fn decoded(&self) -> &Decoded {
         &self.decoded
     }
 
-    /// Each agent's cost.
     #[inline]
-    pub fn costs(&self) -> &[Cost] {
+    pub(crate) fn costs(&self) -> &[Cost] {
         &self.costs
     }
 
-    /// What the last [`trial`](Self::trial) returned. It is all zeros after a commit or a load.
     #[inline]
-    pub fn changes(&self) -> &[Cost] {
+    pub(crate) fn changes(&self) -> &[Cost] {
         self.changes.as_slice()
     }
 
-    /// Moves to another encoding of the instance, and forgets the last trial.
-    pub fn load(&mut self, encoding: &Encoding) {
+    pub(crate) fn load(&mut self, encoding: &Encoding) {
         self.forget_trial();
         self.decoded.encoding.clone_from(encoding);
         let structure = self.instance.structure();
@@ -155,24 +139,13 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// How each agent's cost would change if these bits, each an item and a period, were inverted.
-    ///
-    /// The bits may come in any order. One that is named twice stays as it is.
-    ///
-    /// # Panics
-    /// If a bit lies outside the instance.
     #[inline(always)]
-    pub fn trial(&mut self, flips: &[(usize, usize)]) -> &[Cost] {
+    pub(crate) fn trial(&mut self, flips: &[(usize, usize)]) -> &[Cost] {
         self.price::<false>(flips);
         self.changes()
     }
 
-    /// Shows what [`trial`](Self::trial) would return for each of several changes, in their order.
-    /// None of them can be committed.
-    ///
-    /// # Panics
-    /// If a bit lies outside the instance.
-    pub fn trials(&mut self, changes: &[Vec<(usize, usize)>], mut show: impl FnMut(&[Cost])) {
+    pub(crate) fn trials(&mut self, changes: &[Vec<(usize, usize)>], mut show: impl FnMut(&[Cost])) {
         for group in changes.chunks(LANES) {
             if !self.changes.are_many() && SideBySide::pays(&self.bom, group) {
                 let totals = self.side_by_side.price(self.instance, &self.bom, &self.decoded.encoding, group);
@@ -188,15 +161,8 @@ impl<'a> Evaluator<'a> {
         self.forget_trial();
     }
 
-    /// Inverts these bits unless that raises an agent's cost, and says whether it did.
-    ///
-    /// It is a [`trial`](Self::trial) and a [`commit`](Self::commit), but may stop at the first
-    /// agent that is certain to lose. So if it refuses, [`changes`](Self::changes) may be unfinished.
-    ///
-    /// # Panics
-    /// If a bit lies outside the instance.
     #[inline(always)]
-    pub fn commit_unless_loss(&mut self, flips: &[(usize, usize)]) -> bool {
+    pub(crate) fn commit_unless_loss(&mut self, flips: &[(usize, usize)]) -> bool {
         self.price::<true>(flips);
         let loss = self.changes.any_loss();
         if loss {
@@ -207,9 +173,8 @@ impl<'a> Evaluator<'a> {
         !loss
     }
 
-    /// Makes the change of the last [`trial`](Self::trial), if it is not made yet.
     #[inline(always)]
-    pub fn commit(&mut self) {
+    pub(crate) fn commit(&mut self) {
         match self.trial {
             Trial::Idle(item, period) => self.flip(1, item, period),
             _ => with_modern_instructions(
@@ -218,6 +183,19 @@ impl<'a> Evaluator<'a> {
             ),
         }
         self.trial = Trial::Nothing;
+    }
+
+    /// Lists each item whose lots or stock the open trial changes, by making it on a copy.
+    pub(crate) fn list_item_changes(&self, list: &mut Vec<ItemChange>) {
+        let mut after = self.clone();
+        after.commit();
+        for item in 0..self.bom.items.len() {
+            let [(old_held, old_setups), (held, setups)] =
+                [&self.decoded, &after.decoded].map(|decoded| decoded.held_and_setups(item));
+            if held != old_held || self.decoded.lots(item) != after.decoded.lots(item) {
+                list.push(ItemChange { item, setups: setups - old_setups, held: held - old_held });
+            }
+        }
     }
 
     #[inline(always)]
