@@ -37,14 +37,15 @@ pub mod specification;
 pub use budget::{budget_warning, default_budget};
 pub use config::{Config, solve};
 pub use description::{Cheat, Description, Disclosed, Disclosure};
+pub use dmlulsp::ItemChange;
 pub use error::Error;
 pub use method::Method;
 pub use methods::metropolis::metropolis;
-pub use methods::mrp::{status_quo, status_quo_costs};
 pub use methods::sa::Annealer;
 pub use methods::{accord, describe, methods};
 pub use payments::check_payments;
 pub use protocol::{
-    Agent, ItemChange, Listener, Negotiation, NoLoss, Offer, Outcome, Policy, Respondent, Sweep,
+    Agent, Listener, Negotiation, NoLoss, Offer, Outcome, Policy, Respondent, Sweep, status_quo,
+    status_quo_costs,
 };
 pub use settings::Settings;

@@ -12,7 +12,7 @@ mod colony;
 mod effort;
 #[path = "../src/methods/es.rs"]
 mod es;
-#[path = "../src/methods/mrp/mod.rs"]
+#[path = "../src/methods/mrp.rs"]
 mod mrp;
 #[path = "../src/methods/mutation.rs"]
 mod mutation;
@@ -47,7 +47,5 @@ fn the_copies_outside_the_crate_give_the_same_outcomes() -> Result<(), Error> {
         let built_in = Config::new(copy.method(), &[], structure)?;
         assert_eq!(solve(&instance, &copy, 1, 2000), solve(&instance, &built_in, 1, 2000));
     }
-    assert_eq!(mrp::status_quo(&instance), cacm::status_quo(&instance));
-    assert_eq!(mrp::status_quo_costs(&instance), cacm::status_quo_costs(&instance));
     Ok(())
 }

@@ -7,7 +7,7 @@ mod colony;
 mod effort;
 mod es;
 pub(crate) mod metropolis;
-pub(crate) mod mrp;
+mod mrp;
 mod mutation;
 mod proposals;
 pub(crate) mod sa;

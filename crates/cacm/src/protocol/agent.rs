@@ -1,8 +1,8 @@
 //! An agent's side of a negotiation.
 
-use dmlulsp::{Cost, Instance, Structure};
+use dmlulsp::{Cost, Instance, Resource, Structure};
 
-/// What one agent knows at the start: the structure, and the costs of its own items.
+/// What one agent knows at the start: the structure, the costs of its own items, and its own resources.
 #[derive(Clone, Copy)]
 pub struct Agent<'a> {
     instance: &'a Instance,
@@ -35,6 +35,19 @@ impl<'a> Agent<'a> {
             .iter()
             .map(move |&item| (item, self.instance.setup_cost(item), self.instance.holding_cost(item)))
     }
+
+    /// The agent's own resources, each with its number.
+    pub fn resources(self) -> impl Iterator<Item = (usize, &'a Resource)> {
+        let resources = self.instance.resources().iter().enumerate();
+        resources.filter(move |&(number, _)| self.structure().resource_owner(number) == self.number)
+    }
+
+    /// The agent's own items in rising order, each with the ticks that a unit and a setup take.
+    pub fn times(self) -> impl Iterator<Item = (usize, i64, i64)> {
+        self.items
+            .iter()
+            .map(move |&item| (item, self.instance.unit_time(item), self.instance.setup_time(item)))
+    }
 }
 
 /// What a candidate means to one agent.
@@ -53,6 +66,10 @@ pub struct Offer {
 pub trait Policy {
     /// Whether the agent accepts. Every agent is asked about every proposal.
     fn vote(&mut self, offer: Offer) -> bool;
+
+    /// Tells the agent its own cost under the status quo, if the mediator
+    /// [starts from it](super::Negotiation::start_from_status_quo).
+    fn note_status_quo(&mut self, _cost: Cost) {}
 }
 
 /// The paper's agent: it vetoes any rise of its cost, and lets a tie pass.

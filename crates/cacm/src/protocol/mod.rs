@@ -4,6 +4,7 @@ mod agent;
 mod ballot;
 mod outcome;
 mod statement;
+mod status_quo;
 mod sweep;
 mod terms;
 mod trace;
@@ -14,8 +15,8 @@ use dmlulsp::{Cost, Decoded, Encoding, Evaluator, Instance, Structure};
 pub use self::agent::{Agent, NoLoss, Offer, Policy};
 use self::ballot::Ballot;
 pub use self::outcome::Outcome;
-pub use self::statement::ItemChange;
 use self::statement::Statement;
+pub use self::status_quo::{status_quo, status_quo_costs};
 use self::sweep::ItemSweep;
 pub use self::sweep::Sweep;
 pub use self::terms::{Listener, Respondent};
@@ -53,6 +54,10 @@ pub struct Negotiation<'a, P> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Tried {
     Nothing,
+    /// A change on which nobody has voted, and whether it leaves every lot as it is.
+    Preview {
+        idle: bool,
+    },
     /// A proposal, whether it was priced as stated, and whether all agents accepted it when last asked.
     Proposal {
         stated: bool,
@@ -159,17 +164,22 @@ impl<'a, P: Policy> Negotiation<'a, P> {
     ///
     /// It does nothing without an [open proposal](Self::has_proposal). If an agent refused the
     /// proposal, the plan changes all the same, and [`Outcome::overruled`] counts that.
+    /// A [previewed](Self::preview) change that alters no lot needs no vote, and is made too.
     #[inline(always)]
     pub fn commit(&mut self) {
-        if let Tried::Proposal { stated, accepted } = self.tried {
-            if stated {
-                self.verify_statement();
+        match self.tried {
+            Tried::Proposal { stated, accepted } => {
+                if stated {
+                    self.verify_statement();
+                }
+                self.overruled += u64::from(!accepted);
             }
-            self.overruled += u64::from(!accepted);
-            self.tried = Tried::Nothing;
-            self.agreed.commit();
-            self.ballot.clear();
+            Tried::Preview { idle: true } => {}
+            _ => return,
         }
+        self.tried = Tried::Nothing;
+        self.agreed.commit();
+        self.ballot.clear();
     }
 
     /// Counts a solution, and asks every agent about the open proposal.

@@ -12,7 +12,7 @@ use dmlulsp::{Class, Rng, Structure};
 pub use self::voter::{Terms, Voter};
 use super::effort::mean_reach;
 pub use super::proposals::StockMeasure;
-use super::proposals::{Draft, Proposer, anneal};
+use super::proposals::{Draft, Search};
 
 pub(super) struct Accord {
     offers: usize,
@@ -87,14 +87,14 @@ impl Accord {
     ) {
         // The same lot-for-lot plan, without idle bits: from here on every inverted bit changes a lot.
         negotiation.start_from(&negotiation.agreed().setups().clone());
-        let Some(proposer) = Proposer::new(negotiation.structure(), negotiation.agreed()) else { return };
+        let Some(search) = Search::new(negotiation.structure(), negotiation.agreed()) else { return };
         let mut burdens = Vec::new();
-        anneal(negotiation, proposer, self.heat, rng, |negotiation, draft, temperature, rng| {
+        search.anneal(negotiation, self.heat, rng, |negotiation, draft, temperature, rng| {
             burdens.clear();
             burdens.extend(full_burdens(draft));
             // The change is offered until all accept it, each time with more of the burdens.
-            let (left, offset) = (negotiation.budget() - negotiation.solutions(), rng.unit());
-            (0..left.min(self.offers as u64)).any(|round| {
+            let offset = rng.unit();
+            (0..draft.votes_left(negotiation).min(self.offers as u64)).any(|round| {
                 let sharing = self.sharing * (round as f64 + offset) / self.offers as f64;
                 negotiation
                     .announce(burdens.iter().map(|burden| Terms { burden: sharing * burden, temperature }));

@@ -76,6 +76,8 @@ pub(crate) struct Draft {
     item_changes: Vec<ItemChange>,
     impacts: Vec<Impact>,
     items: usize,
+    /// Whether the negotiation has worked out the change, and already holds it.
+    is_previewed: bool,
 }
 
 impl Draft {
@@ -87,6 +89,7 @@ impl Draft {
             item_changes: Vec::new(),
             impacts: vec![Impact::default(); structure.agents()],
             items: 0,
+            is_previewed: false,
         }
     }
 
@@ -116,10 +119,23 @@ impl Draft {
         self.items += usize::from(other_lots);
     }
 
+    /// Makes this the draft of a change that was just previewed.
+    pub(super) fn book_preview(&mut self, item_changes: &[ItemChange]) {
+        self.clear();
+        self.is_previewed = true;
+        item_changes.iter().for_each(|change| self.book(change.item, change.setups, change.held, true));
+    }
+
+    /// How many times the budget allows the change to be offered. A preview has paid for the first vote.
+    pub(crate) fn votes_left<P: Policy>(&self, negotiation: &Negotiation<'_, P>) -> u64 {
+        negotiation.budget() - negotiation.solutions() + u64::from(self.is_previewed)
+    }
+
     /// Puts the change to the agents: in round 0 for the first time, and then again.
     #[inline]
     pub(crate) fn offer<P: Policy>(&self, negotiation: &mut Negotiation<'_, P>, round: usize) -> bool {
         match round {
+            0 if self.is_previewed => negotiation.propose_previewed(),
             0 => negotiation.propose_as_stated(&self.flips, &self.item_changes),
             _ => negotiation.propose_again(),
         }

@@ -9,11 +9,13 @@
 //! | `draft` | what a change is, with a worked example |
 //! | `plain`, `short` | carry a change down the bill of materials: for any horizon, and faster for a short one |
 //! | `lots` | cuts a stretch of one item's demand into lots |
+//! | `plant` | takes the place of `proposer` and its drafters on a plant |
 //! | `stock` | the public measure in which changes are weighed |
 
 mod draft;
 mod lots;
 mod plain;
+mod plant;
 mod proposer;
 mod short;
 mod stock;
@@ -21,12 +23,13 @@ mod stock;
 mod tests;
 
 use cacm::{Negotiation, Policy};
-use dmlulsp::Rng;
+use dmlulsp::{Decoded, Rng, Structure};
 
 use self::draft::Drafter;
 pub(super) use self::draft::{Draft, Impact};
 use self::plain::PlainDrafter;
-pub(super) use self::proposer::Proposer;
+use self::plant::PlantProposer;
+use self::proposer::Proposer;
 use self::short::ShortDrafter;
 pub use self::stock::StockMeasure;
 
@@ -36,22 +39,44 @@ const STAGES: u64 = 500;
 /// The temperature falls as the budget that is left, to this power.
 const COOLING: f64 = 3.0;
 
-/// Drafts changes of the agreed plan until the budget is spent, and makes those that pass.
-///
-/// `decide` proposes a draft to the agents, at a temperature in stock, and says whether it passed.
-/// The agreed plan must have no idle bit, which is a set bit that starts no lot. The drafts keep it so.
-pub(super) fn anneal<P: Policy>(
-    negotiation: &mut Negotiation<'_, P>,
-    proposer: Proposer<'_>,
-    heat: f64,
-    rng: &mut Rng,
-    decide: impl FnMut(&mut Negotiation<'_, P>, &Draft, f64, &mut Rng) -> bool,
-) {
-    let structure = negotiation.structure();
-    if structure.periods() <= short::PERIODS {
-        anneal_with(ShortDrafter::new(structure), negotiation, proposer, heat, rng, decide);
-    } else {
-        anneal_with(PlainDrafter::new(structure), negotiation, proposer, heat, rng, decide);
+/// The source of proposals for a structure.
+pub(super) enum Search<'a> {
+    Paper(Proposer<'a>),
+    Plant(PlantProposer<'a>),
+}
+
+impl<'a> Search<'a> {
+    /// None if there is only one plan.
+    pub(super) fn new(structure: &'a Structure, lot_for_lot: &Decoded) -> Option<Search<'a>> {
+        if structure.is_plant() {
+            Some(Search::Plant(PlantProposer::new(structure)))
+        } else {
+            Proposer::new(structure, lot_for_lot).map(Search::Paper)
+        }
+    }
+
+    /// Drafts changes of the agreed plan until the budget is spent, and makes those that pass.
+    ///
+    /// `decide` proposes a draft to the agents, at a temperature in stock, and says whether it passed.
+    /// In the paper's model the agreed plan must have no idle bit, which is a set bit that starts no lot.
+    /// The drafts keep it so.
+    pub(super) fn anneal<P: Policy>(
+        self,
+        negotiation: &mut Negotiation<'_, P>,
+        heat: f64,
+        rng: &mut Rng,
+        decide: impl FnMut(&mut Negotiation<'_, P>, &Draft, f64, &mut Rng) -> bool,
+    ) {
+        let structure = negotiation.structure();
+        match self {
+            Search::Plant(proposer) => proposer.anneal(negotiation, heat, rng, decide),
+            Search::Paper(proposer) if structure.periods() <= short::PERIODS => {
+                anneal_with(ShortDrafter::new(structure), negotiation, proposer, heat, rng, decide);
+            }
+            Search::Paper(proposer) => {
+                anneal_with(PlainDrafter::new(structure), negotiation, proposer, heat, rng, decide);
+            }
+        }
     }
 }
 

@@ -1,11 +1,11 @@
 //! An agent's side of `settle`: the only part of the method that sees a cost.
 //!
-//! Each question that a firm answers is a type here, so this file lists all that it can disclose.
+//! Each question that a firm answers is a type here, so this file lists all that it can disclose
+//! beside its lots.
 
 use cacm::{Agent, Listener, Offer, Policy, Respondent};
 use dmlulsp::Cost;
 
-use super::super::mrp::{Orders, Planner};
 use super::super::proposals::StockMeasure;
 use super::cheating::{Cheater, Lie};
 
@@ -22,7 +22,7 @@ pub(super) struct Claim;
 pub(super) struct StatusQuoCost;
 
 pub(crate) struct Firm {
-    planner: Planner,
+    status_quo_cost: Cost,
     price: f64,
     /// The money that the mediator offers it for the proposal at hand.
     offered: f64,
@@ -38,7 +38,7 @@ impl Firm {
         let cheater = cheater.filter(|cheater| cheater.firm == agent.number());
         let factor = |lie| cheater.filter(|cheater| cheater.lie == lie).map_or(1.0, |cheater| cheater.factor);
         Firm {
-            planner: Planner::new(agent),
+            status_quo_cost: Cost::ZERO,
             price: measure.price(agent, 0.0) * factor(Lie::Price),
             offered: 0.0,
             change: 0.0,
@@ -64,13 +64,9 @@ impl Policy for Firm {
         self.change = change.max(change * self.loss_factor);
         self.change <= self.offered
     }
-}
 
-impl Respondent<Orders> for Firm {
-    type Answer = Vec<i64>;
-
-    fn answer(&mut self, orders: Orders, cost: Cost) -> Vec<i64> {
-        self.planner.answer(orders, cost)
+    fn note_status_quo(&mut self, cost: Cost) {
+        self.status_quo_cost = cost;
     }
 }
 
@@ -95,7 +91,7 @@ impl Respondent<Claim> for Firm {
     type Answer = Cost;
 
     fn answer(&mut self, _: Claim, cost: Cost) -> Cost {
-        let gain = (self.planner.cost() - cost).units();
+        let gain = (self.status_quo_cost - cost).units();
         // Only the part that a cheater hides is rounded, so an honest claim is exact at any size.
         let hidden_share = if gain < 0 { self.claim_factor - 1.0 } else { 1.0 - 1.0 / self.claim_factor };
         Cost::from_units(gain.saturating_sub((gain.abs() as f64 * hidden_share) as i64))
@@ -106,6 +102,6 @@ impl Respondent<StatusQuoCost> for Firm {
     type Answer = Cost;
 
     fn answer(&mut self, _: StatusQuoCost, _: Cost) -> Cost {
-        self.planner.cost()
+        self.status_quo_cost
     }
 }

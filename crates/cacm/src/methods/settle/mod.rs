@@ -14,8 +14,7 @@ use self::cheating::Cheater;
 use self::firm::{Claim, Firm, Price, StatusQuoCost};
 use self::haggling::Haggling;
 use super::effort::mean_reach;
-use super::mrp::plan_alone;
-use super::proposals::{Proposer, StockMeasure, anneal};
+use super::proposals::{Search, StockMeasure};
 
 pub(super) struct Settle {
     disclose: Disclose,
@@ -72,7 +71,7 @@ impl Method for Settle {
                 .word("share", &[("equal", Share::Equal), ("proportional", Share::Proportional)])?,
             heat: settings.number("heat", 1.0, 0.0..=1000.0)?,
             offers: settings.count("offers", 16, 1..=1000)?,
-            pace: settings.number("pace", 3.3, 1.0..=1000.0)?,
+            pace: settings.number("pace", if structure.is_plant() { 1.0 } else { 3.3 }, 1.0..=1000.0)?,
             cheater: Cheater::read(settings, structure)?,
         })
     }
@@ -91,12 +90,12 @@ impl Method for Settle {
     }
 
     fn mediate(&self, negotiation: &mut Negotiation<'_, Firm>, rng: &mut Rng) {
-        // The proposer looks at the lot-for-lot plan, with which every negotiation opens.
-        let proposer = Proposer::new(negotiation.structure(), negotiation.agreed());
-        plan_alone(negotiation);
+        // The search looks at the lot-for-lot plan, with which every negotiation opens.
+        let search = Search::new(negotiation.structure(), negotiation.agreed());
+        negotiation.start_from_status_quo();
         let status_quo = negotiation.agreed().encoding().clone();
-        if let Some(proposer) = proposer {
-            self.search(negotiation, proposer, rng);
+        if let Some(search) = search {
+            self.haggle(negotiation, search, rng);
         }
         self.settle(negotiation, &status_quo);
     }
@@ -107,11 +106,11 @@ impl Method for Settle {
 }
 
 impl Settle {
-    fn search(&self, negotiation: &mut Negotiation<'_, Firm>, proposer: Proposer<'_>, rng: &mut Rng) {
+    fn haggle(&self, negotiation: &mut Negotiation<'_, Firm>, search: Search<'_>, rng: &mut Rng) {
         let firms = 0..negotiation.structure().agents();
         let mut haggling = Haggling::new(firms.map(|firm| negotiation.ask(firm, Price)).collect());
         let mut due = 0.0;
-        anneal(negotiation, proposer, self.heat, rng, |negotiation, draft, temperature, rng| {
+        search.anneal(negotiation, self.heat, rng, |negotiation, draft, temperature, rng| {
             let allowance = haggling.allowance(draft, temperature, rng);
             let passed = match self.disclose {
                 Disclose::Price => haggling.by_votes(negotiation, draft, allowance, self.offers),

@@ -17,7 +17,7 @@
 use std::hint::select_unpredictable;
 
 use cacm_cpu::with_modern_instructions;
-use dmlulsp::{Cost, Encoding, Instance};
+use dmlulsp::{Cost, Encoding, Instance, PaperModel};
 
 use super::periods::Periods;
 use super::prices::{Prices, STEP, padded};
@@ -32,7 +32,8 @@ trait Improve: std::panic::UnwindSafe + std::panic::RefUnwindSafe {
 
 impl<'a> ItemSweep<'a> {
     /// `None` where [`Prices`] would be too large.
-    pub(in crate::protocol) fn new(instance: &'a Instance) -> Option<ItemSweep<'a>> {
+    pub(in crate::protocol) fn new(model: PaperModel<'a>) -> Option<ItemSweep<'a>> {
+        let instance = model.instance();
         Some(ItemSweep(match instance.structure().periods().div_ceil(64) {
             1 => Box::new(Search::<1>::new(instance)?),
             2..=4 => Box::new(Search::<4>::new(instance)?),

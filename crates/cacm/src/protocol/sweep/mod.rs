@@ -1,6 +1,6 @@
 //! The collaborative local search: Algorithm 2 of the paper.
 //!
-//! [`collaborative_local_search`] is the algorithm. In the default order, `by_item` gives the same
+//! [`collaborative_local_search`] is the algorithm. In the default order and the paper's model, `by_item` gives the same
 //! result much faster, and the tests hold both to [`crate::specification::local_search`].
 
 mod by_item;
@@ -42,7 +42,8 @@ impl Negotiation<'_, NoLoss> {
         self.solutions += Sweep::solutions(self.structure());
         self.tried = Tried::Nothing;
         if sweep == Sweep::ByItem
-            && let Some(search) = self.item_sweep.get_or_insert_with(|| ItemSweep::new(self.instance))
+            && let Some(search) =
+                self.item_sweep.get_or_insert_with(|| ItemSweep::new(self.instance.paper_model()?))
         {
             let (improved, costs) = search.improve(encoding);
             return self.ballot.push_whole(improved, costs);

@@ -16,7 +16,7 @@ fn with_trials(instance: &Instance, ant: &Encoding, sweep: Sweep) -> Encoding {
 fn compare(instance: &Instance, rounds: usize, rng: &mut Rng, expected: impl Fn(&Encoding) -> Encoding) {
     let density = [0.1, 0.5, 0.99][rng.below(3)];
     let mut ant = Encoding::from_fn(instance.structure(), |_, _| rng.chance(density));
-    let mut search = ItemSweep::new(instance).unwrap();
+    let mut search = ItemSweep::new(instance.paper_model().unwrap()).unwrap();
     for _ in 0..rounds {
         let (improved, costs) = search.improve(&ant);
         assert!(*improved == expected(&ant));
