@@ -3,6 +3,7 @@
 //! | module | job |
 //! |---|---|
 //! | `req`, `json` | read and write an instance in one text file |
+//! | `tempelmeier` | reads the three files of an instance of Tempelmeier and Derstroff |
 //! | `csv` | writes it as three tables, which the crate `cacm-sheets` reads |
 //! | `rounding` | shortens numbers that are too fine to count exactly |
 //! | `plan` | reads and writes a plan, in a file or amid a solver's log |
@@ -14,6 +15,7 @@ mod json_node;
 mod plan;
 mod req;
 mod rounding;
+mod tempelmeier;
 
 use std::path::{Path, PathBuf};
 
@@ -51,7 +53,8 @@ impl Loaded {
     }
 }
 
-/// Reads a `.req` file, a `.json` file, an `.xlsx` or `.ods` workbook, or a folder of CSV files.
+/// Reads a `.req` file, a `.json` file, an `.xlsx` or `.ods` workbook, a folder of CSV files, or a `.TMP`
+/// file of Tempelmeier and Derstroff with the two files beside it that it needs.
 ///
 /// Sheets are read as their reading file says: `reading.toml` in a folder, or `NAME.reading.toml`
 /// beside a workbook. Workbooks need the feature `workbooks`, which is on by default.
@@ -69,6 +72,11 @@ pub fn read(path: impl AsRef<Path>) -> Result<Loaded, Error> {
         return from_sheets(Inspection::of_workbook(path, &bytes), path);
     }
     format::refuse_others(&bytes, path)?;
+    if tempelmeier::is_main_file(path, &bytes) {
+        let (data, files) = tempelmeier::read(path, &bytes)?;
+        let instance = from_data(&data, &mut notes)?;
+        return Ok(Loaded { files, ..Loaded::new(path, instance, notes) });
+    }
     let instance = from_text(&decode_names(&bytes, path, &mut notes.warnings)?, path, &mut notes)?;
     Ok(Loaded { files: vec![path.to_owned()], ..Loaded::new(path, instance, notes) })
 }

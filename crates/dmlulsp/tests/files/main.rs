@@ -6,6 +6,7 @@ mod periods;
 mod plans;
 mod reading;
 mod sheets;
+mod tempelmeier;
 mod workbooks;
 
 use dmlulsp::{Encoding, Instance, Loaded, evaluate};
