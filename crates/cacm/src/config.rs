@@ -48,7 +48,9 @@ impl Config {
 
     /// A rough estimate of a run's nanoseconds, to start the longest jobs first.
     pub fn effort(&self, structure: &Structure, budget: u64) -> f64 {
-        self.method.effort(structure, budget)
+        // The methods' estimates are for the paper's model. A plant's decoder works on whole rows of periods.
+        let factor = if structure.is_plant() { structure.periods() as f64 / 2.0 } else { 1.0 };
+        factor * self.method.effort(structure, budget)
     }
 
     /// The solutions that a run generates if there is more than one plan. They exceed the budget if

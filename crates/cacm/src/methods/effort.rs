@@ -19,8 +19,3 @@ pub(super) fn mean_reach(structure: &Structure) -> f64 {
 pub(super) fn whole_steps(budget: u64, step: u64) -> u64 {
     budget.div_ceil(step).saturating_mul(step)
 }
-
-/// The nanoseconds that it takes to price a change of a plant.
-pub(super) fn plant_trial(structure: &Structure) -> f64 {
-    (20.0 + 15.0 * mean_reach(structure)) * structure.periods() as f64
-}

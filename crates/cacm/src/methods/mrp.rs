@@ -3,8 +3,6 @@
 use cacm::{Agent, Description, Disclosed, Disclosure, Error, Method, Negotiation, NoLoss, Settings};
 use dmlulsp::{Rng, Structure};
 
-use super::effort::plant_trial;
-
 pub(super) struct Mrp;
 
 impl Method for Mrp {
@@ -29,8 +27,7 @@ impl Method for Mrp {
     }
 
     fn effort(&self, structure: &Structure, _: u64) -> f64 {
-        let each = if structure.resources() > 0 { 10.0 * plant_trial(structure) } else { 50.0 };
-        each * (structure.items() * structure.periods()) as f64
+        50.0 * (structure.items() * structure.periods()) as f64
     }
 
     fn policy(&self, _: Agent<'_>, _: Rng) -> NoLoss {

@@ -20,17 +20,24 @@ const FIRST_STEP: f64 = 0.6;
 /// Each later step is this share of the one before.
 const SHRINKING: f64 = 0.8;
 
+/// On a plant, overtime can make a change of cost thousands of times what its stock suggests. So there
+/// the steps first grow by this factor, until some firm changes its vote.
+const GROWING: f64 = 3.0;
+
 pub(super) struct Haggling {
     /// What each firm says that a unit of stock is worth to it.
     prices: Vec<f64>,
     offers: Vec<f64>,
     /// For each firm, a rough size of the money that the change moves in its books.
     weights: Vec<f64>,
+    /// The first votes on the change at hand, for as long as the steps grow.
+    first_votes: Vec<bool>,
 }
 
 impl Haggling {
     pub(super) fn new(prices: Vec<f64>) -> Haggling {
-        Haggling { offers: vec![0.0; prices.len()], weights: vec![0.0; prices.len()], prices }
+        let none = vec![0.0; prices.len()];
+        Haggling { offers: none.clone(), weights: none, first_votes: Vec::new(), prices }
     }
 
     /// Draws −T · ln u, where T is the temperature at the mean price of the items that change.
@@ -65,18 +72,37 @@ impl Haggling {
         rounds: usize,
     ) -> bool {
         self.open(draft.impacts(), allowance);
-        let mut step = FIRST_STEP;
+        let mut step = 0.0;
         for round in 0..rounds {
             negotiation.announce(self.offers.iter().copied());
             if draft.offer(negotiation, round) {
                 return true;
             }
+            step = self.step(negotiation, round, step);
             if negotiation.is_over() || !self.move_money(negotiation.votes(), step) {
                 break;
             }
-            step *= SHRINKING;
         }
         false
+    }
+
+    /// The step that follows the votes of a round, from the step before.
+    #[inline]
+    fn step(&mut self, negotiation: &Negotiation<'_, Firm>, round: usize, before: f64) -> f64 {
+        if round == 0 {
+            self.first_votes.clear();
+            if negotiation.structure().resources() > 0 {
+                self.first_votes.extend(negotiation.votes());
+            }
+            FIRST_STEP
+        } else if self.first_votes == negotiation.votes() {
+            before * GROWING
+        } else {
+            // Steps that have grown have just overshot, so the next one goes half the way back.
+            let has_grown = round > 1 && !self.first_votes.is_empty();
+            self.first_votes.clear();
+            before * if has_grown { 0.5 } else { SHRINKING }
+        }
     }
 
     /// Offers each firm its change of stock at its own price, and shares the rest of the allowance out

@@ -22,7 +22,7 @@ pub(super) struct Settle {
     heat: f64,
     offers: usize,
     /// The fewest solutions that a change counts for, on average. Drafting takes most of a run's time,
-    /// so this bounds the time, however quickly the firms decide.
+    /// so this bounds their number, however quickly the firms decide.
     pace: f64,
     cheater: Option<Cheater>,
 }
