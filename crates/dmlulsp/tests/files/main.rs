@@ -4,6 +4,7 @@ mod cases;
 mod formats;
 mod periods;
 mod plans;
+mod plant_plans;
 mod reading;
 mod sheets;
 mod tempelmeier;

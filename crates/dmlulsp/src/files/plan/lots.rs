@@ -8,18 +8,25 @@
 //!    tolerance, only its setups are kept, and each gets the lot that lasts until the next: 150 and 5.
 //! 3. Absent, in a plan of setups alone. These get their lots in the same way.
 //!
+//! On a plant a lot may rightly end amid a period's demand, where its resource is full. So there the
+//! second kind is [rounded](round_down) and then [relieved](super::relief), and the third is decoded.
+//!
 //! Whatever the kind, the cost is that of the whole lots, by the checker.
 
 use cacm_sheets::FINEST;
 
 use super::LoadedPlan;
+use super::relief::relieve;
 use crate::check::too_early;
 use crate::error::Place;
 use crate::units::decimal_text;
-use crate::{Error, Instance, Plan, Violation, check};
+use crate::{Encoding, Error, Instance, Plan, Violation, check};
 
 /// A lot this near to a whole number is that number: 0.00001, in the parts of [`Lot::amount`].
 const NEAR: i128 = FINEST / 100_000;
+
+/// Up to so many units of an item, a float holds every whole number.
+const MOST_ROUNDED: f64 = (1u64 << 53) as f64;
 
 pub(super) struct Lot<'a> {
     pub(super) item: usize,
@@ -62,10 +69,16 @@ pub(super) fn from_lots(instance: &Instance, lots: &[Lot]) -> Result<LoadedPlan,
         }
         return Ok(loaded);
     }
-    let note = "the plan has fractional lots that balance within the tolerance, so its setups were kept, \
-                and whole lots were derived from them and priced";
     // A lot within the tolerance has leaked past a setup that is 0, unless the plan needs it.
     let is_real = |lot: &&Lot| in_units(lot) > balance.tolerances[lot.item];
+    if instance.structure().is_plant() {
+        let note = "the plan has fractional lots that balance within the tolerance, so they were rounded \
+                    to whole lots, with a few units moved to avoid overtime, and priced";
+        let plan = whole_lots(instance, lots, &encoding(instance, lots.iter().filter(is_real)))?;
+        return Ok(checked(instance, plan, vec![note.to_owned()]));
+    }
+    let note = "the plan has fractional lots that balance within the tolerance, so its setups were kept, \
+                and whole lots were derived from them and priced";
     let loaded = checked(instance, derive(instance, lots.iter().filter(is_real)), vec![note.to_owned()]);
     if loaded.verdict.is_feasible() {
         return Ok(loaded);
@@ -75,6 +88,11 @@ pub(super) fn from_lots(instance: &Instance, lots: &[Lot]) -> Result<LoadedPlan,
 
 /// The plan that has its setups where these lots are above 0.
 pub(super) fn from_setups(instance: &Instance, setups: &[Lot]) -> LoadedPlan {
+    if instance.structure().is_plant() {
+        let note = "the plan has setups alone; the decoder gave them whole lots, and added any setup that \
+                    the demand cannot do without";
+        return checked(instance, instance.decode(&encoding(instance, setups.iter())), vec![note.to_owned()]);
+    }
     let note = "the plan has setups alone; whole lots were derived from them and priced".to_owned();
     checked(instance, derive(instance, setups.iter()), vec![note])
 }
@@ -85,6 +103,58 @@ fn checked(instance: &Instance, plan: Plan, notes: Vec<String>) -> LoadedPlan {
 
 fn in_units(lot: &Lot) -> f64 {
     lot.amount as f64 / FINEST as f64
+}
+
+/// The encoding with a bit for each of these lots that is above 0.
+fn encoding<'a>(instance: &Instance, lots: impl Iterator<Item = &'a Lot<'a>>) -> Encoding {
+    let mut setups = Encoding::zeros(instance.structure());
+    lots.for_each(|lot| setups.set(lot.item, lot.period, lot.amount > 0));
+    setups
+}
+
+/// A feasible plan for a plant that is as near as whole lots can be to fractional ones that balance.
+fn whole_lots(instance: &Instance, lots: &[Lot], setups: &Encoding) -> Result<Plan, Error> {
+    let structure = instance.structure();
+    let mut made = vec![vec![0.0; structure.periods()]; structure.items()];
+    let mut totals = vec![0.0; structure.items()];
+    for lot in lots {
+        made[lot.item][lot.period] = in_units(lot).max(0.0) * instance.scales[lot.item] as f64;
+        totals[lot.item] += made[lot.item][lot.period];
+        if totals[lot.item] > MOST_ROUNDED {
+            let quantity = decimal_text(lot.amount, FINEST);
+            return Err(lot
+                .place
+                .error(format!("the quantity `{quantity}` is too large for a plan with fractions")));
+        }
+    }
+    // Three lots of 33.3333 are meant as 100. Taking them so may overdraw a stock, though, and so may a
+    // plan that is short within the tolerance. The decoder's plan is always feasible.
+    let mut rounded = [1e-3, 0.0].into_iter().map(|slack| round_down(instance, &made, setups, slack));
+    let plan = rounded.find(|plan| (0..structure.items()).all(|item| plan.shortfall(structure, item) == 0));
+    Ok(relieve(instance, plan.unwrap_or_else(|| instance.decode(setups)), &made))
+}
+
+/// Rounds down what each item has made up to each of its setups: 2.5, 2.5 and 3 become 2, 3 and 3.
+///
+/// This keeps a plan feasible. No parent has then used more of a component by any period than before,
+/// and what it has used is whole, so the component's rounded output still covers it.
+fn round_down(instance: &Instance, made: &[Vec<f64>], setups: &Encoding, slack: f64) -> Plan {
+    let mut plan = Plan::empty(instance.structure());
+    for (item, made) in made.iter().enumerate() {
+        let (mut exact, mut whole, mut needed, mut start) = (slack, 0, 0, None);
+        for (period, need) in plan.net_demand(instance.structure(), item).into_iter().enumerate() {
+            (exact, needed) = (exact + made[period], needed + need);
+            let is_setup = setups.get(item, period);
+            if is_setup || (start.is_none() && need > 0) {
+                start = Some(period);
+            }
+            // What the solver was short of, within the tolerance, joins the last lot.
+            let target = needed.max(if is_setup { exact as i64 } else { whole });
+            plan.lots_mut(item)[start.unwrap_or(period)] += (target - whole).max(0);
+            whole = whole.max(target);
+        }
+    }
+    plan
 }
 
 /// Parents first, each setup makes what is needed until the item's next one.
@@ -125,21 +195,24 @@ impl Balance {
         for item in 0..structure.items() {
             let mut used: Vec<f64> =
                 structure.demand(item).iter().map(|&demand| instance.quantity(item, demand)).collect();
-            let mut faults = Vec::new();
+            let (mut faults, mut stock) = (Vec::new(), instance.quantity(item, structure.stock(item)));
+            // A need before the first period comes out of the opening stock.
+            let forgiven = (1e-5 * stock).min(0.1);
             for parent in structure.parents(item) {
                 let each = instance.quantity(item, parent.quantity) / instance.quantity(parent.item, 1);
                 for (period, &lot) in made[parent.item].iter().enumerate() {
                     match period.checked_sub(structure.lead_time(item)) {
                         Some(due) => used[due] += each * lot,
+                        None if each * lot <= stock + forgiven => stock -= each * lot,
                         None if lot <= balance.tolerances[parent.item] => {}
                         None => faults.push((period, too_early(instance, parent.item))),
                     }
                 }
             }
             let tolerance = (1e-5 * used.iter().sum::<f64>()).clamp(1e-5, 0.1);
-            let mut stock = 0.0;
+            stock = stock.max(0.0);
             for (period, (made, used)) in made[item].iter().zip(used).enumerate() {
-                stock += made - used;
+                stock += made + instance.quantity(item, structure.receipt(item, period)) - used;
                 if stock < -tolerance {
                     faults.push((period, format!("{} units are short", (-stock * 1e6).round() / 1e6)));
                     stock = 0.0;

@@ -2,6 +2,7 @@
 
 mod listing;
 mod lots;
+mod relief;
 mod rows;
 
 use std::path::Path;
@@ -60,7 +61,8 @@ pub fn read_plan(path: impl AsRef<Path>, instance: &Instance) -> Result<LoadedPl
 /// - A period is its label or its number from 1, and a quantity is in the units of the instance's file.
 /// - A quantity within 0.00001 of a whole number is that number.
 /// - A plan with fractional lots must balance within a tolerance. Whole lots are then derived from
-///   its setups, as they are for a plan that has only the columns `item` and `period`.
+///   its setups, as they are for a plan that has only the columns `item` and `period`. On a plant,
+///   fractional lots are instead rounded, and a few units are moved where that would cause overtime.
 ///
 /// An infeasible plan is no error: its verdict says what is wrong with it.
 ///
