@@ -17,9 +17,9 @@ import pyarrow.parquet as pq
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 TYPES = {
     "string": "instance fingerprint source class config method split parameters status error reference_source host key ownership measures settings exact_amounts",
-    "uint32": "number items periods agents lead_time revision rank",
+    "uint32": "number items periods agents lead_time revision rank resources",
     "uint64": "seed budget solutions overruled peak_memory",
-    "double": "cost reference gap seconds lower_bound cpu_seconds overrun_seconds",
+    "double": "cost reference gap seconds lower_bound cpu_seconds overrun_seconds overtime overtime_cost",
     "binary": "plan",
     "list<element: double>": "agent_costs agent_lot_for_lot trace_cost agent_status_quo agent_payments",
     "list<element: string>": "agent_names splits notes instance_warnings instance_doubts",

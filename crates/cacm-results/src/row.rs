@@ -71,6 +71,12 @@ row! {
     pub instance_doubts: Vec<String>,
     /// The cost, the agents' costs and their payments as JSON, where a float cannot hold all their digits.
     pub exact_amounts: Option<String>,
+    /// How many resources a plant has, which may be 0. The paper's model has no count.
+    pub resources: Option<u32>,
+    /// A plant's time above capacity, over all resources and periods, in the unit of the instance's file.
+    pub overtime: Option<f64>,
+    /// The part of `cost` that is paid for it.
+    pub overtime_cost: Option<f64>,
 }
 
 impl Row {

@@ -28,7 +28,7 @@ pub struct Args {
     /// One lead time for all items, in place of the file's
     #[arg(long, value_name = "L")]
     lead_time: Option<usize>,
-    /// Write it even if names, labels, quantities or lead times are lost
+    /// Write it even if names, labels, quantities, lead times, stock or resources are lost
     #[arg(long)]
     lossy: bool,
     /// Replace files that exist, though never those that the instance is read from

@@ -6,6 +6,7 @@ pub mod fetch;
 pub mod generate;
 pub mod inspect;
 pub mod irace;
+mod loads;
 pub mod lots;
 pub mod plans;
 pub mod solve;
@@ -25,11 +26,11 @@ use crate::study::instance::{NamedInstance, SplitInstance};
 /// The flags that say how to take an instance.
 #[derive(clap::Args)]
 pub struct InstanceArgs {
-    /// The number of agents [default: those that the file names, or else 1]
+    /// The number of agents [default: those that the file names, or else one for each resource, or else 1]
     #[arg(long, value_name = "A")]
     agents: Option<usize>,
-    /// How items are assigned to agents [default: `file` for named agents, or else `equal`]
-    #[arg(long, ignore_case = true, value_parser = PossibleValuesParser::new(["equal", "file"]).try_map(|word| word.parse::<Split>()))]
+    /// How items are assigned to agents [default: `file` for named agents, or else `resource` if there are any, or else `equal`]
+    #[arg(long, ignore_case = true, value_parser = PossibleValuesParser::new(["equal", "file", "resource"]).try_map(|word| word.parse::<Split>()))]
     split: Option<Split>,
     /// One lead time for all items, in place of the file's
     #[arg(long, value_name = "L")]

@@ -1,6 +1,6 @@
 //! Between exact costs and the floats of a row, which hold 15 digits for certain.
 
-use dmlulsp::{Cost, Instance};
+use dmlulsp::{Cost, Instance, Plan};
 use serde::{Deserialize, Serialize};
 
 /// Up to so many units, an amount can be worked out again from its float.
@@ -17,6 +17,18 @@ struct ExactAmounts {
 
 pub fn floats(instance: &Instance, costs: &[Cost]) -> Vec<f64> {
     costs.iter().map(|&cost| instance.amount(cost)).collect()
+}
+
+/// The column `overtime`. The paper's model has none.
+pub fn overtime(instance: &Instance, plan: &Plan) -> Option<f64> {
+    instance.structure().is_plant().then(|| {
+        let resources = instance.resources().iter().enumerate();
+        let times = resources
+            .map(|(number, resource)| resource.time(resource.overtime(&plan.load(instance, number))));
+        // Each resource has ticks of its own, so the sum is one of floats, with noise in its last digits.
+        let sum = times.fold(0.0, |sum, time| sum + time);
+        format!("{sum:.13e}").parse().unwrap_or(sum)
+    })
 }
 
 /// The column `exact_amounts`, if the floats would lose a digit.

@@ -2,7 +2,7 @@
 
 use dmlulsp::{Cost, Instance, Plan, check};
 
-use super::amounts::{check_stored_payments, exact_amounts, floats};
+use super::amounts::{check_stored_payments, exact_amounts, floats, overtime};
 use super::result::{Details, JobResult};
 use crate::solver::infeasibility;
 
@@ -48,6 +48,7 @@ pub fn checked(instance: &Instance, answer: Answer) -> Result<JobResult, String>
         cacm::check_payments(&verdict.agent_costs, &cacm::status_quo_costs(instance), &answer.payments)
             .map_err(|error| error.to_string())?;
     }
+    let overtime = overtime(instance, &answer.plan);
     Ok(JobResult {
         solutions: answer.solutions,
         cost: Some(instance.amount(verdict.total())),
@@ -60,6 +61,8 @@ pub fn checked(instance: &Instance, answer: Answer) -> Result<JobResult, String>
             agent_payments: amounts(&answer.payments),
             exact_amounts: exact_amounts(instance, &verdict.agent_costs, &answer.payments),
             overruled: answer.overruled,
+            overtime,
+            overtime_cost: overtime.map(|_| instance.amount(verdict.overtime_cost)),
             ..Details::default()
         },
         ..JobResult::default()
@@ -82,6 +85,15 @@ pub fn recheck(instance: &Instance, pays: bool, mut stored: JobResult) -> Result
             "its `agent_costs` are {:?}, but its plan costs {:?}",
             stored.agent_costs, real.agent_costs
         ));
+    }
+    for (column, stored, real) in [
+        ("overtime", &mut stored.details.overtime, real.details.overtime),
+        ("overtime_cost", &mut stored.details.overtime_cost, real.details.overtime_cost),
+    ] {
+        if let Some(wrong) = stored.filter(|&stored| stored != real.unwrap_or(0.0)) {
+            return Err(format!("its `{column}` is {wrong}, but its plan has {}", real.unwrap_or(0.0)));
+        }
+        *stored = real;
     }
     let payments = &stored.details.agent_payments;
     if pays == payments.is_empty() {

@@ -11,8 +11,9 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use cacm::{Config, Outcome};
-use dmlulsp::{Instance, decode};
+use dmlulsp::Instance;
 
+pub use self::amounts::overtime;
 pub use self::check::recheck;
 use self::check::{Answer, checked};
 pub use self::guard::{Execution, FileGuard};
@@ -78,7 +79,7 @@ impl Runner {
 /// What a negotiation of so many seconds hands in.
 fn answer(instance: &Instance, outcome: Outcome, seconds: f64) -> Answer {
     Answer {
-        plan: decode(instance.structure(), &outcome.encoding),
+        plan: instance.decode(&outcome.encoding),
         claimed: Some(outcome.agent_costs),
         payments: outcome.payments,
         overruled: Some(outcome.overruled),
@@ -108,7 +109,8 @@ fn run_program<P>(
         };
         plan.map(answer)
     });
-    JobResult { seconds, details: Details { overruled: result.details.overruled, ..details }, ..result }
+    let Details { overruled, overtime, overtime_cost, .. } = result.details;
+    JobResult { seconds, details: Details { overruled, overtime, overtime_cost, ..details }, ..result }
 }
 
 /// Searches, and checks what the search hands in.
@@ -130,7 +132,7 @@ mod tests {
         let instance = generate(5, 6, 1).unwrap();
         let ones = Encoding::ones(instance.structure());
         let result = judge(&instance, || {
-            let (plan, claimed) = (decode(instance.structure(), &ones), Some(evaluate(&instance, &ones)));
+            let (plan, claimed) = (instance.decode(&ones), Some(evaluate(&instance, &ones)));
             let mut answer = Answer { claimed, ..Answer::from(plan) };
             spoil(&mut answer);
             Ok(answer)

@@ -33,6 +33,10 @@ pub struct Details {
     #[serde(skip_serializing_if = "is_default")]
     pub overruled: Option<u64>,
     #[serde(skip_serializing_if = "is_default")]
+    pub overtime: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub overtime_cost: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
     pub cpu_seconds: Option<f64>,
     #[serde(skip_serializing_if = "is_default")]
     pub peak_memory: Option<u64>,
@@ -77,7 +81,7 @@ impl JobResult {
 }
 
 /// A long plan is compressed by the worker, since rank 0's time for a result goes with its bytes.
-/// A plan starts with the tag 0 or 1, so a zstd frame is known by its first byte.
+/// A plan starts with a tag from 0 to 2, so a zstd frame is known by its first byte.
 mod packed_plan {
     use serde::{Deserializer, Serializer, de, ser};
 

@@ -102,6 +102,7 @@ pub struct SplitInstance {
     pub agents: usize,
     pub split: Split,
     pub agent_names: Vec<String>,
+    /// Each agent's cost with every bit set. A plant's decoder then still works ahead where a resource is full.
     pub lot_for_lot: Vec<f64>,
     /// The [`Digest`] of `cacm ownership 1` and each item's owner, in hexadecimal.
     pub hash: String,
@@ -111,7 +112,7 @@ pub struct SplitInstance {
 }
 
 impl SplitInstance {
-    /// By default the agents are those that the file names, or else one.
+    /// By default the agents are those that the file names, or else a firm for each resource, or else one.
     pub fn new(
         named: Arc<NamedInstance>,
         agents: Option<usize>,
@@ -124,8 +125,14 @@ impl SplitInstance {
                 named.origin
             ));
         }
-        let agents = agents.or(in_file).unwrap_or(1);
-        let split = split.unwrap_or(if in_file == Some(agents) { Split::File } else { Split::Equal });
+        let resources = named.instance.resources().len();
+        let agents =
+            agents.or(in_file.filter(|_| split != Some(Split::Resource))).unwrap_or(resources.max(1));
+        let split = split.unwrap_or(match resources {
+            _ if in_file == Some(agents) => Split::File,
+            0 => Split::Equal,
+            _ => Split::Resource,
+        });
         let instance = named
             .instance
             .with_agents(agents, split)

@@ -25,6 +25,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use cacm_cli::Diagnostic;
 use cacm_results::Row;
+use dmlulsp::Split;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
@@ -45,9 +46,11 @@ pub struct Job {
     pub seed: u64,
     /// An index into the study's specifications.
     pub spec: u32,
-    /// Whether the study names the job under the other split too, which gives the same owners.
-    both_splits: bool,
+    /// For each of the [`SPLITS`], whether the study names the job under it. Several can give the same owners.
+    splits: [bool; SPLITS.len()],
 }
+
+const SPLITS: [Split; 3] = [Split::Equal, Split::File, Split::Resource];
 
 /// A study with every instance read and every setting checked.
 #[derive(Clone, Default)]
@@ -153,8 +156,9 @@ impl Study {
 
     pub fn row(&self, job: &Job, result: JobResult) -> Row {
         let mut row = self.spec(job).row(job.seed, result);
-        if job.both_splits {
-            row.splits = vec!["equal".to_owned(), "file".to_owned()];
+        let splits = SPLITS.iter().zip(job.splits).filter(|(_, is_named)| *is_named);
+        if splits.clone().count() > 1 {
+            row.splits = splits.map(|(split, _)| split.to_string()).collect();
         }
         row
     }
@@ -274,17 +278,18 @@ impl Expansion {
             .into_iter()
             .for_each(|text| self.warnings.add(Diagnostic::warning("budget", text)));
         specs.push(spec);
+        let splits = SPLITS.map(|split| split == ownership.split);
         for seed in seeds.iter() {
             let key = specs[index].key(seed);
             match self.known.entry(key) {
                 Entry::Vacant(entry) => {
                     entry.insert(jobs.len() as u32);
-                    jobs.push(Job { key, seed, spec: index as u32, both_splits: false });
+                    jobs.push(Job { key, seed, spec: index as u32, splits });
                 }
                 Entry::Occupied(entry) => {
                     let job = &mut jobs[*entry.get() as usize];
                     let first = &specs[job.spec as usize].ownership;
-                    job.both_splits |= first.split != ownership.split;
+                    job.splits = std::array::from_fn(|split| job.splits[split] || splits[split]);
                     if first.named.name != ownership.named.name {
                         let (this, kept) = (&ownership.named.origin, &first.named.name);
                         let text = format!(

@@ -66,7 +66,8 @@ impl JobSpec {
             }
         };
         // Seeding, checking and packing the plan outweigh the search where the budget is tiny.
-        let overhead = 10e-6 + 20e-9 * (structure.items() * structure.periods()) as f64;
+        let each_cell = if structure.is_plant() { 200e-9 } else { 20e-9 };
+        let overhead = 10e-6 + each_cell * (structure.items() * structure.periods()) as f64;
         let mut key_start = ownership.digest.clone();
         key_start.bytes(name.as_bytes()).number(revision.into()).bytes(parameters.as_bytes()).number(budget);
         Ok(JobSpec {
@@ -176,6 +177,9 @@ impl JobSpec {
             settings: Some(self.settings.clone()),
             instance_doubts: named.doubts.clone(),
             exact_amounts: result.details.exact_amounts,
+            resources: structure.is_plant().then_some(structure.resources() as u32),
+            overtime: result.details.overtime,
+            overtime_cost: result.details.overtime_cost,
         }
     }
 }

@@ -116,3 +116,15 @@ fn a_program_of_which_version_2_knew_fewer_files_keeps_its_results_until_one_is_
         assert_eq!(lab.raw_rows("results")[0].key, rows_of("2-wrapper")[0].key);
     }
 }
+
+#[test]
+fn a_plant_and_its_overtime_open_whole_and_resume_from_either_file() {
+    let of_plant =
+        |row: &Row| (row.key.clone(), row.plan.clone(), row.resources, row.overtime, row.overtime_cost);
+    let old = &rows_of("2-plant")[0];
+    assert_eq!((old.resources, old.overtime, old.overtime_cost), (Some(2), Some(2.0), Some(200.0)));
+    for lab in with_either_file("2-plant") {
+        lab.run("study.toml --out results").ends(0).says("1 already done, 0 to run");
+        assert_eq!(of_plant(&lab.raw_rows("results")[0]), of_plant(old));
+    }
+}

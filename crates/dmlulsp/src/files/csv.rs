@@ -23,7 +23,18 @@ impl Instance {
     pub fn lost_in_csv(&self) -> Vec<&'static str> {
         // JSON takes any text as a label, but a sheet's periods must show their order by themselves.
         let has_own_labels = !self.period_labels.is_empty() && !is_calendar(&self.period_labels);
-        has_own_labels.then_some("period labels").into_iter().collect()
+        has_own_labels.then_some("period labels").into_iter().chain(self.plant_data()).collect()
+    }
+
+    /// The kinds of data that make the instance a plant.
+    pub(super) fn plant_data(&self) -> impl Iterator<Item = &'static str> {
+        let supplies = &self.structure.supplies;
+        let kinds = [
+            ("stock", supplies.iter().any(|supply| supply.stock > 0)),
+            ("receipts", supplies.iter().any(|supply| !supply.receipts.is_empty())),
+            ("resources", !self.resources.is_empty()),
+        ];
+        kinds.into_iter().filter_map(|(kind, is_there)| is_there.then_some(kind))
     }
 }
 

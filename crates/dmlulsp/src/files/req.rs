@@ -189,7 +189,7 @@ impl Instance {
             ("agent names", self.named_agents().is_some()),
             ("period labels", !self.period_labels.is_empty()),
         ];
-        losses.into_iter().filter_map(|(what, lost)| lost.then_some(what)).collect()
+        losses.into_iter().filter_map(|(what, lost)| lost.then_some(what)).chain(self.plant_data()).collect()
     }
 
     /// The instance as `.req` text. Every item up to the last with demand is written as an end item.

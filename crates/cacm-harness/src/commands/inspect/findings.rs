@@ -1,7 +1,7 @@
 //! What `inspect` has found. With `--json` it prints just this.
 
 use cacm_sheets::Inspection;
-use dmlulsp::{Encoding, Instance, Loaded, decode};
+use dmlulsp::{Instance, Loaded};
 use serde::Serialize;
 
 #[derive(Serialize)]
@@ -115,7 +115,7 @@ fn table(table: cacm_sheets::Table) -> Table {
 
 fn items(instance: &Instance) -> Vec<Item> {
     let structure = instance.structure();
-    let lot_for_lot = decode(structure, &Encoding::ones(structure));
+    let lot_for_lot = structure.lot_for_lot();
     // The model may count in parts of a unit. Dividing by one of them leaves noise in the last digits.
     let for_one_unit = |item: usize, amount: f64| {
         let exact = amount / instance.quantity(item, 1);
@@ -127,6 +127,7 @@ fn items(instance: &Instance) -> Vec<Item> {
             name: instance.item_name(link.item).to_owned(),
             quantity: for_one_unit(item, instance.quantity(link.item, link.quantity)),
         };
+        let early = structure.early_demand(item, |parent| lot_for_lot.lots(parent));
         Item {
             name: instance.item_name(item).to_owned(),
             agent: instance.named_agents().map(|_| instance.agent_names()[structure.owner(item)].clone()),
@@ -134,7 +135,8 @@ fn items(instance: &Instance) -> Vec<Item> {
             holding_cost: for_one_unit(item, instance.amount(instance.holding_cost(item))),
             lead_time: structure.lead_time(item),
             demand: instance.quantity(item, structure.demand(item).iter().sum()),
-            total_need: instance.quantity(item, lot_for_lot.lots(item).iter().sum()),
+            total_need: instance
+                .quantity(item, early + lot_for_lot.demand(structure, item).iter().sum::<i64>()),
             components: structure.components(item).iter().map(component).collect(),
         }
     };

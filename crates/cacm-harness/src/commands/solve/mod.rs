@@ -18,6 +18,7 @@ use serde::Serialize;
 
 use self::accounts::Accounts;
 use self::mediator::MediatorArgs;
+use super::loads::{Load, describe, loads};
 use super::lots::{Lot, lots};
 use super::{InstanceArgs, write_file};
 use crate::job::{JobResult, Method, Runner};
@@ -27,6 +28,7 @@ use crate::study::spec::JobSpec;
 const AFTER_HELP: &str = "\
 For each firm it prints the cost if all plan alone, the cost together under the plan, the payment
 that the firm receives from the others, and the net cost, which is together less payment.
+For each resource it prints the load and the overtime.
 
 Examples:
   cacm-harness solve plant.json --method accord --plan plan.csv
@@ -48,7 +50,7 @@ pub struct Args {
     /// Write the plan to this file
     #[arg(long, value_name = "OUT.csv")]
     plan: Option<PathBuf>,
-    /// Draw the supply chain by firm, beside the plan's lots, in this file
+    /// Draw the supply chain by firm, beside the plan's lots and loads, in this file
     #[arg(long, value_name = "OUT.svg")]
     picture: Option<PathBuf>,
     /// Print the result row as JSON
@@ -117,6 +119,8 @@ struct Json<'a> {
     doubts: Vec<Diagnostic>,
     #[serde(skip_serializing_if = "Option::is_none")]
     lots: Option<Vec<Lot<'a>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    loads: Option<Vec<Load<'a>>>,
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
@@ -134,15 +138,16 @@ pub fn run(args: &Args) -> Result<Exit> {
     let plan = row.plan.as_ref().map(|bytes| Plan::from_bytes(instance.structure(), bytes)).transpose()?;
     if args.json {
         let lots = args.lots.then(|| plan.iter().flat_map(|plan| lots(&instance, plan)).collect());
-        print(
-            &(serde_json::to_string(&Json { row: &row, doubts: diagnostics(Severity::Doubt), lots })? + "\n"),
-        );
+        let loads =
+            plan.as_ref().filter(|_| instance.structure().is_plant()).map(|plan| loads(&instance, plan));
+        let json = Json { row: &row, doubts: diagnostics(Severity::Doubt), lots, loads };
+        print(&(serde_json::to_string(&json)? + "\n"));
     }
     let Some(plan) = plan else { return Ok(failed(&row)) };
 
     let accounts = Accounts::new(&row, &instance);
     if !args.json {
-        print(&summary::summary(&row, &accounts));
+        print(&summary::summary(&row, &accounts, &describe(&instance, &loads(&instance, &plan))));
     }
     if let Some(path) = &args.plan {
         if ["xlsx", "ods"].iter().any(|extension| has_extension(path, extension)) {

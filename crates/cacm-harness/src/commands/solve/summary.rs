@@ -5,8 +5,8 @@ use cacm_results::{Row, gap};
 use super::accounts::{Account, Accounts};
 use crate::commands::{columns, money};
 
-/// The job, the agents' costs beside lot-for-lot, and what the plan means for each firm.
-pub fn summary(row: &Row, accounts: &Accounts) -> String {
+/// The job, the agents' costs beside lot-for-lot, a plant's `loads`, and what the plan means for each firm.
+pub fn summary(row: &Row, accounts: &Accounts, loads: &str) -> String {
     let Row { instance, items, periods, agents, split, method, seed, solutions, seconds, .. } = row;
     let owners = if *agents == 1 { "1 agent".to_owned() } else { format!("{agents} agents ({split} split)") };
     let gap = match (row.gap, row.reference, &row.reference_source) {
@@ -17,7 +17,7 @@ pub fn summary(row: &Row, accounts: &Accounts) -> String {
     };
     format!(
         "{instance}: {items} items, {periods} periods, {owners}\n\
-         {method} with seed {seed}: {solutions} solutions in {seconds:.3} s\n\n{}{gap}\n{}\n{}\n",
+         {method} with seed {seed}: {solutions} solutions in {seconds:.3} s\n\n{}{gap}{loads}\n{}\n{}\n",
         against_lot_for_lot(accounts),
         against_planning_alone(accounts),
         accounts.finding()

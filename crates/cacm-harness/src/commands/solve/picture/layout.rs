@@ -12,6 +12,9 @@ pub const TOP: f64 = 106.0;
 /// The height of the line that names a firm.
 pub const HEADING: f64 = 26.0;
 
+/// The height of the line that names a resource.
+pub const RESOURCE_HEADING: f64 = 20.0;
+
 /// Up to so many items, each has its name and its own node. More are drawn as an overview.
 const MOST_DETAILED: usize = 64;
 
@@ -26,6 +29,8 @@ pub struct Layout {
     pub row_height: f64,
     /// Each firm's extent from top to bottom.
     pub bands: Vec<Range<f64>>,
+    /// The extent of each resource's bars, below the items of its firm.
+    pub resources: Vec<Range<f64>>,
     pub bottom: f64,
     /// The supply chain ends here.
     pub names_left: f64,
@@ -48,12 +53,21 @@ impl Layout {
         let row_height = (1000.0 / items as f64).floor().clamp(heights.start, heights.end);
         let (mut tops, mut bands, mut y) = (vec![0.0; items], Vec::new(), TOP);
         let mut rows = order.iter().peekable();
-        for firm in 0..structure.agents() {
+        let mut resources = vec![0.0..0.0; structure.resources()];
+        let bar_height = (600.0 / resources.len() as f64).floor().clamp(12.0, 44.0);
+        let mut resources_of = vec![Vec::new(); structure.agents()];
+        (0..resources.len())
+            .for_each(|resource| resources_of[structure.resource_owner(resource)].push(resource));
+        for (firm, own_resources) in resources_of.into_iter().enumerate() {
             let top = y;
             y += HEADING;
             while let Some(&item) = rows.next_if(|&&item| structure.owner(item) == firm) {
                 tops[item] = y;
                 y += row_height;
+            }
+            for resource in own_resources {
+                resources[resource] = y + RESOURCE_HEADING..y + RESOURCE_HEADING + bar_height;
+                y = resources[resource].end;
             }
             bands.push(top..y + 4.0);
             y += 8.0;
@@ -72,6 +86,7 @@ impl Layout {
             tops,
             row_height,
             bands,
+            resources,
             bottom: y,
             names_left,
             lots_left,

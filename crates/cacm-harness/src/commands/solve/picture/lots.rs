@@ -1,9 +1,9 @@
 //! The right panel: when each item is made, and how long it is held in stock.
 
-use dmlulsp::{Instance, Plan, Structure};
+use dmlulsp::{Instance, Plan};
 
 use super::layout::{HEADING, Layout, TOP};
-use super::svg::{Align, GREY, Svg, Text, colour, shortened};
+use super::svg::{Align, GREY, INK, Svg, Text, colour, shortened};
 
 /// Draws the panel, and returns its caption.
 pub fn draw(svg: &mut Svg, layout: &Layout, instance: &Instance, plan: &Plan) -> String {
@@ -21,6 +21,29 @@ pub fn draw(svg: &mut Svg, layout: &Layout, instance: &Instance, plan: &Plan) ->
         "Each thin row is an item, and each mark a period in which it is made. Point at a mark for the item's name."
     };
     caption.to_owned()
+}
+
+/// Marks the stock on hand and the open orders, and returns their caption if there are any.
+pub fn draw_supplies(svg: &mut Svg, layout: &Layout, instance: &Instance) -> Option<String> {
+    let (structure, mut caption) = (instance.structure(), None);
+    let half_height = (layout.row_height / 2.0).min(5.0);
+    for item in 0..structure.items() {
+        let mut mark = |x: f64, units: i64, what: &str| {
+            let hint = format!("{}, {what}: {}", instance.item_name(item), instance.quantity(item, units));
+            let y = layout.middle(item);
+            svg.rectangle(x - 2.0..x + 2.0, y - half_height..y + half_height, INK, 1.0, &hint);
+            caption =
+                Some("A black mark is stock on hand before the first period, or an open order in a period.");
+        };
+        if structure.stock(item) > 0 {
+            mark(layout.left(0) - 4.0, structure.stock(item), "on hand");
+        }
+        for period in (0..structure.periods()).filter(|&period| structure.receipt(item, period) > 0) {
+            let what = format!("open order in period {}", instance.period_label(period));
+            mark(layout.left(period) + 0.1 * layout.period_width, structure.receipt(item, period), &what);
+        }
+    }
+    caption.map(str::to_owned)
 }
 
 /// Labels as many periods as there is room for, each with a line down through the bands.
@@ -44,10 +67,20 @@ fn detailed_row(svg: &mut Svg, layout: &Layout, instance: &Instance, plan: &Plan
     let structure = instance.structure();
     let (colour, y, width) = (colour(structure.owner(item)), layout.middle(item), layout.period_width);
     let mut period = 0;
-    for run in has_stock(structure, plan, item).chunk_by(|a, b| a == b) {
+    if structure.stock(item) > structure.early_demand(item, |parent| plan.lots(parent)) {
+        svg.rectangle(layout.left(0) - 2.0..layout.left(0) + width / 2.0, y - 1.5..y + 1.5, colour, 0.45, "");
+    }
+    for run in plan.stock(structure, item).chunk_by(|a, b| (*a > 0) == (*b > 0)) {
         let (from, to) = (layout.left(period), layout.left(period + run.len()));
-        if run[0] {
-            svg.rectangle(from + width / 2.0..to + width / 2.0, y - 1.5..y + 1.5, colour, 0.45, "");
+        if run[0] > 0 {
+            // A plant may have stock left at the end.
+            svg.rectangle(
+                from + width / 2.0..layout.right.min(to + width / 2.0),
+                y - 1.5..y + 1.5,
+                colour,
+                0.45,
+                "",
+            );
         }
         period += run.len();
     }
@@ -69,16 +102,6 @@ fn thin_row(svg: &mut Svg, layout: &Layout, instance: &Instance, plan: &Plan, it
     let lefts = made.map(|(period, _)| layout.left(period) + 0.05 * layout.period_width);
     let colour = colour(instance.structure().owner(item));
     svg.marks(lefts, 0.9 * layout.period_width, layout.row(item), colour, instance.item_name(item));
-}
-
-/// For each period, whether some of the item is left at its end.
-fn has_stock(structure: &Structure, plan: &Plan, item: usize) -> Vec<bool> {
-    let mut stock = 0;
-    let is_left = |(lot, demand): (&i64, i64)| {
-        stock += lot - demand;
-        stock > 0
-    };
-    plan.lots(item).iter().zip(plan.demand(structure, item)).map(is_left).collect()
 }
 
 /// Ways to write a quantity, from the exact one to the shortest: 12345, 12.3k and 12k.

@@ -1,9 +1,11 @@
 //! The picture of `solve --picture`: the supply chain by firm, beside the plan's lots.
 //!
 //! Each firm has a band, and each of its items a row in that band. The two panels share these rows.
+//! Below them come the loads of the firm's resources.
 
 mod chain;
 mod layout;
+mod loads;
 mod lots;
 mod svg;
 
@@ -11,7 +13,7 @@ use cacm_results::Row;
 use dmlulsp::{Instance, Plan};
 
 use self::layout::{HEADING, Layout, MARGIN, TOP};
-use self::svg::{Align, GREY, Svg, Text, colour, shortened};
+use self::svg::{Align, GREY, RED, Svg, Text, colour, shortened};
 use super::accounts::Accounts;
 use crate::commands::money;
 
@@ -30,14 +32,18 @@ pub fn draw(row: &Row, accounts: &Accounts, instance: &Instance, plan: &Plan) ->
     let payments =
         "A payment is what the firm receives from the others. Net is its cost together, less that.";
     let captions = [
-        chain::draw(&mut svg, &layout, instance),
-        lots::draw(&mut svg, &layout, instance, plan),
-        payments.to_owned(),
+        Some(chain::draw(&mut svg, &layout, instance)),
+        Some(lots::draw(&mut svg, &layout, instance, plan)),
+        lots::draw_supplies(&mut svg, &layout, instance),
+        loads::draw(&mut svg, &layout, instance, plan),
+        Some(payments.to_owned()),
     ];
-    for (caption, y) in captions.iter().zip([20.0, 38.0, 56.0]) {
-        svg.text(MARGIN, layout.bottom + y, Text { size: 11.0, colour: GREY, ..Text::PLAIN }, caption);
+    let mut y = layout.bottom + 20.0;
+    for caption in captions.iter().flatten() {
+        svg.text(MARGIN, y, Text { size: 11.0, colour: GREY, ..Text::PLAIN }, caption);
+        y += 18.0;
     }
-    let bottom = doubts(&mut svg, &layout, &row.instance_doubts, layout.bottom + 74.0);
+    let bottom = doubts(&mut svg, &layout, &row.instance_doubts, y);
     svg.finish(layout.right + MARGIN, bottom, &title)
 }
 
@@ -47,7 +53,7 @@ fn doubts(svg: &mut Svg, layout: &Layout, doubts: &[String], top: f64) -> f64 {
     if doubts.is_empty() {
         return top;
     }
-    let style = Text { size: 11.0, colour: "#b3261e", ..Text::PLAIN };
+    let style = Text { size: 11.0, colour: RED, ..Text::PLAIN };
     let heading = format!(
         "In doubt ({}): the sheets may be misread. See below, or run cacm-harness inspect.",
         doubts.len()

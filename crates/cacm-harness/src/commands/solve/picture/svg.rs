@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-const INK: &str = "#1d2329";
+pub const INK: &str = "#1d2329";
+pub const RED: &str = "#b3261e";
 pub const GREY: &str = "#5c6670";
 
 /// A firm's colour. Each is dark enough to carry white text.
