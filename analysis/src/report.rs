@@ -13,8 +13,8 @@ use crate::layout::Table;
 use crate::significance::{self, Tests};
 use crate::study::{APPENDIX, Study};
 use crate::tables::{
-    agents, appendix, bounds, firms, holdout, instances, methods, overview, paper, programs, replication,
-    runs, statistics,
+    agents, appendix, bounds, firms, holdout, instances, methods, overtime, overview, paper, programs,
+    replication, runs, statistics,
 };
 use crate::words::list;
 
@@ -62,6 +62,7 @@ impl<'a> Report<'a> {
                 .with_gallery("Instance by instance", scatters.collect::<Result<_>>()?),
             Chapter::new("Methods")
                 .with_tables([methods::table(study, &comparisons), holdout::table(study)])
+                .with_tables([overtime::table(study, &comparisons)])
                 .with_tables(own.map(|comparison| instances::costs(study, comparison))),
             galleries,
             Chapter::new("Statistics").with_tables([

@@ -9,6 +9,7 @@ use crate::significance::{LEVEL, Tests};
 use crate::stats::extent;
 use crate::study::{PAPERS_METHOD, Series, Standing, Study, Tally, method_name};
 use crate::tables::agents::{baseline, burdens};
+use crate::tables::overtime::Overtime;
 use crate::words::{count, fixed, list, percent, round};
 
 /// Of a comparison's series that failed least, the one with the lowest mean gap, and those that print the same.
@@ -134,10 +135,37 @@ pub fn significance(all: &[Tests]) -> Vec<String> {
     winners.iter().enumerate().take(MOST_NAMED).map(sentence).collect()
 }
 
+/// Which methods leave overtime on plants, from the one that does so in the most groups.
+pub fn overtime(comparisons: &[Comparison]) -> Vec<String> {
+    let mut groups = BTreeMap::<&str, Vec<&String>>::new();
+    let mut plants = 0;
+    for comparison in comparisons.iter().filter(|one| one.is_main) {
+        let all = Vec::from_iter(
+            comparison.measured().filter_map(|one| Some((one, Overtime::of(comparison, one)?))),
+        );
+        plants += usize::from(!all.is_empty());
+        for (series, _) in all.iter().filter(|(_, overtime)| overtime.jobs_with > 0) {
+            groups.entry(&series.label).or_default().push(&comparison.name);
+        }
+    }
+    let mut groups = Vec::from_iter(groups);
+    groups.sort_by_key(|(_, names)| Reverse(names.len()));
+    let sentence = |(label, names): &(&str, Vec<&String>)| {
+        format!("{label} has plans with overtime {}.", in_groups(names, plants))
+    };
+    let rest = groups.len().saturating_sub(MOST_NAMED);
+    let rest =
+        (rest > 0).then(|| format!("The table of overtime has {} with some.", count(rest, "more method")));
+    let none = (plants > 0 && groups.is_empty()).then(|| "No plan that is compared has any.".to_owned());
+    groups.iter().take(MOST_NAMED).map(sentence).chain(rest).chain(none).collect()
+}
+
 /// For the method that leads most often: how often an agent's cost is higher than under the paper's method.
 pub fn who_pays(study: &Study, all: &[Leaders]) -> Vec<String> {
     let mut totals: BTreeMap<&str, (usize, usize)> = BTreeMap::new();
-    for one in all.iter().filter(|one| one.comparison.is_main && one.comparison.group.key.agents > 1) {
+    let shared = || all.iter().filter(|one| one.comparison.is_main && one.comparison.group.key.agents > 1);
+    let first = shared().next().map(|one| one.comparison.group.key);
+    for one in shared().filter(|one| first.is_some_and(|first| first.pools_with(&one.comparison.group.key))) {
         let Some(leader) = one.series.first().filter(|leader| leader.is_measured()) else { continue };
         for (_, burden) in burdens(study.pick, one.comparison, leader, baseline(one.comparison)) {
             let total = totals.entry(&leader.label).or_default();

@@ -13,6 +13,7 @@ pub fn of(study: &Study, comparisons: &[Comparison], tests: &[Tests]) -> Vec<Fin
         ("Failures", methods::failures(study)),
         ("Lowest gaps", methods::lowest(&leaders)),
         ("Significance", methods::significance(tests)),
+        ("Overtime", methods::overtime(comparisons)),
         ("Against the published figures", paper::against_published(comparisons)),
         ("Replication", paper::replication(study)),
         ("Who pays", methods::who_pays(study, &leaders)),

@@ -31,7 +31,7 @@ pub struct Tradeoff {
 impl<'a> Pool<'a> {
     /// The largest block of groups and methods that has no hole, such as 6 groups by 7 methods
     /// rather than 2 by 9 or 12 by 2. Sources have different references, so it is of one source: the
-    /// first whose rows have a status quo.
+    /// first whose rows have a status quo. Plants are of one class too.
     pub fn of(study: &'a Study) -> Option<Pool<'a>> {
         let mut all: Vec<Comparison> = study
             .groups
@@ -46,8 +46,8 @@ impl<'a> Pool<'a> {
         all.retain(|one| !one.series.is_empty());
         let knows_status_quo =
             |one: &Comparison| one.group.cases.iter().any(|case| !case.status_quo.is_empty());
-        let source = all.iter().find(|one| knows_status_quo(one)).or(all.first())?.group.key.source;
-        all.retain(|one| one.group.key.source == source);
+        let first = all.iter().find(|one| knows_status_quo(one)).or(all.first())?.group.key;
+        all.retain(|one| one.group.key.source == first.source && one.group.key.pools_with(&first));
 
         let variants =
             |one: &Comparison<'a>| one.series.iter().map(|&series| &series.variant).collect::<Vec<_>>();

@@ -185,6 +185,7 @@ impl StudyBuilder {
             case.bound = known.bound;
             case.reference = known.reference.or(known.best_seen).unwrap_or_default();
             case.basis = match (known.reference, known.best_seen) {
+                (Some(_), _) if matches!(source, Source::Tempelmeier(_)) => "the reference of the class",
                 (Some(_), _) => "the cost in the study's references file",
                 (None, Some(_)) => "the best cost seen in this study (where no reference is known)",
                 (None, None) => "",

@@ -27,6 +27,8 @@ pub struct SeedResult {
     pub overrun: f64,
     /// How many plans were adopted over an agent's no.
     pub overruled: u64,
+    /// A plant's time above capacity, and what it costs.
+    pub overtime: Option<(f64, f64)>,
     pub agent_costs: Box<[f64]>,
     /// What each agent receives; empty for a method without money.
     pub agent_payments: Box<[f64]>,

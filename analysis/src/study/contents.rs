@@ -39,7 +39,7 @@ impl Study {
 
     /// The instances that fill the paper's tables: the benchmark, or else the built-in ones.
     pub fn paper_source(&self) -> Option<Source> {
-        self.groups.first().map(|group| group.key.source).filter(|&source| source != Source::User)
+        self.groups.first().map(|group| group.key.source).filter(|&source| source.has_papers_classes())
     }
 
     /// One of the paper's groups, on the instances of [`Study::paper_source`].

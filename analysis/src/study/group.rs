@@ -15,6 +15,21 @@ pub enum Source {
     Benchmark,
     Builtin,
     User,
+    /// A class of the benchmark of Tempelmeier and Derstroff, by its letter. These are plants.
+    Tempelmeier(char),
+    /// Any other instances with stock, receipts or resources.
+    Plants,
+}
+
+impl Source {
+    /// Whether its instances can fill the paper's tables.
+    pub fn has_papers_classes(self) -> bool {
+        matches!(self, Source::Benchmark | Source::Builtin)
+    }
+
+    pub fn is_plants(self) -> bool {
+        matches!(self, Source::Tempelmeier(_) | Source::Plants)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,7 +56,11 @@ pub struct Group {
 
 /// A split as part of a name.
 pub fn split_phrase(split: Split) -> &'static str {
-    if split == Split::Equal { "equal split" } else { "files' split" }
+    match split {
+        Split::Equal => "equal split",
+        Split::Resource => "split by resource",
+        _ => "files' split",
+    }
 }
 
 impl GroupKey {
@@ -53,13 +72,20 @@ impl GroupKey {
 
     /// Whether the instances are a class of the benchmark, or its built-in likeness.
     pub fn is_standard(&self) -> bool {
-        self.source != Source::User
+        self.source.has_papers_classes()
             && *self == Self::standard(self.source, self.class, self.agents, self.split)
     }
 
     /// Whether the paper's figures for [`GroupKey::short`] belong beside this group's.
     pub fn is_papers(&self) -> bool {
         self.source == Source::Benchmark && self.split == Split::Equal
+    }
+
+    /// Whether one figure may cover both groups. Plants are another problem than the paper's, and their
+    /// classes differ too much in how tight they are.
+    pub fn pools_with(&self, other: &GroupKey) -> bool {
+        !(self.source.is_plants() || other.source.is_plants())
+            || (self.source, self.class) == (other.source, other.class)
     }
 
     /// As the paper writes it: `m2`.
@@ -72,11 +98,13 @@ impl GroupKey {
         let varies = |differs: &dyn Fn(&GroupKey) -> bool| {
             all.iter().any(|other| other.source == self.source && differs(other))
         };
-        let own = self.source == Source::User;
+        let (own, agents) = (!self.source.has_papers_classes(), count(self.agents as usize, "agent"));
         let mut parts = vec![match self.source {
             Source::Benchmark => self.short(),
             Source::Builtin => format!("built-in {}", self.short()),
-            Source::User => format!("own instances, {}", count(self.agents as usize, "agent")),
+            Source::User => format!("own instances, {agents}"),
+            Source::Tempelmeier(letter) => format!("td-{letter}, {agents}"),
+            Source::Plants => format!("plants, {agents}"),
         }];
         if own && varies(&|other| other.class != self.class) {
             parts.push(["up to 10 items", "11 to 100 items", "over 100 items"][self.class as usize].into());
@@ -85,7 +113,7 @@ impl GroupKey {
             parts.push(self.lead_time.map_or("mixed lead times".into(), |time| format!("lead time {time}")));
         }
         let splits_vary = varies(&|other| other.split != self.split);
-        if if own { splits_vary && self.agents > 1 } else { self.split == Split::File } {
+        if if own { splits_vary && self.agents > 1 } else { self.split != Split::Equal } {
             parts.push(split_phrase(self.split).into());
         }
         let name = parts.remove(0);

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use anyhow::{Context, Result, bail, ensure};
 use cacm_results::Row;
-use dmlulsp::{Class, benchmark};
+use dmlulsp::{Class, Split, benchmark};
 use serde_json::Value;
 
 use super::case::Case;
@@ -30,7 +30,8 @@ pub fn check(row: &Row) -> Result<()> {
         ensure!(fits, "it has {} agents, but {} amounts in `{column}`", row.agents, amounts.len());
     }
     let lists = [&row.agent_costs, &row.agent_lot_for_lot, &row.agent_status_quo, &row.trace_cost];
-    let singles = [row.cost, Some(row.seconds), row.reference, row.lower_bound];
+    let singles =
+        [row.cost, Some(row.seconds), row.reference, row.lower_bound, row.overtime, row.overtime_cost];
     let payments = row.agent_payments.iter().map(|payment| payment.abs());
     let mut amounts =
         lists.into_iter().flatten().copied().chain(singles.into_iter().flatten()).chain(payments);
@@ -79,6 +80,7 @@ pub fn seed_result(row: &Row, cost: f64) -> SeedResult {
         budget_used: (row.budget > 0 && row.solutions > 0).then(|| row.solutions as f64 / row.budget as f64),
         overrun: row.overrun_seconds.unwrap_or(0.0),
         overruled: row.overruled.unwrap_or(0),
+        overtime: row.overtime.zip(row.overtime_cost),
         agent_costs: row.agent_costs.as_slice().into(),
         agent_payments: row.agent_payments.as_slice().into(),
         trace: trace.map(|(&solutions, &cost)| (solutions as f32, cost as f32)).collect(),
@@ -88,11 +90,16 @@ pub fn seed_result(row: &Row, cost: f64) -> SeedResult {
 /// A row belongs to the group of each split that named it.
 pub fn group_keys(row: &Row) -> Result<BTreeSet<GroupKey>> {
     let class = || -> Result<Class> { Ok(row.class.as_deref().context("it has no class")?.parse()?) };
-    let (source, class) = match row.source.as_str() {
-        "benchmark" => (Source::Benchmark, class()?),
-        "builtin" => (Source::Builtin, class()?),
-        "user" => (Source::User, Class::of_size(row.items as usize)),
-        other => bail!("its source is {other:?}, not benchmark, builtin or user"),
+    let letter = row.class.as_deref().and_then(|class| class.strip_prefix("td-")?.parse().ok());
+    // Any one of these columns will do, since a user may have dropped the others.
+    let is_plant = row.resources.is_some() || row.overtime.is_some() || row.overtime_cost.is_some();
+    let (source, class) = match (row.source.as_str(), letter) {
+        (_, Some(letter @ 'a'..='e')) => (Source::Tempelmeier(letter), Class::Small),
+        _ if is_plant => (Source::Plants, Class::of_size(row.items as usize)),
+        ("benchmark", _) => (Source::Benchmark, class()?),
+        ("builtin", _) => (Source::Builtin, class()?),
+        ("user", _) => (Source::User, Class::of_size(row.items as usize)),
+        (other, _) => bail!("its source is {other:?}, not benchmark, builtin or user"),
     };
     let key = |split: &String| {
         let key = GroupKey::standard(source, class, row.agents, split.parse()?);
@@ -100,9 +107,12 @@ pub fn group_keys(row: &Row) -> Result<BTreeSet<GroupKey>> {
             Source::Benchmark => key.lead_time,
             // Built-in items all have one lead time, so a row without any has lost the column.
             Source::Builtin => row.lead_time.or(key.lead_time),
-            Source::User => row.lead_time,
+            Source::User | Source::Plants => row.lead_time,
+            Source::Tempelmeier(_) => None,
         };
-        Ok(GroupKey { lead_time, ..key })
+        // One agent has every split. The usual one is the one that needs no mention.
+        let split = if source.is_plants() && row.agents == 1 { Split::Resource } else { key.split };
+        Ok(GroupKey { lead_time, split, ..key })
     };
     row.splits.iter().chain([&row.split]).map(key).collect()
 }

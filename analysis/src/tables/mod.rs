@@ -7,6 +7,7 @@ pub mod firms;
 pub mod holdout;
 pub mod instances;
 pub mod methods;
+pub mod overtime;
 pub mod overview;
 pub mod paper;
 pub mod programs;

@@ -12,4 +12,5 @@ mod labels;
 mod marks;
 mod names;
 mod paper;
+mod plants;
 mod studies;
