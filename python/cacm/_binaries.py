@@ -115,6 +115,9 @@ def run(
 
     `reword` is applied to the place and the text of each diagnostic. With `strict`, a doubt is an error.
     """
+    if strict:
+        # The binary then stops before it does any work. The flag follows the subcommand or the study file.
+        arguments = [arguments[0], "--strict", *arguments[1:]]
     with tempfile.TemporaryDirectory(prefix="cacm-") as folder:
         paths = [Path(folder, stream) for stream in ["stdout", "stderr", "diagnostics"]]
         paths[2].touch()

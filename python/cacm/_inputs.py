@@ -15,6 +15,7 @@ from ._tables import rows_of, write_csv, write_workbook
 from ._values import is_frame, is_labelled, is_list, to_json
 
 PLAN_COLUMNS = ["item", "period", "quantity"]
+READING_FILE = "instance.reading.toml"
 
 
 def is_sheets(instance: object) -> bool:
@@ -80,7 +81,8 @@ class Inputs:
         """The text with what the user gave in place of each temporary file."""
         for path in self._names:
             text = re.sub(re.escape(path) + r"(, line \d+)?", self._name, text)
-        return text
+        # A doubt names the reading file without its folder.
+        return text.replace(READING_FILE, self._names.get(str(self._folder / READING_FILE), READING_FILE))
 
     def _name(self, found: re.Match[str]) -> str:
         line = found[1] or ""
@@ -98,15 +100,15 @@ class Inputs:
         write_workbook(path, {str(name): rows_of(sheet) for name, sheet in sheets.items()})
         if reading is None:
             # A doubt names the file whose line would settle it.
-            self._path("instance.reading.toml", "the argument `reading`")
+            self._path(READING_FILE, "the argument `reading`")
         elif isinstance(reading, str) and ("=" in reading or "\n" in reading) and not os.path.isfile(reading):
-            self._path("instance.reading.toml", "the argument `reading`").write_text(reading, "utf-8")
+            self._path(READING_FILE, "the argument `reading`").write_text(reading, "utf-8")
         else:
             try:
                 content = Path(reading).expanduser().read_bytes()
             except OSError as error:
                 raise refusal("unreadable", str(reading), f"it cannot be read: {error.strerror}") from None
-            self._path("instance.reading.toml", str(reading)).write_bytes(content)
+            self._path(READING_FILE, str(reading)).write_bytes(content)
         return str(path)
 
     def _json(self, instance: Mapping[Any, Any], strict: bool) -> str:

@@ -52,7 +52,10 @@ def run_study(
     show = _OnChange(progress if callable(progress) else _print_progress)
     arguments += flags(threads=threads, stop_after=duration(stop_after))
     ending = run(
-        HARNESS, arguments, meanwhile=lambda process: _follow(process, folder, show) if progress else None
+        HARNESS,
+        arguments,
+        meanwhile=lambda process: _follow(process, folder, show) if progress else None,
+        strict=strict,
     )
     if ending.status not in WRITTEN:
         ending.warn(known=dry_run.diagnostics)
