@@ -10,7 +10,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ._protocol import Connection, Structure, is_reimported, read_structure
+from ._protocol import Connection, Plant, Structure, is_reimported, read_plant, read_structure
 
 
 class ItemCosts(NamedTuple):
@@ -19,6 +19,24 @@ class ItemCosts(NamedTuple):
     setup_cost: float
     holding_cost: float
     """For one unit and one period."""
+
+
+class ItemTimes(NamedTuple):
+    """What one of the agent's own items takes of its resource, in the instance's unit of time."""
+
+    unit_time: float
+    setup_time: float
+
+
+class Resource(NamedTuple):
+    """One of the agent's own resources."""
+
+    capacity: list[float]
+    """For each period."""
+    overtime_cost: float
+    """For each unit of time above the capacity."""
+    times: dict[int, ItemTimes]
+    """The items that it makes."""
 
 
 class Offer(NamedTuple):
@@ -43,8 +61,11 @@ class Agent(ABC):
     number: int
     """Which agent this is, from 0."""
     structure: Structure
+    plant: Plant | None
     costs: dict[int, ItemCosts]
     """The costs of the agent's own items."""
+    resources: dict[int, Resource]
+    """The agent's own resources, by their numbers."""
     settings: dict[str, Any]
     """The run's `set` values."""
     seed: int
@@ -82,6 +103,8 @@ class Agent(ABC):
         self.costs = {
             own["item"]: ItemCosts(own["setup_cost"], own["holding_cost"]) for own in start["costs"]
         }
+        self.plant = read_plant(start)
+        self.resources = {own["resource"]: _read_resource(own) for own in start.get("resources", [])}
         self.random = random.Random(f"{self.seed}/{self.number}")
 
     def _answer(self, question: dict[str, Any]) -> dict[str, Any]:
@@ -90,3 +113,8 @@ class Agent(ABC):
         offer = Offer(question["cost"], question["cost_change"], question["progress"], question["terms"])
         # The vote is sent as it is, so that a forgotten `return` is an error and not a silent no.
         return {"type": "vote", "accept": self.vote(offer)}
+
+
+def _read_resource(fields: dict[str, Any]) -> Resource:
+    times = {made["item"]: ItemTimes(made["unit_time"], made["setup_time"]) for made in fields["times"]}
+    return Resource(fields["capacity"], fields["overtime_cost"], times)

@@ -27,17 +27,18 @@ def item_place(item: Any) -> str:
 
 
 def plain_instance(instance: Mapping[Any, Any]) -> tuple[dict[Any, Any], list[Diagnostic]]:
-    """The instance with each demand in the order of the periods, and the doubts about that order."""
+    """The instance with each list by period in the order of the periods, and the doubts about that order."""
     fields = dict(instance)
     labels, items = key_in(fields, "period_labels"), key_in(fields, "items")
     if is_list(fields.get(labels)):
         fields[labels] = plain(elements(fields[labels]))
     periods = _Periods(scalar(fields.get(key_in(fields, "periods"))), fields.get(labels))
-    if is_frame(fields.get(items)):
-        header, *rows = rows_of(fields[items])
-        fields[items] = [dict(zip(header, row)) for row in rows]
-    if is_list(fields.get(items)):
-        fields[items] = [_plain_item(item, periods) for item in fields[items]]
+    for key, plain_one in [(items, _plain_item), (key_in(fields, "resources"), _plain_resource)]:
+        if is_frame(fields.get(key)):
+            header, *rows = rows_of(fields[key])
+            fields[key] = [dict(zip(header, row)) for row in rows]
+        if is_list(fields.get(key)):
+            fields[key] = [plain_one(one, periods) for one in fields[key]]
     return fields, periods.doubts
 
 
@@ -45,17 +46,39 @@ def _plain_item(item: Any, periods: _Periods) -> Any:
     if not (isinstance(item, Mapping) or is_labelled(item)):
         return item
     item = dict(item.items())
-    place, demand, components = item_place(item), key_in(item, "demand"), key_in(item, "components")
-    if is_frame(item.get(demand)) and item[demand].shape[1] == 1:
-        item[demand] = item[demand][item[demand].columns[0]]
-    if (entries := _entries(item.get(demand), place, "demand")) is not None:
-        is_numbered = is_labelled(item[demand]) and item[demand].index.name is None
-        item[demand] = periods.arrange(entries, place, may_count_rows=is_numbered)
+    place, components = item_place(item), key_in(item, "components")
+    for field in ["demand", "receipts"]:
+        _order_by_period(item, field, place, periods)
     if (entries := _entries(item.get(components), place, "components")) is not None:
         _refuse_repeated([_label(name) for name, _ in entries], place, "components")
         # A row of a matrix has gaps for the items that do not go into this one.
         item[components] = {name: quantity for name, quantity in entries if quantity is not None}
     return plain(item)
+
+
+def _plain_resource(resource: Any, periods: _Periods) -> Any:
+    if not (isinstance(resource, Mapping) or is_labelled(resource)):
+        return resource
+    resource = dict(resource.items())
+    place = f"the instance, resource `{scalar(resource.get(key_in(resource, 'name')))}`"
+    # A period that was forgotten must not pass for one in which the resource is shut.
+    if _order_by_period(resource, "capacity", place, periods) < periods.count:
+        raise refusal(
+            "invalid", place, f"`capacity` needs one number, or one for each of {periods.count} periods"
+        )
+    return plain(resource)
+
+
+def _order_by_period(fields: dict[Any, Any], field: str, place: str, periods: _Periods) -> int:
+    """Makes a list of a field that has labels, and returns for how many periods the field has a value."""
+    key = key_in(fields, field)
+    if is_frame(fields.get(key)) and fields[key].shape[1] == 1:
+        fields[key] = fields[key][fields[key].columns[0]]
+    if (entries := _entries(fields.get(key), place, field)) is None:
+        return periods.count
+    is_numbered = is_labelled(fields[key]) and fields[key].index.name is None
+    fields[key] = periods.arrange(entries, place, field, may_count_rows=is_numbered)
+    return sum(value is not None for _, value in entries)
 
 
 def _entries(value: Any, place: str, field: str) -> list[tuple[Any, Any]] | None:
@@ -87,7 +110,7 @@ def _refuse_repeated(labels: list[str], place: str, field: str) -> None:
 
 
 class _Periods:
-    """Puts demands that have labels in the order of the instance's periods."""
+    """Puts figures that have labels in the order of the instance's periods."""
 
     def __init__(self, count: Any, labels: Any) -> None:
         self.count = int(count) if str(count).isdecimal() else 0
@@ -96,8 +119,10 @@ class _Periods:
         """The first index that was taken in its own order. Later ones are matched to it."""
         self.doubts: list[Diagnostic] = []
 
-    def arrange(self, entries: list[tuple[Any, Any]], place: str, may_count_rows: bool) -> list[Any]:
-        """One value for each period. A period that has no entry, or a missing value, has no demand.
+    def arrange(
+        self, entries: list[tuple[Any, Any]], place: str, field: str, may_count_rows: bool
+    ) -> list[Any]:
+        """One value for each period. A period that has no entry, or a missing value, gets 0.
 
         With `may_count_rows`, numbers that are no periods are those of a frame's rows, and mean nothing.
         """
@@ -111,14 +136,14 @@ class _Periods:
         for periods in [self.labels or [], range(1, self.count + 1), self.first_index or []]:
             names = list(map(_label, periods))
             if set(labels) <= set(names):
-                _refuse_repeated(labels, place, "demand")
+                _refuse_repeated(labels, place, field)
                 by_label = dict(zip(labels, values))
                 return [by_label.get(name, 0) for name in names]
         if not (may_count_rows and all(isinstance(label, int) for label in index)):
-            self._check_order(index, place)
+            self._check_order(index, place, field)
         return values
 
-    def _check_order(self, index: list[Any], place: str) -> None:
+    def _check_order(self, index: list[Any], place: str, field: str) -> None:
         """Refuses or doubts an index that names no periods, unless its order is evidently that of time."""
         known = set(map(_label, self.labels or []))
         is_time = all(isinstance(label, int) for label in index) or all(
@@ -129,12 +154,12 @@ class _Periods:
         if self.labels and not (is_rising and known.isdisjoint(map(_label, index))):
             stranger = next(label for label in index if _label(label) not in known)
             raise refusal(
-                "invalid", place, f"`demand` has the label `{stranger}`, and `period_labels` has not"
+                "invalid", place, f"`{field}` has the label `{stranger}`, and `period_labels` has not"
             )
         if len(index) != self.count:
-            text = f"`demand` has the labels {shown}; list all {self.count} periods in `period_labels`"
+            text = f"`{field}` has the labels {shown}; list all {self.count} periods in `period_labels`"
             raise refusal("invalid", place, text)
         if not is_rising or self.first_index:
-            text = f"`demand` is taken in the order {shown}; list the periods in `period_labels`"
+            text = f"`{field}` is taken in the order {shown}; list the periods in `period_labels`"
             self.doubts.append(Diagnostic("doubt", "period_order", place, text))
         self.first_index = self.first_index or index

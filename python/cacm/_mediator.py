@@ -10,7 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
-from ._protocol import Connection, Structure, is_reimported, read_structure
+from ._protocol import Connection, Plant, Structure, is_reimported, read_plant, read_structure
 from ._values import is_frame, is_list, to_json
 
 Change = Iterable[tuple[int, int]]
@@ -28,7 +28,7 @@ class AgreedPlan(NamedTuple):
     """The plan that the agents hold. Each field is indexed by item and then by period."""
 
     bits: list[list[int]]
-    """1 where a lot may start. A lot covers the demand up to the next 1."""
+    """1 where a lot may start. A lot covers the demand up to the next 1, if a plant has room for it."""
     lots: list[list[int]]
     demand: list[list[int]]
     """The demand from outside and from the parents' lots."""
@@ -45,6 +45,7 @@ class Negotiation:
             )
         self._connection = connection
         self.structure: Structure = read_structure(start)
+        self.plant: Plant | None = read_plant(start)
         self.settings: dict[str, Any] = start["set"]
         """The run's `set` values."""
         self.seed: int = start["seed"]

@@ -46,6 +46,27 @@ class Structure(NamedTuple):
     agents: int
 
 
+class Plant(NamedTuple):
+    """What everyone knows of an instance with stock, receipts or resources. Each list is by item."""
+
+    stock: list[int]
+    """The units on hand before the first period."""
+    receipts: list[list[int]]
+    """What open orders bring, for each period."""
+    resource: list[int | None]
+    """The resource that makes the item, from 0, if it needs one."""
+    resources: int
+
+
+def read_plant(start: dict[str, Any]) -> Plant | None:
+    """The plant in a `start` message. The paper's model has none."""
+    structure = start["structure"]
+    if "resources" not in structure:
+        return None
+    stock, receipts, resource = ([item[key] for item in structure["items"]] for key in Plant._fields[:3])
+    return Plant(stock, receipts, resource, structure["resources"])
+
+
 def read_structure(start: dict[str, Any]) -> Structure:
     """The structure in a `start` message."""
     structure = start["structure"]

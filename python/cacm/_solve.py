@@ -26,6 +26,17 @@ class Lot(NamedTuple):
     quantity: float
 
 
+class Load(NamedTuple):
+    """One resource under a plan. Each list has a time for each period, in the instance's own unit."""
+
+    resource: str
+    agent: str
+    capacity: list[float]
+    load: list[float]
+    overtime: list[float]
+    overtime_cost: float
+
+
 @dataclass(frozen=True)
 class Result:
     """What `solve` found. The lists that start with `agent_` are in the order of `agent_names`."""
@@ -40,6 +51,11 @@ class Result:
     plan: list[Lot] = field(repr=False)
     row: dict[str, Any] = field(repr=False)
     """Every column of the job's row, as docs/results.md lists them."""
+    overtime: float | None = None
+    """The time above capacity, over all resources and periods. Only a plant has it."""
+    overtime_cost: float | None = None
+    """The part of `cost` that is paid for it."""
+    loads: list[Load] = field(default_factory=list, repr=False)
 
 
 @dataclass(frozen=True)
@@ -52,6 +68,11 @@ class Verdict:
     violations: list[str]
     notes: list[str]
     """What the harness made of the plan, such as whole lots in place of a MIP's fractional ones."""
+    overtime: float | None = None
+    """The time above capacity, over all resources and periods. Only a plant's feasible plan has it."""
+    overtime_cost: float | None = None
+    """The part of `cost` that is paid for it."""
+    loads: list[Load] = field(default_factory=list, repr=False)
 
     def __bool__(self) -> bool:
         return self.feasible
@@ -115,6 +136,7 @@ def solve(
         row["agent_payments"],
         plan,
         row,
+        **_of_plant(row),
     )
 
 
@@ -144,7 +166,15 @@ def check(
         ]
         verdict = json.loads(run(HARNESS, arguments, reword=inputs.reword, strict=strict).result())
     violations, notes = (list(map(inputs.reword, verdict.get(key, []))) for key in ["violations", "notes"])
-    return Verdict(verdict["feasible"], verdict["cost"], verdict["agent_costs"], violations, notes)
+    return Verdict(
+        verdict["feasible"], verdict["cost"], verdict["agent_costs"], violations, notes, **_of_plant(verdict)
+    )
+
+
+def _of_plant(fields: dict[str, Any]) -> dict[str, Any]:
+    """The fields that only a plant has. The loads are taken out, since they are no column of a row."""
+    loads = [Load(**load) for load in fields.pop("loads", [])]
+    return {"overtime": fields.get("overtime"), "overtime_cost": fields.get("overtime_cost"), "loads": loads}
 
 
 def _setting(value: object) -> str:
