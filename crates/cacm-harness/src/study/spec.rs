@@ -84,19 +84,22 @@ impl JobSpec {
         })
     }
 
-    /// A warning if the method's steps are so large that it passes the budget by more than a tenth.
+    /// A warning if the budget is far too small for the instance, or if the method's steps are so large
+    /// that it passes the budget by more than a tenth.
     pub fn budget_warning(&self) -> Option<String> {
         let Method::Builtin { name, settings } = &*self.method else { return None };
         let (structure, config, budget) =
             (self.ownership.named.instance.structure(), &self.config, self.budget);
-        let solutions = cacm::Config::new(name, settings, structure).ok()?.least_solutions(structure, budget);
+        let method = cacm::Config::new(name, settings, structure).ok()?;
+        let solutions = method.least_solutions(structure, budget);
         let (items, periods) = (structure.items(), structure.periods());
-        (solutions > budget + budget / 10).then(|| {
+        let overrun = (solutions > budget + budget / 10).then(|| {
             format!(
                 "{config} will generate {solutions} solutions on {items} items and {periods} periods, for a budget \
                  of {budget}, since it ends only after a whole step; the report marks such results"
             )
-        })
+        });
+        overrun.or_else(|| cacm::budget_warning(&method, structure, budget))
     }
 
     /// The files of the instance, and those of the user's programs.
