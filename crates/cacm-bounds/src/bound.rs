@@ -125,7 +125,7 @@ mod tests {
         let mut builder = Builder::new(2);
         let item = builder.item("only", 10.0, 1.0);
         let instance = builder.demand(item, &[4, 6]).build().unwrap();
-        let problem = Problem::new(&instance);
+        let problem = Problem::new(instance.paper_model().unwrap());
         let network = Network::new(&problem, 0, 10).unwrap();
         let mut relaxation = Relaxation::new(&problem, &network).unwrap();
         let mut step = |_| {

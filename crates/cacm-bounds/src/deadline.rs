@@ -17,6 +17,11 @@ impl Deadline {
         self.0.map(|end| end.saturating_duration_since(Instant::now()))
     }
 
+    /// The moment when this part of the remaining time is gone.
+    pub fn share(self, share: f64) -> Deadline {
+        self.remaining().map_or(Deadline::NEVER, |remaining| Deadline::after(remaining.mul_f64(share)))
+    }
+
     pub fn has_passed(self) -> bool {
         self.remaining() == Some(Duration::ZERO)
     }

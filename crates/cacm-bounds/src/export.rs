@@ -11,6 +11,7 @@ use cacm_text::has_extension;
 use dmlulsp::{Cost, Instance};
 
 use crate::model::{MOST_SHARES, Model};
+use crate::plant::model::{Lots, PlantModel};
 use crate::problem::Problem;
 
 /// Some solvers read no line of more than 255 characters.
@@ -24,7 +25,11 @@ pub fn export(instance: &Instance, path: &Path) -> Result<()> {
         () if has_extension(path, "mps") => Export::mps,
         () => bail!("{}: a model's file name ends in .lp or .mps", path.display()),
     };
-    let model = Model::new(&Problem::new(instance), MOST_SHARES).with_context(|| {
+    let model = match instance.paper_model() {
+        Some(model) => Model::new(&Problem::new(model), MOST_SHARES),
+        None => PlantModel::new(instance, Lots::Whole, MOST_SHARES).map(|plant| plant.model),
+    };
+    let model = model.with_context(|| {
         format!("{}: the model is past the limit of {MOST_SHARES} columns", path.display())
     })?;
     if model.costs.is_empty() {
@@ -48,11 +53,17 @@ impl Export<'_> {
         for (row, (terms, floor)) in self.model.rows().enumerate() {
             write!(out, " r{row}:")?;
             self.sum(out, terms.iter().copied())?;
-            writeln!(out, " >= {floor}")?;
+            writeln!(out, " {} {floor}", if row < self.model.equations { "=" } else { ">=" })?;
         }
         writeln!(out, "Bounds")?;
-        for column in self.model.setups.len()..self.model.costs.len() {
-            writeln!(out, " 0 <= {} <= 1", self.name(column))?;
+        for (column, ceiling) in self.ceilings().skip(self.model.setups.len()) {
+            writeln!(out, " 0 <= {} <= {ceiling}", self.name(column))?;
+        }
+        if self.model.whole_lots > 0 {
+            writeln!(out, "General")?;
+        }
+        for column in self.model.setups.len()..self.model.integers() {
+            writeln!(out, " {}", self.name(column))?;
         }
         writeln!(out, "Binary")?;
         for column in 0..self.model.setups.len() {
@@ -66,7 +77,7 @@ impl Export<'_> {
         writeln!(out, "NAME lot_sizing FREE\nROWS\n N cost")?;
         let mut columns = vec![Vec::new(); self.model.costs.len()];
         for (row, (terms, _)) in self.model.rows().enumerate() {
-            writeln!(out, " G r{row}")?;
+            writeln!(out, " {} r{row}", if row < self.model.equations { 'E' } else { 'G' })?;
             terms.iter().for_each(|&(column, factor)| columns[column].push((row, factor)));
         }
         writeln!(out, "COLUMNS\n start 'MARKER' 'INTORG'")?;
@@ -76,7 +87,7 @@ impl Export<'_> {
             for (row, factor) in terms {
                 writeln!(out, " {name} r{row} {factor:?}")?;
             }
-            if column + 1 == self.model.setups.len() {
+            if column + 1 == self.model.integers() {
                 writeln!(out, " end 'MARKER' 'INTEND'")?;
             }
         }
@@ -85,18 +96,31 @@ impl Export<'_> {
             writeln!(out, " floor r{row} {floor}")?;
         }
         writeln!(out, "BOUNDS")?;
-        for column in 0..columns.len() {
-            writeln!(out, " UP limit {} 1", self.name(column))?;
+        for (column, ceiling) in self.ceilings() {
+            writeln!(out, " UP limit {} {ceiling}", self.name(column))?;
         }
         writeln!(out, "ENDATA")
     }
 
     fn legend(&self, out: &mut dyn Write, comment: char) -> io::Result<()> {
         writeln!(out, "{comment} Multi-level lot-sizing, instance {}", self.instance.fingerprint())?;
-        writeln!(out, "{comment} y_I_T is 1 if item I is set up in period T. Each z is a share made early.")?;
+        write!(out, "{comment} y_I_T is 1 if item I is set up in period T.")?;
+        if self.model.blocks.is_empty() {
+            writeln!(out, " Each z is a share made early.")?;
+        } else {
+            writeln!(out, " x is its lot, s its stock, and a what is made ahead of lot-for-lot.")?;
+            writeln!(out, "{comment} o_R_T is the overtime of resource R.")?;
+        }
         for item in 0..self.instance.structure().items() {
             let name = escaped(self.instance.item_name(item));
             writeln!(out, "{comment} item {}: \"{name}\"", item + 1)?;
+            let unit = self.instance.quantity(item, 1);
+            if unit != 1.0 && !self.model.blocks.is_empty() {
+                writeln!(out, "{comment} item {} counts in units of {unit}", item + 1)?;
+            }
+        }
+        for (number, resource) in self.instance.resources().iter().enumerate() {
+            writeln!(out, "{comment} resource {}: \"{}\"", number + 1, escaped(resource.name()))?;
         }
         for period in 0..self.instance.structure().periods() {
             let (number, label) = (period + 1, self.instance.period_label(period));
@@ -130,10 +154,23 @@ impl Export<'_> {
     }
 
     fn name(&self, column: usize) -> String {
-        match self.model.setups.get(column) {
-            Some((item, period)) => format!("y_{}_{}", item + 1, period + 1),
-            None => format!("z{}", column - self.model.setups.len()),
+        if let Some((item, period)) = self.model.setups.get(column) {
+            return format!("y_{}_{}", item + 1, period + 1);
         }
+        let (mut index, periods) = (column - self.model.setups.len(), self.instance.structure().periods());
+        for block in &self.model.blocks {
+            if index < block.rows * periods {
+                return format!("{}_{}_{}", block.letter, index / periods + 1, index % periods + 1);
+            }
+            index -= block.rows * periods;
+        }
+        format!("z{index}")
+    }
+
+    /// The columns that have an upper bound, with it.
+    fn ceilings(&self) -> impl Iterator<Item = (usize, f64)> {
+        let all = (0..self.model.costs.len()).map(|column| (column, self.model.ceiling(column)));
+        all.filter(|(_, ceiling)| ceiling.is_finite())
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! This crate is internal: its interface is the `cacm-bounds` command, which `docs/bounds.md` describes.
 //! Start reading at `solve`, which calls the rest, and at `bound`, which explains the lower bound.
+//! A plant has a search and a model of its own, in `plant`.
 
 mod bound;
 mod deadline;
@@ -11,6 +12,7 @@ mod export;
 mod merge;
 mod model;
 mod network;
+mod plant;
 mod problem;
 mod relaxation;
 mod rounding;

@@ -10,16 +10,30 @@ use crate::problem::Problem;
 /// The largest model that is built.
 pub const MOST_SHARES: usize = 5_000_000;
 
-/// Minimise the costs of the columns, each from 0 to 1, with each row at least at its floor.
+/// Minimise the costs of the columns, each from 0 to its ceiling, with each row at least at its floor.
 #[derive(Default)]
 pub struct Model {
     /// The item and period of the first columns, which are the binary ones.
     pub setups: Vec<(usize, usize)>,
     /// Each column's cost, in the instance's unit.
     pub costs: Vec<f64>,
+    /// Each column's upper bound. Where this is empty, all are 1.
+    pub ceilings: Vec<f64>,
+    /// So many columns after the binary ones are integer.
+    pub whole_lots: usize,
+    /// What a plant's columns after the binary ones stand for.
+    pub blocks: Vec<Block>,
+    /// The first so many rows are exactly at their floors.
+    pub equations: usize,
     /// For each row, its floor and where its terms end.
     rows: Vec<(f64, usize)>,
     terms: Vec<(usize, f64)>,
+}
+
+/// A column for each of so many items or resources, and each period.
+pub struct Block {
+    pub letter: char,
+    pub rows: usize,
 }
 
 impl Model {
@@ -60,8 +74,17 @@ impl Model {
             .scan(0, |start, &(floor, end)| Some((&self.terms[std::mem::replace(start, end)..end], floor)))
     }
 
-    fn add_row(&mut self, terms: impl IntoIterator<Item = (usize, f64)>, floor: f64) {
-        self.terms.extend(terms);
+    /// The number of integer columns, which come first.
+    pub fn integers(&self) -> usize {
+        self.setups.len() + self.whole_lots
+    }
+
+    pub fn ceiling(&self, column: usize) -> f64 {
+        self.ceilings.get(column).copied().unwrap_or(1.0)
+    }
+
+    pub fn add_row(&mut self, terms: impl IntoIterator<Item = (usize, f64)>, floor: f64) {
+        self.terms.extend(terms.into_iter().filter(|&(_, factor)| factor != 0.0));
         self.rows.push((floor, self.terms.len()));
     }
 

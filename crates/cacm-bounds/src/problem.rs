@@ -4,7 +4,7 @@
 //! period that the unit is made ahead of lot-for-lot, the item's echelon cost: its holding cost less
 //! that of its components.
 
-use dmlulsp::{Instance, Structure};
+use dmlulsp::{Instance, PaperModel, Structure};
 
 /// An instance with what every method here derives from it. Costs are in the instance's unit.
 pub struct Problem<'a> {
@@ -19,7 +19,9 @@ pub struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(instance: &'a Instance) -> Problem<'a> {
+    /// The echelon form, and so every bound that rests on it, would be wrong for a plant.
+    pub fn new(model: PaperModel<'a>) -> Problem<'a> {
+        let instance = model.instance();
         let structure = instance.structure();
         let items = 0..structure.items();
         let is_needed = |item: usize| structure.first_demand(item) < structure.periods();

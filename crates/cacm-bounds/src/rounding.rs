@@ -1,6 +1,6 @@
 //! Rounding, which turns a guess at the setups into a checked plan.
 
-use dmlulsp::{Cost, Plan, check};
+use dmlulsp::{Cost, Instance, Plan, check};
 
 use crate::deadline::Deadline;
 use crate::problem::Problem;
@@ -15,8 +15,8 @@ pub struct CheckedPlan {
 
 impl CheckedPlan {
     /// Returns `None` if the checker finds a fault.
-    pub fn new(problem: &Problem, plan: Plan) -> Option<CheckedPlan> {
-        let verdict = check(problem.instance, &plan);
+    pub fn new(instance: &Instance, plan: Plan) -> Option<CheckedPlan> {
+        let verdict = check(instance, &plan);
         verdict.is_feasible().then(|| CheckedPlan { plan, cost: verdict.total() })
     }
 
@@ -47,7 +47,7 @@ pub fn round(
             plan.set(item, period, lot);
         }
     }
-    CheckedPlan::new(problem, plan)
+    CheckedPlan::new(problem.instance, plan)
 }
 
 /// Rounds a plan's own setups again until that gains nothing.

@@ -13,15 +13,16 @@ use crate::exact::solve_exactly;
 use crate::merge::merge;
 use crate::model::{MOST_SHARES, Model};
 use crate::network::Network;
+use crate::plant;
 use crate::problem::Problem;
 use crate::relaxation::Relaxation;
 use crate::rounding::{CheckedPlan, descend, round};
 
 /// By default, HiGHS gets models of up to so many columns.
-const SMALL_MODEL: usize = 100_000;
+pub const SMALL_MODEL: usize = 100_000;
 
 /// HiGHS may take all the time that is left, so the dives get a turn first.
-const ROUNDS_BEFORE_HIGHS: usize = 3;
+pub const ROUNDS_BEFORE_HIGHS: usize = 3;
 
 /// The most arcs of a network.
 const MOST_ARCS: usize = 1_000_000;
@@ -69,7 +70,10 @@ pub fn solve(
     progress: &dyn Fn(Cost, Cost),
 ) -> (BoundedPlan, Option<&'static str>) {
     let deadline = options.time_limit.map_or(Deadline::NEVER, Deadline::after);
-    let problem = &Problem::new(instance);
+    let Some(model) = instance.paper_model() else {
+        return plant::solve(instance, options, deadline, progress);
+    };
+    let problem = &Problem::new(model);
     let lot_for_lot = decode(problem.structure, &Encoding::ones(problem.structure));
     let mut search = Search {
         problem,
@@ -170,7 +174,7 @@ impl Search<'_> {
     /// Keeps the parts of a plan that beat the best one.
     fn offer(&mut self, other: CheckedPlan) {
         let merged = merge(self.problem, &self.best.plan, &other.plan);
-        if self.best.improve(CheckedPlan::new(self.problem, merged)) {
+        if self.best.improve(CheckedPlan::new(self.problem.instance, merged)) {
             self.best = descend(self.problem, self.deadline, self.best.clone());
             (self.progress)(self.bound, self.best.cost);
         }

@@ -2,5 +2,6 @@
 
 mod command;
 mod oracles;
+mod plants;
 mod records;
 mod search;

@@ -10,7 +10,7 @@ use dmlulsp::{Builder, Cost, Instance, Rng, check, generate};
 use crate::oracles::{Lots, exhaustive, optimum_of_file};
 
 /// A search whose plan is feasible at the cost that it claims.
-fn checked(instance: &Instance, options: SearchOptions) -> BoundedPlan {
+pub fn checked(instance: &Instance, options: SearchOptions) -> BoundedPlan {
     let (found, _) = solve(instance, options, &|_, _| ());
     let verdict = check(instance, &found.plan);
     assert!(verdict.is_feasible());
@@ -19,7 +19,7 @@ fn checked(instance: &Instance, options: SearchOptions) -> BoundedPlan {
     found
 }
 
-fn search(instance: &Instance, exact: Exact, rounds: usize) -> BoundedPlan {
+pub fn search(instance: &Instance, exact: Exact, rounds: usize) -> BoundedPlan {
     checked(instance, SearchOptions { rounds: Some(rounds), exact, ..SearchOptions::default() })
 }
 
@@ -33,7 +33,7 @@ fn assert_model_gives(instance: &Instance, optimum: Cost, file: &str) {
     assert!((found - optimum).abs() <= 1e-7 * optimum.max(1.0), "{file} gives {found} for {optimum}");
 }
 
-fn assert_optimum(instance: &Instance, optimum: Cost, seed: u64) {
+pub fn assert_optimum(instance: &Instance, optimum: Cost, seed: u64) {
     let exact = search(instance, Exact::Auto, 0);
     assert_eq!((exact.lower_bound, exact.cost), (optimum, optimum), "seed {seed}");
     assert!(search(instance, Exact::Never, 1).lower_bound <= optimum, "seed {seed}");

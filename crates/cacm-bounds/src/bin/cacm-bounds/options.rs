@@ -25,7 +25,7 @@ Exit status: 0 done; 1 a record is wrong or a result could not be saved; 2 bad i
 #[derive(Debug, Parser)]
 #[command(name = "cacm-bounds", version, after_help = EXAMPLES, arg_required_else_help = true)]
 pub struct Options {
-    /// Instances: .req or .json files, workbooks, or folders of CSV files
+    /// Instances: .req, .json or .TMP files, workbooks, or folders of CSV files
     #[arg(value_name = "FILE", required_unless_present = "completions")]
     pub files: Vec<PathBuf>,
 
