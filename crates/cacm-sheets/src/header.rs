@@ -83,8 +83,9 @@ impl Header {
     pub(crate) fn find(&self, key: &str) -> Option<usize> {
         let by_number = || key.strip_prefix('#')?.parse::<usize>().ok()?.checked_sub(1);
         let by_folded = || {
-            let folded = fold(key);
-            self.cells.iter().position(|cell| fold(cell) == folded)
+            let plain = |name: &str| fold(&name.replace('_', " "));
+            let folded = plain(key);
+            self.cells.iter().position(|cell| plain(cell) == folded)
         };
         let exact = self.cells.iter().position(|cell| cell == key);
         exact.or_else(|| by_number().filter(|&column| column < self.cells.len())).or_else(by_folded)

@@ -31,6 +31,8 @@ pub(crate) enum Kind {
     Number,
     /// A number that is shown as a percentage.
     Percent,
+    /// A number that is shown with this currency's sign or code, padded with spaces.
+    Money([u8; 3]),
     /// What a formula that has failed leaves.
     Error,
     /// A formula that was saved without its value.
@@ -38,6 +40,19 @@ pub(crate) enum Kind {
     /// The value of a cell above, with which this one is merged. A name holds for each of the
     /// rows, but a number may hold for each or for all together.
     Merged,
+}
+
+impl Kind {
+    #[cfg(feature = "workbooks")]
+    pub(crate) fn money(currency: &str) -> Option<Kind> {
+        let mut bytes = [b' '; 3];
+        bytes.get_mut(..currency.len())?.copy_from_slice(currency.as_bytes());
+        Some(Kind::Money(bytes))
+    }
+
+    pub(crate) fn currency(&self) -> &str {
+        if let Kind::Money(bytes) = self { str::from_utf8(bytes).unwrap_or_default().trim_end() } else { "" }
+    }
 }
 
 /// What should be a number, as its file has it.
@@ -52,9 +67,10 @@ impl Word<'_> {
     pub(crate) fn is_error(self) -> bool {
         let is_code = |code: &str| {
             let is_capitals = code.contains(char::is_uppercase) && !code.contains(char::is_lowercase);
-            is_capitals && (code.ends_with(['!', '?']) || matches!(code, "N/A" | "N/D" | "NV"))
+            is_capitals && (code.ends_with(['!', '?']) || code.starts_with("N/") || code == "NV")
         };
-        self.kind == Kind::Error || self.text.strip_prefix('#').is_some_and(is_code)
+        let is_libreoffices = self.text.strip_prefix("Err:").is_some_and(|code| code.parse::<u16>().is_ok());
+        self.kind == Kind::Error || is_libreoffices || self.text.strip_prefix('#').is_some_and(is_code)
     }
 }
 
@@ -228,7 +244,7 @@ impl Numbers {
         const NO_NUMBER: &str = "is not a number";
         let (word, mark) = match word.kind {
             Kind::Text | Kind::Error => (word.text, self.mark),
-            Kind::Number | Kind::Percent => (word.text, '.'),
+            Kind::Number | Kind::Percent | Kind::Money(_) => (word.text, '.'),
             Kind::Formula => return Err(UNCALCULATED),
             Kind::Merged => {
                 return Err("is in a cell that is merged over several rows; give each row its own");

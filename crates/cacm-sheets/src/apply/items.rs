@@ -20,11 +20,13 @@ use crate::units::{Conversions, conversion, is_currency, split_sign};
 
 struct Reader<'a> {
     layout: &'a Layout,
+    /// Those of the table's roles that a column has, since a search of a wide header for each row is slow.
+    columns: Vec<(&'static Role, usize)>,
     amounts: Amounts<'a>,
     conversions: &'a Conversions,
     period: Option<Length>,
-    /// The first currency in a cost's cell, and the first in the column of currencies.
-    currencies: [Option<String>; 2],
+    /// The first currency in a cost's text, in the column of currencies, and in a cost's format.
+    currencies: [Option<String>; 3],
     /// The first doubt of each kind.
     doubts: BTreeMap<&'static str, (Place, String, Vec<Line>)>,
 }
@@ -36,8 +38,16 @@ pub(super) fn read<'a>(
     notes: &mut Notes,
 ) -> Result<(Data, Catalogue<'a>), Refusal> {
     let amounts = Amounts::new(layout, &HOLDING_COST);
-    let mut reader =
-        Reader { layout, amounts, conversions, period, currencies: [None, None], doubts: BTreeMap::new() };
+    let columns = layout.schema.roles.iter().filter_map(|&role| Some((role, layout.column(role)?))).collect();
+    let mut reader = Reader {
+        layout,
+        columns,
+        amounts,
+        conversions,
+        period,
+        currencies: Default::default(),
+        doubts: BTreeMap::new(),
+    };
     let mut data = Data { place: layout.header.place.clone(), ..Data::default() };
     let (name, splits) = (layout.column(&ITEM), layout.columns(&SPLIT));
     splits.iter().try_for_each(|_| data.push_split(Vec::new(), &layout.header.place))?;
@@ -82,8 +92,12 @@ fn listed_twice(layout: &Layout, name: &str, first: usize, row: &Row) -> Refusal
 }
 
 impl Reader<'_> {
+    fn column(&self, role: &Role) -> Option<usize> {
+        self.columns.iter().find(|(own, _)| *own == role).map(|&(_, column)| column)
+    }
+
     fn item(&mut self, name: &str, row: &Row) -> Result<Item, Refusal> {
-        let agent = self.layout.column(&AGENT);
+        let agent = self.column(&AGENT);
         let agent = row.name(agent).map_err(|error| Refusal::from(error).or_say(|| self.agent_lines()))?;
         Ok(Item {
             name: name.to_owned(),
@@ -104,21 +118,25 @@ impl Reader<'_> {
                 self.layout.column_line("columns", column, "ignore"),
             ]
         };
-        self.layout.column(&AGENT).into_iter().flat_map(lines).collect()
+        self.column(&AGENT).into_iter().flat_map(lines).collect()
     }
 
     fn cost(&mut self, row: &Row, role: &Role, what: &str) -> Result<i128, Refusal> {
-        let column = self.layout.column(role).expect("the draft requires it");
+        let column = self.column(role).expect("the draft requires it");
         let (mut word, mut rate) = (row.word(column), 1.0);
         let (number, sign) = split_sign(word.text);
         let is_signed = is_currency(sign) || self.conversions.has(sign);
-        let currency = if is_signed { sign } else { row.name(self.layout.column(&CURRENCY))? };
+        let shown = word.kind;
+        let sources =
+            [if is_signed { sign } else { "" }, row.name(self.column(&CURRENCY))?, shown.currency()];
+        let source = sources.iter().position(|currency| !currency.is_empty()).unwrap_or(0);
+        let currency = sources[source];
         if is_signed {
             word.text = number;
         }
         if !currency.is_empty() {
             let (size, own) = self.conversions.resolve(currency);
-            let first = self.currencies[usize::from(!is_signed)].get_or_insert_with(|| currency.to_owned());
+            let first = self.currencies[source].get_or_insert_with(|| currency.to_owned());
             if self.conversions.resolve(first).1 != own {
                 let ((line, hint), cell) = (conversion(currency, first), quoted(row.cell(column)));
                 let cause = format!(
@@ -126,7 +144,7 @@ impl Reader<'_> {
                     quoted(first),
                     quoted(currency)
                 );
-                // The column may be about something else, such as a price.
+                // The column may be about something else, such as a price, and a format may be careless.
                 if is_signed {
                     return Err(Refusal::new(&row.place, cause, vec![line]));
                 }
@@ -144,7 +162,7 @@ impl Reader<'_> {
 
     /// In whole periods. One that is scaled or converted is rounded up, so that no lot comes too late.
     fn lead_time(&mut self, row: &Row) -> Result<usize, Refusal> {
-        let column = self.layout.column(&LEAD_TIME).filter(|&column| !["", "-"].contains(&row.cell(column)));
+        let column = self.column(&LEAD_TIME).filter(|&column| !["", "-"].contains(&row.cell(column)));
         let Some(column) = column else { return Ok(0) };
         let (mut word, is_scaled) = (row.word(column), self.layout.scales.contains_key(&column));
         // The unit may follow the number, as in `2W` or `10 days`.
@@ -153,7 +171,7 @@ impl Reader<'_> {
                 word.text = number;
                 sign
             }
-            _ => row.name(self.layout.column(&LEAD_TIME_UNIT))?,
+            _ => row.name(self.column(&LEAD_TIME_UNIT))?,
         };
         let factor = if is_scaled { 1.0 } else { self.periods_in(unit, &row.place) };
         self.amounts.read(word, (row, column), factor, "lead time", |numbers, word| {

@@ -68,7 +68,6 @@ impl<'a, Subject: Eq + Hash> Subjects<'a, Subject> {
         let mut lines = self.lines();
         if let Some((column, values)) = telling_column(layout, &self.pairs) {
             cause += &format!(", though the column {} tells the rows apart", layout.header.title(column));
-            lines.truncate(1);
             match values.iter().find(|value| value.split(' ').any(says_total)) {
                 Some(total) => lines.push(layout.column_line("drop", column, total)),
                 None => lines.extend(values.iter().map(|value| layout.column_line("keep", column, value))),

@@ -30,6 +30,7 @@ pub(crate) struct Sheet {
 #[derive(Clone)]
 pub(crate) enum Source {
     /// The rows that are not empty.
+    #[cfg_attr(not(feature = "workbooks"), expect(dead_code, reason = "only a workbook has them"))]
     Rows(Rc<[Row]>),
     /// A file is read only when it is needed. If it is a workbook, one of its sheets may be named.
     File(PathBuf, Option<String>),

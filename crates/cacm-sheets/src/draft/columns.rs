@@ -62,7 +62,7 @@ pub(super) fn assign(
         .transpose()?
         .map(|k| schema.forms[k].0);
     match schema.name {
-        "bom" => arrange_bom(&mut layout, form),
+        "bom" => arrange_bom(&mut layout, form, names),
         "demand" => arrange_demand(&mut layout, form, names),
         _ => {}
     }
@@ -88,10 +88,17 @@ fn refuse_stated_twins(layout: &Layout, reading: &Reading) -> Result<(), Error> 
 }
 
 /// A column `item` is the parent beside `component`, and else the component.
-fn arrange_bom(layout: &mut Layout, form: Option<Form>) {
+fn arrange_bom(layout: &mut Layout, form: Option<Form>, names: &Names) {
     let [parent, component, item] = [&PARENT, &COMPONENT, &ITEM].map(|role| layout.column(role));
     let has_levels = layout.column(&LEVEL).is_some();
     let (parent, component) = match (parent, component, item) {
+        // Beside levels, it may also number the lines.
+        (None, Some(_), Some(item))
+            if has_levels
+                && !layout.grid.rows().any(|row| names.get(unguarded(row.cell(item))).is_some()) =>
+        {
+            (None, component)
+        }
         (None, Some(_), _) => (item, component),
         (_, None, Some(_)) => (parent, item),
         (Some(only), None, None) if has_levels && !layout.header.is_stated(only) => (None, parent),

@@ -118,13 +118,20 @@ pub(super) fn review(layout: &Layout, reading: &Reading, notes: &mut Notes) -> R
         return Ok(());
     }
     let place = &layout.header.place;
+    let free: Vec<&Role> = layout
+        .schema
+        .roles
+        .iter()
+        .copied()
+        .filter(|&role| layout.column(role).is_none() && *role != ITEM)
+        .collect();
     let mut columns: Vec<Unused> = profiles(layout)
         .into_iter()
-        .filter_map(|(column, profile)| Unused::new(layout, column, profile))
+        .filter_map(|(column, profile)| Unused::new(layout, column, profile, &free))
         .collect();
     // Without its quantities, a bill of materials has 1 throughout, which a column like that contradicts.
     let is_lost_usage = |unused: &&Unused| {
-        layout.column(&USAGE).is_none() && unused.named.contains(&&USAGE) && unused.profile.has_amounts
+        free.contains(&&USAGE) && unused.named.contains(&&USAGE) && unused.profile.has_amounts
     };
     if let Some(unused) = columns.iter().find(is_lost_usage).filter(|_| layout.schema.name == "bom") {
         let cause = format!(
@@ -170,8 +177,8 @@ struct Unused {
 }
 
 impl Unused {
-    /// None for a margin, or for row numbers.
-    fn new(layout: &Layout, column: usize, profile: Profile) -> Option<Unused> {
+    /// None for a margin, or for row numbers. `free` are the roles that no column has.
+    fn new(layout: &Layout, column: usize, profile: Profile, free: &[&Role]) -> Option<Unused> {
         let (header, name) = (&layout.header, &layout.header.cells[column]);
         if (name.is_empty() || name.starts_with("Unnamed: ")) && (profile.cells == 0 || profile.is_counter) {
             return None;
@@ -183,7 +190,7 @@ impl Unused {
             .and_then(|role| layout.column(role))
             .filter(|_| !layout.is_across() || own != Some(&QUANTITY));
         let is_named = |role: &&Role| {
-            let is_free = layout.column(role).is_none() && *role != &ITEM;
+            let is_free = free.contains(role);
             let is_mistyped = || is_free && !suggestion(&words.join("_"), [role.name]).is_empty();
             own == Some(*role) && holder.is_some()
                 || (is_free || role.amount.is_some()) && role.is_mentioned(name)

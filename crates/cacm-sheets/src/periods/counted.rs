@@ -15,7 +15,7 @@ use crate::reading::Line;
 /// Plain numbers count from 1, unless they plainly run over the turn of a year.
 pub(super) fn numbered(mentions: &Mentions, numbers: &[i64], notes: &mut Notes) -> Result<Horizon, Refusal> {
     for (&number, mention) in numbers.iter().zip(&mentions.list) {
-        if number < i64::from(mentions.stated_first.is_none()) {
+        if number < mentions.stated_first.map_or(1, |first| numbers[first].clamp(0, 1)) {
             let cause = format!("period {number} is unknown: they count from 1");
             return Err(Refusal::new(&mention.place, cause, vec![line("first", 0)]));
         } else if number > MAX_PERIODS as i64 {
@@ -219,9 +219,10 @@ fn starting(
 ) -> Result<Horizon, Error> {
     let last = counts.iter().copied().max().unwrap_or(start);
     let year = span.and_then(|span| year_length(span, last)).map_or(last, |year| year.max(last));
-    let period = |&count: &i32| (if count < start { year - start + count } else { count - start }) as usize;
-    let count = |period: usize| {
-        if period as i32 > year - start { period as i32 - (year - start) } else { start + period as i32 }
-    };
+    // Some calendars start their years with a week 0.
+    let lowest = counts.iter().copied().fold(1, i32::min);
+    let year = i64::from(year) - i64::from(lowest) + 1;
+    let period = |&count: &i32| i64::from(count - start).rem_euclid(year) as usize;
+    let count = |period: usize| ((i64::from(start - lowest) + period as i64) % year) as i32 + lowest;
     mentions.fill(counts.iter().map(period).collect(), span.map(Length::of), |period| spell(count(period)))
 }

@@ -101,7 +101,11 @@ fn by_list<'a>(mentions: &Mentions, listed: impl Iterator<Item = &'a String>) ->
     let is_listed = mentions.calendar.is_listed();
     let length = mentions.span.map(Length::of);
     // The months of two years may head the columns. Their labels are then of no use.
-    if is_listed && mentions.are_columns && mentions.steps.len() >= labels.len() {
+    if is_listed
+        && mentions.are_columns
+        && mentions.steps.len() >= labels.len()
+        && mentions.steps.len() + 1 == mentions.list.len()
+    {
         let periods = mentions.list.len();
         return Ok(Horizon { periods, mentioned: (0..periods).collect(), labels: Vec::new(), length });
     }

@@ -6,10 +6,13 @@ use cacm_text::{Error, Place, decode_names, quoted, read_bytes_within};
 use toml::de::{DeTable, DeValue};
 
 use super::{Line, Reading, choices};
+use crate::data::past_limit;
 use crate::notes::Notes;
 use crate::roles::TABLES;
 
 const MAX_BYTES: u64 = 1 << 20;
+/// Each key that repeats takes another pass over the text.
+const MAX_REPEATS: usize = 200;
 const TABLE_KEYS: [&str; 10] = [
     "sheet",
     "header",
@@ -32,9 +35,16 @@ impl Reading {
         let text = decode_names(&read_bytes_within(path, MAX_BYTES)?, path, &mut notes.warnings)?;
         let line_ends: Vec<usize> = text.match_indices('\n').map(|(end, _)| end).collect();
         let file = Place::file(path);
-        let (mut lines, mut start) = (Vec::new(), 0);
+        let (mut lines, mut start, mut repeats) = (Vec::new(), 0, 0);
         while start < text.len() {
             let place = |offset: usize| file.line(1 + line_ends.partition_point(|&end| end < start + offset));
+            if repeats > MAX_REPEATS {
+                return Err(past_limit(
+                    &place(0),
+                    format!("the keys that repeat are past the limit of {MAX_REPEATS}; use lists"),
+                ));
+            }
+            repeats += 1;
             let (table, length) = first_document(&text[start..]).map_err(|(offset, cause)| {
                 place(offset).error(format!(
                     "this is not TOML: {cause}; text, and a name with spaces or signs, needs \"straight quotes\""

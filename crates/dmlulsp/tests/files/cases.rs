@@ -150,7 +150,7 @@ fn exports() -> Vec<Case> {
                       calendar.period = 'week'\ncalendar.first = 202701")
             .right(WITH_LEAD),
         sheets("a multi-level list that has its end item only in the title", [ITEMS_WITH_TOP, "Material Table\n\nExplosion level,Item,Component,Comp. Qty (CUn)\n.1,0010,Leg,4\n..2,0010,Screw,2\n.1,0020,Top,1\n", DEMAND], Refused("`bom.columns.\"Comp. Qty (CUn)\" = \"quantity\"`"))
-            .reading("bom.columns.'Comp. Qty (CUn)' = 'quantity'\nbom.columns.Item = 'ignore'\nbom.form = 'levels'\nbom.end_item = 'Table'")
+            .reading("bom.columns.'Comp. Qty (CUn)' = 'quantity'\nbom.columns.Item = 'ignore'\nbom.end_item = 'Table'")
             .right(WITH_TOP),
         folder("records whose lines go on in rows of their own, and orders with a state", &[
             ("product.template.csv", "Internal Reference,Name,Setup cost,Holding cost\nTable,Dining table,100,2\nLeg,Turned leg,60,0.25\nScrew,Screw M6,90,0.05\nTop,Table top,40,0.5\n"),

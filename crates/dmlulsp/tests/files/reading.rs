@@ -56,6 +56,19 @@ fn a_line_that_is_added_overrules_an_earlier_one_wherever_it_stands() {
 }
 
 #[test]
+fn the_first_period_may_be_0_but_no_period_falls_on_another() {
+    let files = [("demand.csv", "item,0,2,3\nShelf,20,30,10\n")];
+    assert_refused(read_with("", &files), "say `calendar.first = 0`");
+    assert_refused(read_with("calendar.first = 1", &files), "period 0 is unknown");
+    assert_eq!(
+        read_with("calendar.first = 0", &files).unwrap().instance.fingerprint(),
+        plant().fingerprint()
+    );
+    let weeks = read_with("calendar.first = 'W52'", &[("demand.csv", "item,W52,W0,W1\nShelf,20,30,10\n")]);
+    assert_eq!(weeks.unwrap().instance.structure().demand(0), [20, 30, 10]);
+}
+
+#[test]
 fn a_stray_file_is_a_doubt_but_a_plan_is_none() {
     let files = [("demand 2028.csv", DEMAND), ("plan.csv", DEMAND), ("notes.txt", "x")];
     let doubts = read_with("", &files).unwrap().doubts;

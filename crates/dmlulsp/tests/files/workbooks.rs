@@ -123,6 +123,22 @@ fn a_percentage_in_an_ods_file_is_a_doubt() {
 }
 
 #[test]
+fn costs_that_are_shown_in_two_currencies_are_a_doubt() {
+    let has_doubt = |bytes: &[u8]| read(bytes).unwrap().doubts.iter().any(|doubt| doubt.kind() == "currency");
+    let in_ods = |currency: &str| {
+        edited("libreoffice.ods", "content.xml", |xml| {
+            let money = |currency: &str, value: &str| {
+                format!("\"currency\" office:currency=\"{currency}\" office:value=\"{value}\"")
+            };
+            xml.replace("\"float\" office:value=\"0.5\"", &money("EUR", "0.5"))
+                .replace("\"float\" office:value=\"0.01\"", &money(currency, "0.01"))
+        })
+    };
+    assert_eq!([has_doubt(&in_ods("EUR")), has_doubt(&in_ods("JPY"))], [false, true]);
+    assert!(has_doubt(&std::fs::read(sample("openpyxl-currencies.xlsx")).unwrap()));
+}
+
+#[test]
 fn a_missing_sheet_and_an_error_in_a_cell_are_named() {
     let without_bom = edited("xlsxwriter.xlsx", "xl/worksheets/sheet1.xml", |_| {
         "<worksheet><sheetData/></worksheet>".into()

@@ -1,12 +1,13 @@
 //! Keeps a small file from unpacking into a huge one.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::io::{BufReader, Cursor};
 
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
 use super::merged::Merge;
+use crate::number::Kind;
 
 const MAX_PARTS: usize = 10_000;
 const MAX_SHEETS: usize = 100;
@@ -68,7 +69,8 @@ impl Size {
 #[derive(Default)]
 pub(super) struct Survey {
     pub(super) merges: Vec<Merge>,
-    pub(super) percentages: HashSet<(u32, u32)>,
+    /// The percentages and the amounts of money.
+    pub(super) formats: HashMap<(u32, u32), Kind>,
     /// The formulas that have a text to show, be it empty. One that was never calculated has none.
     pub(super) calculated: HashSet<(u32, u32)>,
 }
@@ -81,7 +83,7 @@ pub(super) fn survey_ods(archive: &mut Archive) -> Result<Vec<Survey>, String> {
     reader.config_mut().expand_empty_elements = true;
     let (mut size, mut buffer) = (Size::default(), Vec::new());
     let mut sheets: Vec<Survey> = Vec::new();
-    let (mut is_percentage, mut is_formula) = (false, false);
+    let (mut format, mut is_formula) = (None, false);
     // Where the present row and cell end, how often each is repeated, and the rectangle in use.
     let (mut row, mut column, mut rows, mut columns) = (0u64, 0u64, 1, 1);
     let (mut height, mut width, mut is_in_use) = (0u64, 0u64, false);
@@ -111,8 +113,10 @@ pub(super) fn survey_ods(archive: &mut Archive) -> Result<Vec<Survey>, String> {
                     }
                     column = column.saturating_add(columns);
                     let attribute = |name: &str| tag.try_get_attribute(name).ok().flatten();
-                    is_percentage =
-                        attribute("office:value-type").is_some_and(|kind| kind.value == "percentage");
+                    format = match attribute("office:value-type") {
+                        Some(kind) if kind.value == "percentage" => Some(Kind::Percent),
+                        _ => attribute("office:currency").and_then(|currency| Kind::money(&currency.value)),
+                    };
                     is_formula = attribute("table:formula").is_some();
                     let mut attributes = tag.attributes();
                     let values = attributes.with_checks(false).flatten().filter(|attribute| {
@@ -150,9 +154,9 @@ pub(super) fn survey_ods(archive: &mut Archive) -> Result<Vec<Survey>, String> {
                 };
                 (row.saturating_sub(rows)..row).flat_map(columns)
             };
-            match sheets.last_mut() {
-                Some(sheet) if std::mem::take(&mut is_percentage) => sheet.percentages.extend(cells()),
-                Some(sheet) if is_shown => sheet.calculated.extend(cells()),
+            match (sheets.last_mut(), format.take()) {
+                (Some(sheet), Some(kind)) => sheet.formats.extend(cells().map(|cell| (cell, kind))),
+                (Some(sheet), None) if is_shown => sheet.calculated.extend(cells()),
                 _ => {}
             }
         }

@@ -3,7 +3,7 @@
 mod limits;
 mod merged;
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::fmt::Display;
 use std::io::{Cursor, Read};
 
@@ -16,7 +16,7 @@ use merged::Merge;
 use super::FORMATS;
 use super::row::Row;
 use crate::number::Kind;
-use crate::units::rounded;
+use crate::units::{is_currency, rounded};
 
 pub(super) struct Worksheet {
     pub(super) name: String,
@@ -61,14 +61,14 @@ fn read_xlsx(bytes: &[u8], is_uncalculated: bool, cells: &mut Cells) -> Result<(
     limits::check_sheets(sheets.len())?;
     for sheet in sheets.into_iter().filter(|sheet| sheet.typ == SheetType::WorkSheet) {
         cells.start_sheet(&sheet);
-        let percentages = xlsx_percentages(&mut workbook, &sheet.name)?;
+        let formats = xlsx_formats(&mut workbook, &sheet.name)?;
         let merges = workbook.merge_cells_by_sheet_name(&sheet.name).map_err(damaged)?;
         let mut reader = workbook.worksheet_cells_reader(&sheet.name).map_err(damaged)?;
         while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
             let value = Data::from(cell.value);
             let is_missing = value == Data::Empty || (is_uncalculated && value == Data::Float(0.0));
             let is_uncalculated = cell.formula.is_some() && is_missing;
-            cells.push(cell.pos, as_text(&value, is_uncalculated, percentages.contains(&cell.pos)))?;
+            cells.push(cell.pos, as_text(&value, is_uncalculated, formats.get(&cell.pos)))?;
         }
         cells.merge(merges.iter().map(|merge| Merge {
             column: merge.start.1 as usize,
@@ -79,22 +79,33 @@ fn read_xlsx(bytes: &[u8], is_uncalculated: bool, cells: &mut Cells) -> Result<(
     Ok(())
 }
 
-/// The cells whose format shows a percentage.
-fn xlsx_percentages(workbook: &mut Xlsx<Cursor<&[u8]>>, sheet: &str) -> Result<HashSet<(u32, u32)>, String> {
+/// The cells whose format shows a percentage or a currency.
+fn xlsx_formats(
+    workbook: &mut Xlsx<Cursor<&[u8]>>,
+    sheet: &str,
+) -> Result<HashMap<(u32, u32), Kind>, String> {
     let mut reader = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
-    // A `%` in quotes or after a backslash is only shown, and divides nothing.
-    let is_percentage = |style: &Style| {
-        let code = style.number_format.as_ref().map_or("", |format| &format.format_code);
-        code.replace("\\%", "").split('"').step_by(2).any(|part| part.contains('%'))
-    };
-    let styles: Vec<bool> = reader.styles().iter().map(is_percentage).collect();
-    let mut cells = HashSet::new();
-    if styles.contains(&true) {
+    let kind = |style: &Style| format_kind(&style.number_format.as_ref()?.format_code);
+    let styles: Vec<Option<Kind>> = reader.styles().iter().map(kind).collect();
+    let mut cells = HashMap::new();
+    if styles.iter().any(Option::is_some) {
         while let Some((row, column, style)) = reader.next_style_id().map_err(damaged)? {
-            cells.extend(styles[style].then_some((row, column)));
+            cells.extend(styles[style].map(|kind| ((row, column), kind)));
         }
     }
     Ok(cells)
+}
+
+/// What a format such as `0.0%`, `#,##0 "€"` or `[$¥-411]0` says of its number.
+fn format_kind(code: &str) -> Option<Kind> {
+    // A `%` in quotes or after a backslash is only shown, and divides nothing.
+    if code.replace("\\%", "").split('"').step_by(2).any(|part| part.contains('%')) {
+        return Some(Kind::Percent);
+    }
+    // The `$` after a bracket only starts a currency and its country.
+    let code = code.replace("[$", "[");
+    let mut pieces = code.split(|c: char| c.is_ascii_digit() || "#,.;_*()[]-\"\\ ".contains(c));
+    pieces.find(|piece| is_currency(piece)).and_then(Kind::money)
 }
 
 fn read_ods(bytes: &[u8], surveys: &[Survey], cells: &mut Cells) -> Result<(), String> {
@@ -115,7 +126,7 @@ fn read_ods(bytes: &[u8], surveys: &[Survey], cells: &mut Cells) -> Result<(), S
         for position in used {
             let value = values.get_value(position).unwrap_or(&Data::Empty);
             let is_uncalculated = *value == Data::Empty && !survey.calculated.contains(&position);
-            cells.push(position, as_text(value, is_uncalculated, survey.percentages.contains(&position)))?;
+            cells.push(position, as_text(value, is_uncalculated, survey.formats.get(&position)))?;
         }
         cells.merge(survey.merges.iter().copied())?;
     }
@@ -170,8 +181,8 @@ impl Cells<'_> {
 }
 
 /// A date becomes `2027-01-04`, and a number gets the digits that a spreadsheet shows.
-fn as_text(value: &Data, is_uncalculated: bool, is_percentage: bool) -> (String, Kind) {
-    let kind = if is_percentage { Kind::Percent } else { Kind::Number };
+fn as_text(value: &Data, is_uncalculated: bool, format: Option<&Kind>) -> (String, Kind) {
+    let kind = format.copied().unwrap_or(Kind::Number);
     match value {
         _ if is_uncalculated => ("=...".to_owned(), Kind::Formula),
         // Adding 0 turns -0 into 0.

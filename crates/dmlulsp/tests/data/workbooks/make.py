@@ -14,6 +14,7 @@ import pandas
 import xlsxwriter
 
 HERE = Path(__file__).parent
+EUROS = '#,##0.00 "€"'
 MONDAYS = [datetime.datetime.fromisocalendar(2027, week, 1) for week in range(1, 5)]
 ITEMS = [
     ["Part No.", "Setup cost", "Holding cost", "Capacity"],
@@ -28,7 +29,7 @@ LONG = [["Item", "Date", "Qty"], *(["Shelf", MONDAYS[k], lot] for k, lot in [(0,
 PLAN = [LONG[0], *([item, MONDAYS[0], lot] for item, lot in [("Shelf", 60), ("Board", 180), (4711, 480)])]
 
 
-def with_openpyxl(name: str, last_demand: int | str) -> None:
+def with_openpyxl(name: str, last_demand: int | str, last_format: str = EUROS) -> None:
     """Sheets in another order, with a title, a margin, currency formats and a total row."""
     book = openpyxl.Workbook()
     book.active.append(["Exported for the weekly plan"])
@@ -41,7 +42,8 @@ def with_openpyxl(name: str, last_demand: int | str) -> None:
         for row in rows:
             sheet.append([None, *row])
     for cell in book["Items"]["C"]:
-        cell.number_format = '#,##0.00 "€"'
+        cell.number_format = EUROS
+    book["Items"]["C7"].number_format = last_format
     book.save(HERE / name)
 
 
@@ -87,6 +89,7 @@ def with_libreoffice(source: str, target: str) -> None:
 
 with_openpyxl("openpyxl.xlsx", 10)
 with_openpyxl("openpyxl-formula.xlsx", "=C4/2")
+with_openpyxl("openpyxl-currencies.xlsx", 10, "[$¥-411]#,##0")
 with_xlsxwriter("xlsxwriter.xlsx", 10)
 with_xlsxwriter("xlsxwriter-formula.xlsx", "=B2/2")
 with_pandas("pandas.xlsx")
