@@ -18,6 +18,7 @@ MPI    := . scripts/local-mpi.sh &&
 TEST_PACKAGES := pytest pandas polars duckdb openpyxl matplotlib nbclient ipykernel highspy
 LINT_PACKAGES := ruff mypy
 TYPED_PYTHON  := python/cacm python/benchmark.py wheel/backend.py scripts/unused_dependencies.py \
+                 scripts/bench_plants.py \
                  examples/mediator.py examples/agent.py examples/mip.py
 
 ifneq ($(CACM_INSTANCES),)
@@ -28,7 +29,7 @@ export CACM_INSTANCES
 TEST_FLAGS := -- --include-ignored
 endif
 
-.PHONY: study build bounds install wheel test test-installs format lint bench bench-harness
+.PHONY: study build bounds install wheel test test-installs format lint bench bench-harness bench-plants
 .NOTPARALLEL:
 
 study: build
@@ -91,3 +92,6 @@ bench-harness: build
 	$(MPI) $(PYTHON) --with mpi4py scripts/throughput.py "$(BIN)"
 	$(MPI) cargo bench --locked --workspace --bench simulation
 	CACM_BIN="$(BIN)" PYTHONPATH=python python3 python/benchmark.py
+
+bench-plants: build
+	PYTHONPATH=examples $(PYTHON) --with highspy scripts/bench_plants.py "$(BIN)" $(ARGS)

@@ -16,8 +16,9 @@ use self::moves::Mover;
 use super::STAGES;
 use super::draft::Draft;
 
-/// A cycle has at least so many solutions for each item and period, unless it is the only one.
-const CYCLE: u64 = 150;
+/// Unless it is the only one, a cycle has at least so many solutions, times the number of bits to the
+/// power 1.5. A large plant gains more from slow cooling than from a second try.
+const CYCLE: u64 = 24;
 
 /// The cycles take these multiples of the heat in turn.
 const HEATS: [f64; 3] = [1.0, 2.0, 4.0];
@@ -47,7 +48,7 @@ impl<'a> PlantProposer<'a> {
         // With every bit set, the decoder has the most ways to avoid overtime.
         negotiation.start_from(self.mover.bits());
         let cells = (self.structure.items() * self.structure.periods()) as u64;
-        let cycles = (negotiation.budget() / (CYCLE * cells)).max(1);
+        let cycles = (negotiation.budget() / (CYCLE * cells * cells.isqrt())).max(1);
         let mut before: Option<Encoding> = None;
         for (cycle, factor) in (0..cycles).zip(HEATS.into_iter().cycle()) {
             let start = negotiation.solutions();
