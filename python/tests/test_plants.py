@@ -1,6 +1,8 @@
 """Instances with stock, receipts and resources."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas
@@ -110,3 +112,17 @@ def test_the_examples_and_the_built_in_agents_negotiate_a_plant(policy):
     result = cacm.solve(plant, "mediator", budget=300, command=["python3", "mediator.py"], policy=policy)
     assert result.row["solutions"] == 300
     assert result.cost < sum(result.row["agent_lot_for_lot"])
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_fractional_plan_of_highs_keeps_its_cost_and_gets_no_overtime(seed):
+    plant = tight_plant(seed)
+    for item in plant["items"]:
+        item.update({"lead_time": 0, "components": {}, **item})
+    Path("plant.json").write_text(json.dumps({"version": 2, **plant}))
+    with Path("plan.csv").open("w") as log:
+        command = [sys.executable, "mip.py", "plant.json", "1", "300", "measures.json", "--fractional"]
+        subprocess.run(command, stdout=log, check=True)
+    verdict, optimum = cacm.check(plant, "plan.csv"), json.loads(Path("measures.json").read_text())["bound"]
+    assert verdict.feasible and "fractional" in verdict.notes[0]
+    assert verdict.overtime == 0 and optimum <= verdict.cost < 1.02 * optimum

@@ -9,12 +9,15 @@
 
 use crate::{Instance, Plan};
 
-/// Each pass has the length of its chains, and says whether a shift may start a lot. A setup costs far more
-/// than holding a few units, so it is the last resort.
+/// Each pass has the length of its chains, and says whether it is a last resort. Only then may a shift start
+/// a lot, since a setup costs far more than holding a few units.
 const PASSES: [(usize, bool); 7] =
     [(1, false), (2, false), (3, false), (4, false), (1, true), (2, true), (3, true)];
 /// A chain goes on from so many of the cheapest shifts.
-const BREADTH: usize = 6;
+const BREADTH: usize = 12;
+/// In the last resort, a shift may take so many units more than it must. Those of another item, which take
+/// another time, may then fill the gap better.
+const SPARE_UNITS: i64 = 3;
 /// Units are shifted by at most so many periods.
 const REACH: usize = 24;
 /// A pass ends when it has updated so many stocks, which bounds the time for a huge plan.
@@ -25,8 +28,8 @@ const EFFORT: usize = 200_000_000;
 pub(super) fn relieve(instance: &Instance, plan: Plan, made: &[Vec<f64>]) -> Plan {
     let mut search = Search::new(instance, plan, made);
     let structure = instance.structure();
-    for (length, may_start_lots) in PASSES {
-        (search.effort, search.may_start_lots) = (0, may_start_lots);
+    for (length, is_last_resort) in PASSES {
+        (search.effort, search.is_last_resort) = (0, is_last_resort);
         let mut has_saved = true;
         while std::mem::take(&mut has_saved) {
             for period in (0..structure.periods()).rev() {
@@ -60,7 +63,7 @@ struct Search<'a> {
     /// The change in cost since the start.
     cost: i128,
     effort: usize,
-    may_start_lots: bool,
+    is_last_resort: bool,
 }
 
 impl<'a> Search<'a> {
@@ -83,7 +86,7 @@ impl<'a> Search<'a> {
         let rooms = |resource| (0..structure.periods()).map(|period| room(resource, period)).collect();
         let (stocks, room) =
             ((0..structure.items()).map(stocks).collect(), (0..structure.resources()).map(rooms).collect());
-        Search { instance, plan, stocks, room, log: Vec::new(), cost: 0, effort: 0, may_start_lots: false }
+        Search { instance, plan, stocks, room, log: Vec::new(), cost: 0, effort: 0, is_last_resort: false }
     }
 
     /// Makes the best chain of at most this length that starts at an overload, if one saves money.
@@ -128,8 +131,10 @@ impl<'a> Search<'a> {
             let units =
                 ((unit_time - 1 - self.room[resource][from]) / unit_time).min(lots[from].into()) as i64;
             let near = from.saturating_sub(REACH)..structure.periods().min(from + REACH + 1);
-            for to in near.filter(|&to| to != from && (lots[to] > 0 || self.may_start_lots)) {
-                shifts.push(Shift { item, from, to, units });
+            for to in near.filter(|&to| to != from && (lots[to] > 0 || self.is_last_resort)) {
+                let spare = if self.is_last_resort { SPARE_UNITS } else { 0 };
+                let amounts = units..=lots[from].min(units + spare);
+                shifts.extend(amounts.map(|units| Shift { item, from, to, units }));
                 // Several periods may each have room for a part.
                 let fitting = self.room[resource][to] / unit_time;
                 if (1..units.into()).contains(&fitting) {
