@@ -104,7 +104,7 @@ fn check_and_solve_show_loads_and_overtime() {
 #[test]
 fn a_solver_gets_the_plant_and_its_row_has_the_overtime() {
     let lab = shop();
-    lab.write("own.sh", "grep -q overtime_cost \"$1\" && printf 'item,period\\nshelf,1\\nshelf,2\\n'");
+    lab.write("own.sh", r"grep -q overtime_cost $1 && printf 'item,period\nshelf,1\nshelf,2\nboard,2\n'");
     let run = "method = 'command'\ncommand = ['sh', 'own.sh', '{instance}']\ntime_limit = '5m'";
     lab.write("study.toml", format!("seeds = 1\n[[run]]\n{run}\ninstances = ['shop.json']"));
     let row = &lab.undisturbed()[0];
