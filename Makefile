@@ -19,14 +19,19 @@ TEST_PACKAGES := pytest pandas polars duckdb openpyxl matplotlib nbclient ipyker
 LINT_PACKAGES := ruff mypy
 TYPED_PYTHON  := python/cacm python/benchmark.py wheel/backend.py scripts/unused_dependencies.py \
                  scripts/bench_plants.py \
-                 examples/mediator.py examples/agent.py examples/mip.py
+                 examples/mediator.py examples/agent.py examples/mip.py examples/fix_and_optimize.py
 
 ifneq ($(CACM_INSTANCES),)
 # Tests run in their crates' folders.
 override CACM_INSTANCES := $(shell realpath -m -- "$(CACM_INSTANCES)")
 export CACM_INSTANCES
 # The tests that need the benchmark are marked as ignored.
-TEST_FLAGS := -- --include-ignored
+# Those that need the plants of Tempelmeier and Derstroff too run if CACM_PLANTS names their folder.
+TEST_FLAGS := -- --include-ignored $(if $(CACM_PLANTS),,--skip the_derstroff_set)
+endif
+ifneq ($(CACM_PLANTS),)
+override CACM_PLANTS := $(shell realpath -m -- "$(CACM_PLANTS)")
+export CACM_PLANTS
 endif
 
 .PHONY: study build bounds install wheel test test-installs format lint bench bench-harness bench-plants

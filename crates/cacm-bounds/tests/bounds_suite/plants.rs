@@ -110,3 +110,22 @@ fn lots_too_large_for_highs_get_a_warning_and_no_bound_of_its() {
     assert!(warning.unwrap().contains("too many units"));
     assert_eq!((instance.amount(found.lower_bound), instance.amount(found.cost)), (10.0, 20.0));
 }
+
+#[test]
+#[ignore = "needs the set of Tempelmeier and Derstroff"]
+fn the_derstroff_set_has_the_optima_on_record() {
+    let folder = std::path::PathBuf::from(std::env::var_os("CACM_PLANTS").expect("CACM_PLANTS is set"));
+    let mut files = vec![folder];
+    while let Some(index) = files.iter().position(|path| path.is_dir()) {
+        let entries = files.swap_remove(index).read_dir().unwrap();
+        files.extend(entries.map(|entry| entry.unwrap().path()));
+    }
+    for name in ["G0041111", "G5044341", "K5017235", "K5217231"] {
+        let file = files.iter().find(|path| path.ends_with(format!("{name}.TMP"))).unwrap();
+        let instance = dmlulsp::read(file).unwrap().instance;
+        let found = search(&instance, Exact::Auto, 0);
+        let entry = cacm_benchmark::plant_entry(&instance.fingerprint()).unwrap();
+        assert!(found.is_optimal(), "{name}");
+        assert_eq!((entry.name, entry.optimum), (name, Some(instance.amount(found.cost))));
+    }
+}

@@ -5,6 +5,7 @@ use std::collections::hash_map::Entry;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
+use cacm_benchmark::PlantClass;
 use cacm_cli::{Exit, print};
 use cacm_results::{Metadata, ResultsFile, Row};
 use cacm_text::quoted;
@@ -15,7 +16,7 @@ use super::lots::{Lot, lots};
 use crate::study::generated::Generated;
 use crate::study::grid::InstanceEntry;
 use crate::study::instance::NamedInstance;
-use crate::study::{StudyFile, benchmark};
+use crate::study::{StudyFile, benchmark, plants};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -92,6 +93,7 @@ enum Source {
     Generated(Generated),
     Builtin(Class),
     Benchmark(PathBuf, Class),
+    Plants(Option<PathBuf>, PlantClass),
 }
 
 impl Source {
@@ -103,6 +105,9 @@ impl Source {
             Source::File(path) => vec![read(dmlulsp::read(path)?)],
             Source::Generated(generated) => generated.instances()?.into_iter().map(made).collect(),
             Source::Builtin(class) => NamedInstance::builtin(*class).map(made).collect(),
+            Source::Plants(folder, class) => {
+                plants::load(folder.as_deref(), *class)?.into_iter().map(read).collect()
+            }
             Source::Benchmark(folder, class) => {
                 benchmark::load(folder, *class)?.into_iter().map(read).collect()
             }
@@ -137,6 +142,7 @@ impl InstanceSearch {
                 benchmark::folder(args.instances.as_deref()).map(|folder| Source::Benchmark(folder, class)),
             );
         }
+        sources.extend(PlantClass::ALL.map(|class| Source::Plants(args.instances.clone(), class)));
         Ok(InstanceSearch { known, unread: sources.into_iter(), strict: args.strict })
     }
 
@@ -155,6 +161,11 @@ impl InstanceSearch {
         }
         self.known.iter().find_map(|(_, instance)| as_in_row(instance, row)).with_context(|| {
             let remedy = match row.source.as_str() {
+                "benchmark"
+                    if row.class.as_ref().is_some_and(|class| class.parse::<PlantClass>().is_ok()) =>
+                {
+                    "`cacm-harness fetch --plants` gets it"
+                }
                 "benchmark" => "`cacm-harness fetch` gets the benchmark",
                 _ => "name its file, with the content that it had when the study ran",
             };

@@ -21,20 +21,25 @@ pub fn folder(named: Option<&Path>) -> Option<PathBuf> {
     named.or_else(|| default_folder().filter(|folder| folder.exists()))
 }
 
-fn variable(name: &str) -> Option<PathBuf> {
+pub fn variable(name: &str) -> Option<PathBuf> {
     std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
 }
 
 /// Every `.req` file in and below a folder, in a fixed order.
 pub fn req_files(folder: &Path) -> Result<Vec<PathBuf>> {
+    files_below(folder, "req", SEARCH_DEPTH)
+}
+
+/// The files with an extension in so many levels of folders, in a fixed order.
+pub fn files_below(folder: &Path, extension: &str, depth: usize) -> Result<Vec<PathBuf>> {
     ensure!(folder.is_dir(), "{}: there is no such folder", folder.display());
     let (mut files, mut level) = (Vec::new(), vec![folder.to_owned()]);
     folder.read_dir().with_context(|| format!("{}: cannot be read", folder.display()))?;
-    for _ in 0..SEARCH_DEPTH {
+    for _ in 0..depth {
         let entries = level.iter().filter_map(|folder| folder.read_dir().ok()).flatten().flatten();
         let (folders, others): (Vec<_>, Vec<_>) =
             entries.map(|entry| entry.path()).partition(|path| path.is_dir());
-        files.extend(others.into_iter().filter(|path| has_extension(path, "req")));
+        files.extend(others.into_iter().filter(|path| has_extension(path, extension)));
         level = folders;
     }
     files.sort();

@@ -7,20 +7,20 @@ use std::sync::Arc;
 use anyhow::{Result, ensure};
 use cacm_records::{JsonLine, read_json_lines};
 use cacm_text::has_extension;
-use dmlulsp::{Class, Split};
+use dmlulsp::Split;
 
-use super::benchmark;
 use super::file::StudyFile;
 use super::generated::Generated;
 use super::grid::InstanceEntry;
-use super::instance::{NamedInstance, Reference, SplitInstance};
+use super::instance::{BenchmarkClass, NamedInstance, Reference, SplitInstance};
 use super::names::distinct_names;
 use super::paths::matches;
+use super::{benchmark, plants};
 
 /// Instances that are read or generated together.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Selection {
-    Class(Class),
+    Class(BenchmarkClass),
     Path(PathBuf),
     Generated(Generated),
 }
@@ -32,9 +32,15 @@ impl Selection {
             InstanceEntry::Generated(grid) => {
                 return Ok(grid.iter().copied().map(Selection::Generated).collect());
             }
+            InstanceEntry::Classes(classes) => {
+                return Ok(classes.iter().copied().map(Selection::Class).collect());
+            }
             InstanceEntry::Name(name) => name,
         };
-        if let Ok(class) = name.parse() {
+        // A file or folder called `td-a` was the user's own before there was such a class.
+        let is_class =
+            |class: &_| matches!(class, BenchmarkClass::Paper(_)) || !is_instance(&folder.join(name));
+        if let Some(class) = BenchmarkClass::named(name).filter(is_class) {
             return Ok(vec![Selection::Class(class)]);
         }
         let mut paths = matches(name, folder)?;
@@ -45,11 +51,16 @@ impl Selection {
 
     pub fn instances(&self) -> u64 {
         match self {
-            Selection::Class(class) => class.instances().into(),
+            Selection::Class(BenchmarkClass::Paper(class)) => class.instances().into(),
+            Selection::Class(BenchmarkClass::Plants(class)) => class.entries().count() as u64,
             Selection::Path(_) => 1,
             Selection::Generated(generated) => generated.count() as u64,
         }
     }
+}
+
+fn is_instance(path: &Path) -> bool {
+    dmlulsp::read(path).is_ok()
 }
 
 /// While `plant.xlsx` is open, Excel keeps `~$plant.xlsx` beside it.
@@ -63,6 +74,8 @@ type SplitKey = (String, String, Option<usize>, Option<Split>);
 
 #[derive(Default)]
 pub struct InstanceCatalog {
+    /// The folder of `--instances`.
+    named_folder: Option<PathBuf>,
     benchmark: Option<PathBuf>,
     strict: bool,
     references: Option<HashMap<String, JsonLine>>,
@@ -79,6 +92,7 @@ impl InstanceCatalog {
             .as_ref()
             .map(|(path, place)| read_json_lines(path).map_err(|error| place.error(error)));
         Ok(InstanceCatalog {
+            named_folder: benchmark.map(Path::to_owned),
             benchmark: benchmark::folder(benchmark),
             strict: study.strict,
             references: references.transpose()?,
@@ -162,11 +176,15 @@ impl InstanceCatalog {
         match (selection, &self.benchmark) {
             (Selection::Path(path), _) => Ok(vec![NamedInstance::read(path, self.strict)?]),
             (Selection::Generated(generated), _) => generated.instances(),
-            (Selection::Class(class), Some(folder)) => {
+            (Selection::Class(BenchmarkClass::Plants(class)), _) => {
+                let files = plants::load(self.named_folder.as_deref(), *class)?.into_iter();
+                Ok(files.map(|file| NamedInstance::loaded(file.name.clone(), file)).collect())
+            }
+            (Selection::Class(BenchmarkClass::Paper(class)), Some(folder)) => {
                 let files = benchmark::load(folder, *class)?.into_iter();
                 Ok(files.map(|file| NamedInstance::loaded(file.name.clone(), file)).collect())
             }
-            (Selection::Class(class), None) => {
+            (Selection::Class(BenchmarkClass::Paper(class)), None) => {
                 self.used_builtin = true;
                 Ok(NamedInstance::builtin(*class).collect())
             }

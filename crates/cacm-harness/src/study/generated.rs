@@ -1,12 +1,13 @@
 //! Instances that a study generates, such as `{ class = "m", recipe = "priced", firms = 5 }`.
 
 use anyhow::{Result, ensure};
-use dmlulsp::{Class, Instance, Owners, Recipe, generate, generate_class, unlike_firms};
+use dmlulsp::{Class, Instance, Owners, Recipe, generate, generate_class, generate_plant, unlike_firms};
 
 use super::field::{Field, Fields};
 use super::instance::NamedInstance;
 
-const KEYS: [&str; 8] = ["class", "count", "items", "periods", "recipe", "firms", "owners", "seed"];
+const KEYS: [&str; 10] =
+    ["class", "count", "items", "periods", "resources", "utilisation", "recipe", "firms", "owners", "seed"];
 /// A study holds all its instances in memory.
 const MAX_INSTANCES: usize = 10_000;
 /// The most items, and items times periods, that a study generates in all. That is a few GB.
@@ -14,6 +15,9 @@ const MAX_ITEMS: u64 = 5_000_000;
 const MAX_CELLS: u64 = 300_000_000;
 /// How many unlike firms there are, unless the user says.
 pub const FIRMS: usize = 5;
+/// What a plant has, unless the user says.
+const RESOURCES: usize = 3;
+const UTILISATION: f64 = 0.8;
 
 /// One point in the grid of such a table. It gives the instances that `cacm-harness generate` writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,8 +30,32 @@ pub struct Generated {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
-    Class { class: Class, count: usize },
-    Size { items: usize, periods: usize },
+    Class {
+        class: Class,
+        count: usize,
+    },
+    Size {
+        items: usize,
+        periods: usize,
+    },
+    /// The utilisation is the bits of a float, which can be hashed.
+    Plant {
+        items: usize,
+        periods: usize,
+        resources: usize,
+        utilisation: u64,
+    },
+}
+
+impl Shape {
+    /// One instance of a size. It is a plant if either of the two is given.
+    pub fn sized(items: usize, periods: usize, resources: Option<usize>, utilisation: Option<f64>) -> Shape {
+        if (resources, utilisation) == (None, None) {
+            return Shape::Size { items, periods };
+        }
+        let resources = resources.unwrap_or(RESOURCES.min(items));
+        Shape::Plant { items, periods, resources, utilisation: utilisation.unwrap_or(UTILISATION).to_bits() }
+    }
 }
 
 /// The size of the instances that a study generates.
@@ -42,7 +70,9 @@ impl GeneratedSize {
     pub fn add(&mut self, generated: &Generated) -> Result<()> {
         // A class counts by its largest instance.
         let (items, periods) = match generated.shape {
-            Shape::Size { items, periods } => (items as u64, periods as u64),
+            Shape::Size { items, periods } | Shape::Plant { items, periods, .. } => {
+                (items as u64, periods as u64)
+            }
             Shape::Class { class: Class::Small, .. } => (5, 12),
             Shape::Class { class: Class::Medium, .. } => (50, 24),
             Shape::Class { class: Class::Large, .. } => (500, 52),
@@ -76,7 +106,7 @@ impl Generated {
         if let Shape::Class { count, .. } = self.shape { count } else { 1 }
     }
 
-    /// The instances, with names such as `m07-priced-5-blocks-seed1` and `60x24-seed3`.
+    /// The instances, with names such as `m07-priced-5-blocks-seed1`, `60x24-seed3` and `20x12-r3-u0.9-seed1`.
     pub fn instances(&self) -> Result<Vec<NamedInstance>> {
         let finish = |(mut name, mut instance): (String, Instance)| {
             if let Some((recipe, firms, owners)) = self.firms {
@@ -94,6 +124,15 @@ impl Generated {
             Shape::Size { items, periods } => {
                 vec![(format!("{items}x{periods}"), generate(items, periods, self.seed)?)]
             }
+            Shape::Plant { items, periods, resources, utilisation } => {
+                ensure!(
+                    self.firms.is_none(),
+                    "a plant has a firm for each resource, so it takes no `recipe`"
+                );
+                let utilisation = f64::from_bits(utilisation);
+                let plant = generate_plant(items, periods, resources, utilisation, self.seed)?;
+                vec![(format!("{items}x{periods}-r{resources}-u{utilisation}"), plant)]
+            }
             Shape::Class { class, count } => {
                 // A class is sorted by shape, so a sample runs in even steps from its first to its last.
                 let all = generate_class(class, self.seed);
@@ -109,8 +148,14 @@ fn read_shapes(fields: &Fields) -> Result<Vec<Shape>> {
         fields.refuse(&["count"], "a `class`")?;
         let sizes = |key| fields.required(key)?.each(|size| Ok(size.whole(1)? as usize));
         let sizes = grid(fields, &sizes("items")?, &sizes("periods")?)?;
-        return Ok(sizes.into_iter().map(|(items, periods)| Shape::Size { items, periods }).collect());
+        let resources = fields.axis("resources", None, |count| Ok(Some(count.whole(1)? as usize)))?;
+        let share = |word: &str| word.parse().map(Some).map_err(|_| "`utilisation` is a number, such as 0.9");
+        let utilisations = fields.axis("utilisation", None, |field| field.parsed(share))?;
+        let points = grid(fields, &sizes, &grid(fields, &resources, &utilisations)?)?;
+        let shape = |((items, periods), (resources, share))| Shape::sized(items, periods, resources, share);
+        return Ok(points.into_iter().map(shape).collect());
     };
+    fields.refuse(&["resources", "utilisation"], "`items` and `periods`")?;
     if let Some(size) = fields.get("items").or(fields.get("periods")) {
         return Err(size.place().error(format!("a `class` has its own sizes, so leave out `{}`", size.key)));
     }

@@ -9,6 +9,7 @@ use dmlulsp::Split;
 
 use super::field::{Field, Fields, Place};
 use super::generated::Generated;
+use super::instance::BenchmarkClass;
 use super::mediator::MediatorKeys;
 use super::program::{PROGRAM_KEYS, ProgramKeys};
 use crate::job::Method;
@@ -42,6 +43,8 @@ pub struct RunGrid {
 pub enum InstanceEntry {
     /// A class, a path or a glob.
     Name(String),
+    /// The classes of `{ benchmark = … }`.
+    Classes(Vec<BenchmarkClass>),
     Generated(Vec<Generated>),
 }
 
@@ -171,7 +174,14 @@ pub fn parse_budget(word: &str) -> Result<u64, String> {
 }
 
 fn read_entry(entry: Field) -> Result<InstanceEntry> {
-    if entry.is_table() {
+    if entry.is_table() && entry.entries()?.iter().any(|field| field.key.eq_ignore_ascii_case("benchmark")) {
+        let class = |name: &str| {
+            BenchmarkClass::named(name)
+                .ok_or_else(|| format!("the class is `s`, `m`, `l`, or `td-a` to `td-e`, not `{name}`"))
+        };
+        let classes = entry.fields("a benchmark's table", &["benchmark"])?.required("benchmark")?;
+        classes.each(|name| name.parsed(class)).map(InstanceEntry::Classes)
+    } else if entry.is_table() {
         Generated::read(entry).map(InstanceEntry::Generated)
     } else {
         Ok(InstanceEntry::Name(entry.text()?.to_owned()))

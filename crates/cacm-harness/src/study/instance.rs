@@ -1,9 +1,11 @@
 //! An instance as a study sees it: where it came from, and who owns what.
 
+use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use anyhow::{Result, anyhow};
+use cacm_benchmark::{PlantClass, plant_entry};
 use cacm_results::published;
 use dmlulsp::Digest;
 use dmlulsp::{Class, Encoding, Instance, Loaded, Split, evaluate};
@@ -16,6 +18,28 @@ pub struct Reference {
     pub lower_bound: Option<f64>,
 }
 
+/// A class of either benchmark.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum BenchmarkClass {
+    Paper(Class),
+    Plants(PlantClass),
+}
+
+impl BenchmarkClass {
+    pub fn named(name: &str) -> Option<BenchmarkClass> {
+        name.parse().map(Self::Paper).or_else(|_| name.parse().map(Self::Plants)).ok()
+    }
+}
+
+impl fmt::Display for BenchmarkClass {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            BenchmarkClass::Paper(class) => class.fmt(f),
+            BenchmarkClass::Plants(class) => class.fmt(f),
+        }
+    }
+}
+
 /// An instance with its lead times settled.
 #[derive(Clone, Debug)]
 pub struct NamedInstance {
@@ -25,7 +49,7 @@ pub struct NamedInstance {
     pub instance: Instance,
     pub fingerprint: String,
     pub source: &'static str,
-    pub class: Option<(Class, u32)>,
+    pub class: Option<(BenchmarkClass, u32)>,
     pub reference: Option<Reference>,
     /// The reader's warnings that bear on the results, such as a capacity that the model ignores.
     pub caveats: Vec<String>,
@@ -47,18 +71,32 @@ impl NamedInstance {
         NamedInstance { caveats, doubts, files, ..NamedInstance::new(name, origin, instance) }
     }
 
-    /// The benchmark's instance if its content says so, and else the user's own.
+    /// A benchmark's instance if its content says so, and else the user's own.
     pub fn new(name: String, origin: String, instance: Instance) -> NamedInstance {
-        let entry = instance.benchmark_entry();
-        let reference = entry.and_then(published::reference);
+        let fingerprint = instance.fingerprint();
+        let plant = instance.structure().is_plant().then(|| plant_entry(&fingerprint)).flatten();
+        let (class, reference) = match (instance.benchmark_entry(), plant) {
+            (Some(entry), _) => {
+                let published = |(cost, source)| Reference { cost, source, lower_bound: None };
+                (
+                    Some((BenchmarkClass::Paper(entry.class), entry.number)),
+                    published::reference(entry).map(published),
+                )
+            }
+            (_, Some(entry)) => {
+                let proven = |cost| Reference { cost, source: "optimum", lower_bound: Some(cost) };
+                (Some((BenchmarkClass::Plants(entry.class), entry.number)), entry.optimum.map(proven))
+            }
+            _ => (None, None),
+        };
         NamedInstance {
             name,
             origin,
-            fingerprint: instance.fingerprint(),
+            fingerprint,
             instance,
-            source: if entry.is_some() { "benchmark" } else { "user" },
-            class: entry.map(|entry| (entry.class, entry.number)),
-            reference: reference.map(|(cost, source)| Reference { cost, source, lower_bound: None }),
+            source: if class.is_some() { "benchmark" } else { "user" },
+            class,
+            reference,
             caveats: Vec::new(),
             doubts: Vec::new(),
             files: Vec::new(),
@@ -71,7 +109,7 @@ impl NamedInstance {
             let name = format!("builtin-{class}{number:02}");
             NamedInstance {
                 source: "builtin",
-                class: Some((class, number)),
+                class: Some((BenchmarkClass::Paper(class), number)),
                 ..NamedInstance::new(name.clone(), name, instance)
             }
         })

@@ -13,6 +13,7 @@ mod mediator;
 pub(crate) mod mistakes;
 mod names;
 pub(crate) mod paths;
+pub mod plants;
 pub(crate) mod program;
 pub(crate) mod spec;
 

@@ -10,6 +10,7 @@ mod kills;
 mod mediator;
 mod old_cpu;
 mod pins;
+mod plant_sets;
 mod plants;
 #[cfg(feature = "mpi")]
 mod ranks;

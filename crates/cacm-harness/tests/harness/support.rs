@@ -68,6 +68,7 @@ impl Lab {
         command
             .current_dir(self.0.path())
             .env_remove("CACM_INSTANCES")
+            .env_remove("CACM_PLANTS")
             .env("XDG_DATA_HOME", self.path("data"));
         command.env("NO_PROXY", "127.0.0.1").env("no_proxy", "127.0.0.1").stdin(Stdio::null());
         command
