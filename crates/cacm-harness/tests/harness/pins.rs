@@ -3,8 +3,8 @@
 //! Stored studies rest on these values. A new method or setting adds a row, and no row ever changes.
 
 use cacm_results::Row;
-use cacm_testing::irregular;
-use dmlulsp::{Builder, Class, Digest, Instance, generate, generate_class};
+use cacm_testing::{irregular, irregular_plant};
+use dmlulsp::{Builder, Class, Digest, Instance, generate, generate_class, generate_plant};
 
 use crate::support::*;
 
@@ -36,6 +36,22 @@ const PINS: &[(&str, &str, &str)] = &[
     ("settle", "cheater = 1, cheat = 'losses'", "f4c6894576 886d891832 9eeca6bf36 0ef9236c69"),
     ("settle", "cheater = 1, cheat = 'claim', overstate = 1.2", "af726aa3c2 62031f0dcc a1d2d230ca 065bfc3f2c"),
     ("mrp", "", "d62644b09b bfc6957d45 ef6440fad1 -"),
+];
+
+/// The same for plants, which that release did not have.
+#[rustfmt::skip]
+const PLANT_PINS: &[(&str, &str, &str)] = &[
+    ("cacm", "", "8a37e5f72e e9521bd4fd 6524b2d261 -"),
+    ("cacm", "voting = 'borda', ballot = 3", "ee32dc97f1 c4094d554d d623738b02 -"),
+    ("cacm-ex", "", "e33847162a aa4f007074 2f806c981e -"),
+    ("cls", "", "d8253f516a 96c8b932af 11deeecd5a -"),
+    ("es", "", "e709dd0511 cf072547b4 79334ff1f1 -"),
+    ("sa", "", "a12b362bf0 dca8a181ed ef282d248a -"),
+    ("aco", "", "4e9621af9d 25db8f7047 17931642e4 -"),
+    ("accord", "", "ae32436d15 91e1c5854b 118f09c39a -"),
+    ("settle", "", "5f8ab976e3 e5fe1893d1 bf4dfce285 d25cfd98bd"),
+    ("settle", "disclose = 'bids'", "7b289196ad bab206c77f b9781231bd e51b2d7266"),
+    ("mrp", "", "c0d229b6c4 27b028b5b6 9cfdbc236f -"),
 ];
 
 /// Instances that take each way through the evaluators and searches, each with its agents and budget.
@@ -87,14 +103,33 @@ fn bytes(amounts: &[f64]) -> Vec<u8> {
 
 #[test]
 fn every_method_keeps_its_keys_plans_traces_and_payments() {
+    assert_pinned(PINS, &instances(), "equal");
+}
+
+#[test]
+fn every_method_keeps_them_on_plants() {
+    let tight = [(10, 4, 3), (40, 16, 6)]
+        .map(|(items, periods, resources)| generate_plant(items, periods, resources, 0.9, 1).unwrap());
+    let plants = tight.into_iter().chain([
+        irregular_plant(9, 12, 1),
+        irregular_plant(14, 20, 2),
+        irregular_plant(6, 70, 3),
+    ]);
+    let with_firms = |plant: Instance| {
+        let firms = plant.resources().len().max(1);
+        (plant, firms, 20_000)
+    };
+    assert_pinned(PLANT_PINS, &Vec::from_iter(plants.map(with_firms)), "resource");
+}
+
+fn assert_pinned(pins: &[(&str, &str, &str)], instances: &[(Instance, usize, u64)], split: &str) {
     let (lab, mut study) = (Lab::new(), "seeds = [3]\n".to_owned());
-    let instances = instances();
     for (number, (instance, agents, budget)) in instances.iter().enumerate() {
         lab.write(&format!("{number}.json"), instance.to_json());
-        for (pin, (method, settings, _)) in PINS.iter().enumerate() {
+        for (pin, (method, settings, _)) in pins.iter().enumerate() {
             study += &format!(
                 "[[run]]\nname = 'pin-{pin}'\nmethod = '{method}'\nset = {{ {settings} }}\nbudget = {budget}\n\
-                 instances = ['{number}.json']\nagents = {agents}\nsplit = 'equal'\n"
+                 instances = ['{number}.json']\nagents = {agents}\nsplit = '{split}'\n"
             );
         }
     }
@@ -103,7 +138,7 @@ fn every_method_keeps_its_keys_plans_traces_and_payments() {
     rows.sort_by_key(|row| (row.items, row.periods));
 
     let mut changed = String::new();
-    for (pin, &(method, settings, pinned)) in PINS.iter().enumerate() {
+    for (pin, &(method, settings, pinned)) in pins.iter().enumerate() {
         let name = format!("pin-{pin}");
         let rows: Vec<&Row> = rows.iter().filter(|row| row.config == name).collect();
         assert!(rows.len() == instances.len() && rows.iter().all(|row| row.is_ok()), "{method} {settings}");
@@ -127,6 +162,7 @@ fn every_method_keeps_its_keys_plans_traces_and_payments() {
 #[test]
 fn every_method_is_pinned() {
     for method in cacm::methods() {
-        assert!(PINS.iter().any(|pin| pin.0 == method), "`{method}` needs a row in the table");
+        let is_in = |pins: &[(&str, &str, &str)]| pins.iter().any(|pin| pin.0 == method);
+        assert!(is_in(PINS) && is_in(PLANT_PINS), "`{method}` needs a row in both tables");
     }
 }
