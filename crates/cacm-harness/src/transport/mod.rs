@@ -1,5 +1,7 @@
 //! Carries bytes between rank 0 and its workers.
 
+#[cfg(feature = "mpi")]
+mod crowding;
 pub mod launcher;
 #[cfg(feature = "mpi")]
 pub mod mpi;

@@ -6,7 +6,7 @@ use std::mem::ManuallyDrop;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use cacm_cli::Exit;
+use cacm_cli::{Diagnostic, Exit};
 use mpi::Threading;
 use mpi::environment::Universe;
 use mpi::request::{Request, StaticScope};
@@ -14,15 +14,20 @@ use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, Destination, Equivalence, Source};
 
 use super::Port;
+use super::crowding::{self, Binding};
 use super::launcher::Launcher;
 use super::pulse::{self, Pulse, SILENCE, Silence};
 
 /// How long rank 0 waits for the others to leave.
 const PARTING: Duration = Duration::from_secs(15);
 
+/// The tag of the one message in which a worker says where it may run. The pulse has tag 1, and all else 0.
+const BINDING_TAG: mpi::Tag = 2;
+
 /// A message on its way in or out.
 struct Transfer {
     peer: usize,
+    tag: mpi::Tag,
     /// None once MPI is done with the bytes.
     request: Option<Request<'static, [u8]>>,
     bytes: *mut [u8],
@@ -33,12 +38,13 @@ struct Transfer {
 impl Transfer {
     fn start(
         peer: usize,
+        tag: mpi::Tag,
         bytes: Vec<u8>,
         begin: impl FnOnce(&'static mut [u8]) -> Request<'static, [u8]>,
     ) -> Transfer {
         let bytes = Box::into_raw(bytes.into_boxed_slice());
         // SAFETY: the bytes are this transfer's alone, and are freed only when the request is gone.
-        Transfer { peer, request: Some(begin(unsafe { &mut *bytes })), bytes }
+        Transfer { peer, tag, request: Some(begin(unsafe { &mut *bytes })), bytes }
     }
 
     fn is_done(&mut self) -> bool {
@@ -63,6 +69,8 @@ pub struct World {
     has_pulse: bool,
     /// On a worker, how long rank 0 has not been heard.
     silence: Option<Silence>,
+    /// The bindings that this rank knows of: its own, until a worker sends it, and on rank 0 those that have come.
+    bindings: Vec<Binding>,
 }
 
 /// The MPI library's name and version, such as `Open MPI v4.1.4`.
@@ -98,6 +106,7 @@ impl World {
             ranks,
             outgoing: ManuallyDrop::default(),
             incoming: ManuallyDrop::default(),
+            bindings: vec![Binding::of_this_process()],
         })
     }
 
@@ -156,19 +165,48 @@ impl World {
         }
         let bytes = vec![0; status.count(u8::equivalent_datatype()) as usize];
         let receive = |bytes| message.immediate_matched_receive_into(StaticScope, bytes);
-        self.incoming.push_back(Transfer::start(status.source_rank() as usize, bytes, receive));
+        self.incoming.push_back(Transfer::start(status.source_rank() as usize, status.tag(), bytes, receive));
         true
     }
 
     /// The earliest message that is whole and has none from the same sender before it.
-    fn deliver(&mut self) -> Option<(usize, Vec<u8>)> {
+    fn deliver(&mut self) -> Option<Transfer> {
         let mut unfinished = Vec::new();
         let position = self.incoming.iter_mut().position(|transfer| {
             let ready = !unfinished.contains(&transfer.peer) && transfer.is_done();
             unfinished.push(transfer.peer);
             ready
         })?;
-        self.incoming.remove(position).map(|transfer| (transfer.peer, transfer.into_bytes()))
+        self.incoming.remove(position)
+    }
+
+    /// The next message for the caller, and its sender. Bindings are taken out on the way.
+    fn receive(&mut self) -> Option<(usize, Vec<u8>)> {
+        loop {
+            // Open MPI notices a new message only at the second probe.
+            let _ = self.accept() || self.accept();
+            let transfer = self.deliver()?;
+            if transfer.tag != BINDING_TAG {
+                return Some((transfer.peer, transfer.into_bytes()));
+            }
+            self.note_binding(&transfer.into_bytes());
+        }
+    }
+
+    /// Keeps a worker's binding. With the last one, it warns if ranks are crowded.
+    fn note_binding(&mut self, bytes: &[u8]) {
+        self.bindings.extend(serde_json::from_slice::<Binding>(bytes));
+        if self.bindings.len() == self.size()
+            && let Some(text) = crowding::warning(&std::mem::take(&mut self.bindings))
+        {
+            Diagnostic::warning("binding", text).emit();
+        }
+    }
+
+    fn start_sending(&mut self, to: usize, tag: mpi::Tag, bytes: Vec<u8>) {
+        let peer = self.ranks.process_at_rank(to as i32);
+        let send = |bytes: &'static mut [u8]| peer.immediate_send_with_tag(StaticScope, &*bytes, tag);
+        self.outgoing.push_back(Transfer::start(to, tag, bytes, send));
     }
 
     /// Frees the bytes of sent messages, looking at `most` of them in turn.
@@ -183,17 +221,21 @@ impl World {
 impl Port for World {
     fn send(&mut self, to: usize, bytes: Vec<u8>) {
         let _turn = pulse::turn();
-        let peer = self.ranks.process_at_rank(to as i32);
-        self.outgoing
-            .push_back(Transfer::start(to, bytes, |bytes| peer.immediate_send(StaticScope, &*bytes)));
+        self.start_sending(to, 0, bytes);
+        // A worker's binding follows its first message, by which rank 0 knows a different build.
+        if let Some(binding) = self.bindings.pop_if(|_| to == 0) {
+            self.start_sending(
+                to,
+                BINDING_TAG,
+                serde_json::to_vec(&binding).expect("a binding has plain types"),
+            );
+        }
         self.sweep(2);
     }
 
     fn poll(&mut self) -> Option<(usize, Vec<u8>)> {
         let _turn = pulse::turn();
-        // Open MPI notices a new message only at the second probe.
-        let _ = self.accept() || self.accept();
-        let message = self.deliver();
+        let message = self.receive();
         if message.is_none() {
             self.sweep(64);
             if self.silence.as_mut().is_some_and(Silence::is_too_long) {

@@ -76,6 +76,17 @@ fn a_lone_rank_says_when_it_is_bound_to_some_of_the_cpus() {
 }
 
 #[test]
+fn ranks_say_when_they_share_a_cpu() {
+    let lab = Lab::with_study(QUICK);
+    let allowed = rustix::thread::sched_getaffinity(None).unwrap();
+    let cpu = (0..).find(|&cpu| allowed.is_set(cpu)).unwrap().to_string();
+    let confined = ["-n", "3", "taskset", "-c", &cpu, HARNESS, "study.toml", "--out", "confined"];
+    lab.spawn(lab.command("mpirun").args(confined)).finish().ends(0).says("are confined to 1 CPU");
+    let output = lab.mpirun(2, "study.toml --out free").finish().ends(0);
+    assert!(allowed.count() == 1 || !output.stderr.contains("confined"), "{}", output.stderr);
+}
+
+#[test]
 fn a_worker_waits_for_a_quiet_rank_0_but_not_for_a_lost_one() {
     let lab = Lab::with_study(
         "seeds = 1\n[[run]]\nmethod = 'command'\ncommand = ['sh', 'slow.sh', '{instance}']\n\
