@@ -11,7 +11,7 @@ BIN    := $(TARGET)/release
 # With --workspace every command sees the same features, so polars and HiGHS are built once.
 HEAVY  := --release --locked --workspace
 # These crates need neither, and are tested with assertions and overflow checks on.
-LIGHT  := dmlulsp cacm cacm-benchmark cacm-cpu cacm-mediator cacm-sheets cacm-text
+LIGHT  := dmlulsp cacm cacm-benchmark cacm-cpu cacm-mediator cacm-sheets cacm-slurm cacm-text
 PYTHON := scripts/python.sh
 MPI    := . scripts/local-mpi.sh &&
 

@@ -59,6 +59,10 @@ for task in "$@"; do
       need python3-venv has_venv
       ;;
     installs)
+      need debootstrap has debootstrap
+      need slurmdbd has slurmdbd
+      need mariadb-server-core has mariadbd
+      need mariadb-client-core has my_print_defaults
       need mpich has mpiexec.mpich
       need libmpich-dev has mpicc.mpich
       ;;

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Tests the other ways to build and install: installs.sh [no-mpi] [mpich] [openmpi5] [git] [package]
+# Tests the other ways to build and install: installs.sh [no-mpi] [mpich] [openmpi5] [limits] [slurm24] [git] [package]
 # Each compiles for minutes, so they are not part of `make test`.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -81,6 +81,19 @@ test_openmpi5() (
   tests/slurm.sh "$bin" case_{tasks_as_given,interactive_shell,faults_name_their_remedy,interrupted_launcher,time_limit}
 )
 
+test_limits() {
+  build usual
+  tests/slurm.sh "$work/usual/release" limits_case_
+}
+
+# Debian 13 has Slurm 24.11, and an Open MPI 5 that runs the usual build.
+test_slurm24() {
+  if [ "$(id -u)" != 0 ]; then echo "skipped: the test of Slurm 24.11 needs root" >&2 && return; fi
+  build usual
+  tests/debian-13.sh tests/slurm.sh "$work/usual/release"
+  tests/debian-13.sh tests/slurm.sh "$work/usual/release" limits_case_
+}
+
 test_git() {
   "${install[@]}" --locked --git "file://$checkout" --root "$work/git" "${crates[@]}"
   try_installed "$work/git"
@@ -101,7 +114,7 @@ test_package() {
   try_installed "$work/packaged"
 }
 
-[ $# -gt 0 ] || set -- no-mpi mpich openmpi5 git package
+[ $# -gt 0 ] || set -- no-mpi mpich openmpi5 limits slurm24 git package
 for way in "$@"; do
   "test_$way"
   echo "$way: passed"

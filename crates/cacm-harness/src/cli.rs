@@ -9,7 +9,9 @@ use clap::error::ContextKind;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 use clap_complete::Shell;
 
-use crate::commands::{check, convert, fetch, generate, inspect, irace, plans, solve, status, study};
+use crate::commands::{
+    check, convert, fetch, generate, inspect, irace, plans, slurm_job, solve, status, study,
+};
 use crate::job;
 use crate::transport::launcher::Launcher;
 
@@ -48,6 +50,8 @@ enum Command {
     Generate(generate::Args),
     Convert(convert::Args),
     Irace(irace::Args),
+    #[command(hide = true)]
+    SlurmJob(slurm_job::Args),
 }
 
 /// Runs the command that the process's arguments give.
@@ -70,7 +74,8 @@ pub fn main() -> Exit {
     let ending = match cli.command {
         None => {
             let command = Cli::command();
-            let subcommands: Vec<&str> = command.get_subcommands().map(clap::Command::get_name).collect();
+            let shown = command.get_subcommands().filter(|subcommand| !subcommand.is_hide_set());
+            let subcommands: Vec<&str> = shown.map(clap::Command::get_name).collect();
             study::run(&cli.study, &subcommands)
         }
         Some(Command::Inspect(args)) => inspect::run(&args),
@@ -82,6 +87,7 @@ pub fn main() -> Exit {
         Some(Command::Generate(args)) => generate::run(&args),
         Some(Command::Convert(args)) => convert::run(&args),
         Some(Command::Irace(args)) => irace::run(&args),
+        Some(Command::SlurmJob(args)) => slurm_job::run(&args),
     };
     Exit::of_json(ending, json)
 }

@@ -9,6 +9,7 @@ pub mod irace;
 mod loads;
 pub mod lots;
 pub mod plans;
+pub mod slurm_job;
 pub mod solve;
 pub mod status;
 pub mod study;
