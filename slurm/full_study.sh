@@ -4,7 +4,7 @@
 #   sbatch [SBATCH FLAGS] slurm/full_study.sh [STUDY.toml] [HARNESS FLAGS]
 #
 # Give a size with -n, --ntasks-per-node or -c, or let the job choose one that fits the cluster.
-# Without --time it starts with nine minutes, which any queue allows, and asks for an hour when it is requeued.
+# Without --time it starts with nine minutes, which short queues allow, and asks for an hour when it is requeued.
 # The script can also be called from a job script of your own, in an allocation, or without Slurm.
 #
 # CACM_LAUNCHER  the launcher (default: srun if you set SLURM_MPI_TYPE, else mpirun)
