@@ -4,10 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use crate::cells::{Grid, Row};
 use crate::header::Header;
+use crate::line::Line;
 use crate::names::fold;
 use crate::notes::Refusal;
 use crate::number::{Kind, Numbers};
-use crate::reading::Line;
 use crate::roles::{Form, Role, Schema};
 
 pub(crate) struct Layout {

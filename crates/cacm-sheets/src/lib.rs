@@ -9,7 +9,7 @@
 //! | module | job |
 //! |---|---|
 //! | `cells` | rows of text, from CSV files and workbooks |
-//! | `reading` | the file in which a user says how to read them, one line for each decision |
+//! | `reading`, `line` | the file in which a user says how to read them, one line for each decision |
 //! | `roles` | the tables of an instance, the roles of their columns, and the names that suggest these |
 //! | `draft`, `periods` | guess whatever the reading leaves open, and say what is in doubt |
 //! | `layout` | the complete reading of one table |
@@ -30,6 +30,7 @@ mod draft;
 mod header;
 mod inspection;
 mod layout;
+mod line;
 mod names;
 mod notes;
 mod number;

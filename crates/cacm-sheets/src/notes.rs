@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use cacm_text::{Error, ErrorKind, Place};
 
-use crate::reading::Line;
+use crate::line::Line;
 
 /// Something in a sheet that could change its meaning, and that its reading file does not settle.
 #[derive(Clone, Debug)]

@@ -1,9 +1,7 @@
-//! Currencies and units: their signs beside a number, and what they are worth.
+//! Currencies and units, and their signs beside a number.
 
-use cacm_text::Error;
-
+use crate::line::Line;
 use crate::names::{fold, lists};
-use crate::reading::{Line, Reading};
 
 const CURRENCY_SYMBOLS: &str = "$€£¥￥₹₩₽₺₪฿₫₴₱₦元円";
 const CURRENCY_WORDS: &str = "usd eur euro gbp chf jpy cny rmb inr cad aud nzd sek nok dkk pln czk huf brl mxn \
@@ -111,42 +109,7 @@ pub(crate) fn rounded(number: f64) -> f64 {
     format!("{number:.14e}").parse().unwrap_or(number)
 }
 
-/// What the reading says that units and currencies are worth, as in `units.dozen = "12 pcs"`.
-pub(crate) struct Conversions(Vec<(String, f64, String)>);
-
-impl Conversions {
-    pub(crate) fn new(reading: &Reading) -> Result<Conversions, Error> {
-        let conversion = |line: &Line| {
-            let (size, unit) = line.value()?.split_once(' ').unwrap_or_default();
-            let (above, below) = size.split_once('/').unwrap_or((size, "1"));
-            let size =
-                above.parse::<f64>().ok().zip(below.parse::<f64>().ok()).map(|(above, below)| above / below);
-            let size = size.filter(|size| size.is_normal() && *size > 0.0 && !unit.trim().is_empty());
-            let size = size.ok_or_else(|| line.mistake("a number above 0 and a unit, such as \"12 pcs\""))?;
-            Ok((plain(line.subject()), size, plain(unit)))
-        };
-        reading.all(&["units"]).into_iter().rev().map(conversion).collect::<Result<_, _>>().map(Conversions)
-    }
-
-    pub(crate) fn has(&self, unit: &str) -> bool {
-        !self.0.is_empty() && self.0.iter().any(|(from, ..)| *from == plain(unit))
-    }
-
-    /// A unit as so many of the one to which the reading's lines lead.
-    pub(crate) fn resolve(&self, unit: &str) -> (f64, String) {
-        let (mut size, mut unit) = (1.0, plain(unit));
-        // Lines may lead in a circle, so each is followed only once.
-        let mut unused: Vec<_> = self.0.iter().collect();
-        while let Some((_, factor, to)) = unused.iter().find(|(from, ..)| *from == unit) {
-            size *= factor;
-            let from = std::mem::replace(&mut unit, to.clone());
-            unused.retain(|(other, ..)| *other != from);
-        }
-        (size, unit)
-    }
-}
-
 /// A unit in one spelling.
-fn plain(unit: &str) -> String {
+pub(crate) fn plain(unit: &str) -> String {
     listed(unit).map_or_else(|| fold(unit.trim_end_matches('.')), |(name, ..)| name.to_owned())
 }

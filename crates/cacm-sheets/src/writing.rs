@@ -4,8 +4,9 @@ use cacm_text::Error;
 
 use crate::inspection::Inspection;
 use crate::layout::Layout;
+use crate::line::Line;
 use crate::periods::line;
-use crate::reading::{Line, Reading};
+use crate::reading::Reading;
 use crate::roles::{Form, QUANTITY, TABLES};
 
 const INTRODUCTION: &str = "\

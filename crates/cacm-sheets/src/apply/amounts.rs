@@ -7,10 +7,10 @@ use cacm_text::{Error, Place, quoted};
 use super::catalogue::Catalogue;
 use crate::cells::Row;
 use crate::layout::Layout;
+use crate::line::Line;
 use crate::names::words;
 use crate::notes::{Notes, Refusal};
 use crate::number::{Kind, Numbers, Word};
-use crate::reading::Line;
 use crate::roles::{LEAD_TIME, Role, UNIT};
 use crate::units::{is_any_unit, is_currency, is_measure, is_unit, rounded, split_sign};
 

@@ -15,10 +15,11 @@ use super::repeats::Subjects;
 use crate::cells::Row;
 use crate::data::{Arc, Data, check_room_for_arc};
 use crate::layout::{Layout, Repeats};
+use crate::line::Line;
 use crate::notes::{Notes, Refusal};
 use crate::number::ONE;
 use crate::outline::level;
-use crate::reading::{Line, Reading};
+use crate::reading::Reading;
 use crate::roles::{BASE, COMPONENT, END_ITEM, Form, LEVEL, PARENT, USAGE};
 
 /// A parent, the end item under which it is listed, and how often it was listed before.

@@ -4,12 +4,13 @@ use std::collections::HashMap;
 
 use cacm_text::{Place, quoted};
 
+use super::conversions::Conversions;
 use crate::cells::Row;
 use crate::layout::Layout;
+use crate::line::Line;
 use crate::names::Names;
 use crate::notes::{Notes, Refusal};
-use crate::reading::Line;
-use crate::units::{Conversions, are_distinct, conversion};
+use crate::units::{are_distinct, conversion};
 
 /// How many pairs of units get a doubt at a time.
 const MOST_PAIRS: usize = 10;

@@ -6,17 +6,18 @@ use cacm_text::{Place, quoted};
 
 use super::amounts::Amounts;
 use super::catalogue::Catalogue;
+use super::conversions::Conversions;
 use super::repeats::telling_column;
 use crate::cells::Row;
 use crate::data::{Data, Item, check_size};
 use crate::layout::{Layout, Repeats};
+use crate::line::Line;
 use crate::names::Names;
 use crate::notes::{Notes, Refusal};
 use crate::number::Word;
 use crate::periods::{Length, Span, line};
-use crate::reading::Line;
 use crate::roles::{AGENT, CURRENCY, HOLDING_COST, ITEM, LEAD_TIME, LEAD_TIME_UNIT, Role, SETUP_COST, SPLIT};
-use crate::units::{Conversions, conversion, is_currency, split_sign};
+use crate::units::{conversion, is_currency, split_sign};
 
 struct Reader<'a> {
     layout: &'a Layout,

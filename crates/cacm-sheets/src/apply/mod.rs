@@ -3,16 +3,18 @@
 mod amounts;
 mod bom;
 mod catalogue;
+mod conversions;
 mod demand;
 mod items;
 mod levels;
 mod repeats;
 
+use conversions::Conversions;
+
 use crate::data::Data;
 use crate::draft::Draft;
 use crate::notes::{Notes, Refusal};
 use crate::reading::Reading;
-use crate::units::Conversions;
 
 pub(crate) fn apply(draft: &Draft, reading: &Reading, notes: &mut Notes) -> Result<Data, Refusal> {
     let ([items, bom, demand], Some(periods)) = (&draft.layouts[..], &draft.periods) else {

@@ -6,8 +6,8 @@ use std::hash::Hash;
 use crate::cells::Row;
 use crate::draft::says_total;
 use crate::layout::{Layout, Repeats};
+use crate::line::Line;
 use crate::notes::{Notes, Refusal};
-use crate::reading::Line;
 
 /// So many pairs of rows are searched for a column that tells them apart.
 const MOST_PAIRS: usize = 1000;

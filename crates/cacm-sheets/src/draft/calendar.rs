@@ -4,13 +4,13 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use cacm_text::{Error, quoted};
 
-use super::columns::period_texts;
+use super::across::{period_texts, plain};
 use crate::cells::Row;
 use crate::data::check_size;
 use crate::layout::Layout;
 use crate::names::{fold, words};
 use crate::notes::{Notes, Refusal};
-use crate::number::{Numbers, Word, proven_mark};
+use crate::number::{Numbers, Word};
 use crate::periods::{Calendar, Horizon, Mention, Mentions, Span, count_of, horizon, line};
 use crate::reading::Reading;
 use crate::roles::{Form, ITEM, Match, PERIOD, QUANTITY, YEAR};
@@ -172,16 +172,6 @@ fn check_columns(
         }
     }
     Ok(())
-}
-
-/// A period in one spelling, and on one line: `2.0` and `2,00` are `2`.
-pub(super) fn plain(word: Word, numbers: &Numbers) -> String {
-    let alone = || Numbers::new(proven_mark(word.text), None).whole(word);
-    let lines = word.text.split(char::is_control).map(str::trim).filter(|line| !line.is_empty());
-    numbers
-        .whole(word)
-        .or_else(|_| alone())
-        .map_or_else(|_| lines.collect::<Vec<_>>().join(" "), |number| number.to_string())
 }
 
 /// Joins a column of years to periods that start again with each year, and says whether it did.

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use cacm_text::Error;
 
-use super::calendar::plain;
+use super::across::{item_columns, period_columns};
 use super::header_row::lacking;
 use super::unused::{Profile, profiles};
 use crate::cells::{Grid, unguarded};
@@ -12,9 +12,8 @@ use crate::header::Header;
 use crate::layout::Layout;
 use crate::names::{Names, words};
 use crate::notes::{Notes, Refusal};
-use crate::number::{Numbers, proven_mark};
+use crate::number::Numbers;
 use crate::outline::chapter;
-use crate::periods::is_label;
 use crate::reading::Reading;
 use crate::roles::{
     COMPONENT, END_ITEM, Form, ITEM, LEVEL, Match, PARENT, PERIOD, QUANTITY, Role, SPLIT, Schema, UNIT, YEAR,
@@ -176,37 +175,6 @@ fn arrange_demand(layout: &mut Layout, form: Option<Form>, names: &Names) {
         *role = role.filter(|role| !unfit.contains(role) || (**role == YEAR && header.is_stated(column)));
     }
     amounts.into_iter().chain(stated).for_each(|column| layout.roles[column] = Some(&QUANTITY));
-}
-
-/// The text of each header as a period. R puts an `X` before every name that starts with a digit.
-pub(super) fn period_texts(header: &Header) -> Vec<String> {
-    let starts_with_digit = |cell: &str| cell.starts_with(|c: char| c.is_ascii_digit());
-    let is_from_r = !header.cells.iter().any(|cell| starts_with_digit(cell));
-    let text = |cell: &String| {
-        let cell = cell.strip_prefix('X').filter(|rest| is_from_r && starts_with_digit(rest)).unwrap_or(cell);
-        plain(unguarded(cell).into(), &Numbers::new(proven_mark(cell), None))
-    };
-    header.cells.iter().map(text).collect()
-}
-
-/// The columns that are headed by periods. Beside a column `1`, only plain numbers are.
-pub(super) fn period_columns(header: &Header) -> Vec<(usize, String)> {
-    let is_number = |text: &str| text.parse::<u64>().is_ok();
-    let texts = period_texts(header).into_iter().enumerate();
-    let mut periods: Vec<_> = texts
-        .filter(|(column, text)| !header.is_stated(*column) && (is_number(text) || is_label(text)))
-        .collect();
-    if periods.iter().any(|(_, text)| text == "1") {
-        periods.retain(|(_, text)| is_number(text));
-    }
-    periods
-}
-
-/// The columns that are headed by items.
-pub(super) fn item_columns(header: &Header, names: &Names) -> Vec<usize> {
-    let is_item =
-        |&column: &usize| !header.is_known(column) && names.get(unguarded(&header.cells[column])).is_some();
-    (0..header.cells.len()).filter(is_item).collect()
 }
 
 /// Refuses a table that lacks a role of its form, and offers the columns that could have it.

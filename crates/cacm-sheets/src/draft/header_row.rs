@@ -2,15 +2,16 @@
 
 use cacm_text::{Error, Place, quoted};
 
-use super::columns::{item_columns, period_columns};
+use super::across::{item_columns, period_columns};
 use super::stated::add_roles;
 use crate::cells::csv::DELIMITERS;
 use crate::cells::{Content, Grid, Row, Sheet};
 use crate::header::Header;
+use crate::line::Line;
 use crate::names::Names;
 use crate::notes::{Notes, Refusal};
 use crate::number::{Kind, UNCALCULATED};
-use crate::reading::{Line, Reading};
+use crate::reading::Reading;
 use crate::roles::{COMPONENT, Form, ITEM, LEVEL, LOT, PARENT, PERIOD, PLAN_ROLES, Role, Schema, USAGE};
 
 /// How well a row would do as the header. Earlier fields count for more.

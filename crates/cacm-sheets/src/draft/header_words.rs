@@ -3,10 +3,10 @@
 use cacm_text::quoted;
 
 use crate::layout::Layout;
+use crate::line::Line;
 use crate::names::{lists, words};
 use crate::notes::{Notes, Refusal};
 use crate::periods::{Length, Span, line};
-use crate::reading::Line;
 use crate::roles::{HOLDING_COST, JOINTS, LEAD_TIME, Role, SETUP_COST};
 use crate::units::{is_currency, is_unit};
 

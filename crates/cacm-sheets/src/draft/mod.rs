@@ -1,5 +1,6 @@
 //! Guesses whatever the reading file leaves open, and says which guesses are in doubt.
 
+mod across;
 mod calendar;
 mod columns;
 mod header_row;

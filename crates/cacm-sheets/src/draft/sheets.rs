@@ -6,9 +6,10 @@ use cacm_text::{Error, Place, has_extension, quoted};
 
 use super::header_row::has_header;
 use crate::cells::{FORMATS, Sheet, Source};
+use crate::line::{Line, choices};
 use crate::names::{fold, lists, words};
 use crate::notes::{Notes, Refusal};
-use crate::reading::{Line, Reading, choices};
+use crate::reading::Reading;
 use crate::roles::{Schema, TABLES};
 
 /// So many of a folder's files are looked into, and so many unused sheets are named.

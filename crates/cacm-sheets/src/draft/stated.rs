@@ -4,8 +4,9 @@ use cacm_text::{Error, quoted};
 
 use crate::header::Header;
 use crate::layout::{Filter, Layout, Repeats, Scale};
+use crate::line::{Line, choices};
 use crate::names::fold;
-use crate::reading::{Line, Reading, choices};
+use crate::reading::Reading;
 use crate::roles::{IGNORE, Match, Schema};
 
 /// Gives the columns their stated roles, and returns for each line whether that went well.

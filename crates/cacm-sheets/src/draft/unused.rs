@@ -7,10 +7,11 @@ use cacm_text::{quoted, suggestion};
 
 use super::totals::says_total;
 use crate::layout::Layout;
+use crate::line::Line;
 use crate::names::{lists, words};
 use crate::notes::{Notes, Refusal};
 use crate::periods::{Span, is_label};
-use crate::reading::{Line, Reading};
+use crate::reading::Reading;
 use crate::roles::{AGENT, BASE, ITEM, LEAD_TIME, PERIOD, QUANTITY, Role, USAGE, YEAR};
 use crate::units::split_sign;
 

@@ -5,7 +5,8 @@ use std::fmt;
 use cacm_text::Error;
 
 use super::label::{Span, month_number};
-use crate::reading::{Line, Reading};
+use crate::line::Line;
+use crate::reading::Reading;
 
 /// The length of a period, such as 2 weeks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,8 +9,8 @@ use super::calendar::{Length, by_time, line};
 use super::label::{Label, Span};
 use super::mentions::{Horizon, Mentions, gaps, sorted};
 use crate::data::{MAX_PERIODS, past_limit};
+use crate::line::Line;
 use crate::notes::{Notes, Refusal};
-use crate::reading::Line;
 
 /// Plain numbers count from 1, unless they plainly run over the turn of a year.
 pub(super) fn numbered(mentions: &Mentions, numbers: &[i64], notes: &mut Notes) -> Result<Horizon, Refusal> {

@@ -6,8 +6,8 @@ use chrono::{Datelike, Months};
 use super::calendar::{Length, by_time, line, listed};
 use super::label::{Label, Pattern, Span, date, span_of};
 use super::mentions::{Horizon, Mentions, gaps, sorted};
+use crate::line::Line;
 use crate::notes::{Notes, Refusal};
-use crate::reading::Line;
 
 /// The labels' places in time under one pattern.
 struct Timeline {

@@ -3,10 +3,9 @@
 //! It is TOML in which each line holds one decision under its whole key, such as
 //! `bom.columns."Qty per" = "quantity"`. So a line that a message prints can be added to any reading.
 
-mod line;
 mod parse;
 
-pub(crate) use line::{Line, choices};
+use crate::line::Line;
 
 /// The lines of a reading file in their order. Whatever they leave open is guessed.
 #[derive(Default)]

@@ -5,8 +5,9 @@ use std::path::Path;
 use cacm_text::{Error, Place, decode_names, quoted, read_bytes_within};
 use toml::de::{DeTable, DeValue};
 
-use super::{Line, Reading, choices};
+use super::Reading;
 use crate::data::past_limit;
+use crate::line::{Line, choices};
 use crate::notes::Notes;
 use crate::roles::TABLES;
 
