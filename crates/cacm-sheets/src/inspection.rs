@@ -32,7 +32,7 @@ pub struct Inspection {
 
 /// How one table was understood.
 pub struct Table {
-    /// `items`, `bom` or `demand`.
+    /// Such as `items`, `bom` or `demand`.
     pub name: &'static str,
     /// Where its header stands.
     pub header: Place,

@@ -3,7 +3,7 @@
 //! These names only draft a reading. A column under any other name gets its role from the reading file.
 
 use crate::names::{lists, words};
-use crate::units::{is_currency, is_unit};
+use crate::units::{is_currency, is_unit, seconds_in};
 
 /// What a column is for. Its lists have spaces between the entries and none within.
 #[derive(Debug)]
@@ -113,6 +113,22 @@ pub const PERIOD: Role = label(
 pub(crate) const YEAR: Role = label("year", "yr isoyear calendaryear jahr", "fiscalyear");
 pub(crate) const UNIT: Role =
     label("unit", "uom unitofmeasure einheit", "componentunit baseunit baseunitofmeasure mengeneinheit");
+/// An item's stock, in a column beside it.
+pub(crate) const STOCK: Role = amount("stock", "onhand inventory bestand lagerbestand", "", "unit units");
+/// The quantity in a table of stock.
+pub(crate) const SUPPLY: Role =
+    amount("quantity", "qty menge", "stock onhand qtyonhand quantityonhand inventory bestand", "unit units");
+pub(crate) const RESOURCE: Role =
+    label("resource", "machine workcenter workcentre arbeitsplatz maschine", "name line");
+pub(crate) const CAPACITY: Role = amount("capacity", "kapazität", "", "period");
+pub(crate) const OVERTIME_COST: Role =
+    amount("overtime_cost", "overtimecosts", "overtime overtimerate", "unit");
+pub(crate) const UNIT_TIME: Role =
+    amount("unit_time", "runtime cycletime processingtime stückzeit", "time", "item unit");
+pub(crate) const SETUP_TIME: Role =
+    amount("setup_time", "changeovertime rüstzeit", "setup", "setup lot order");
+/// The roles that count in a resource's unit of time.
+pub(crate) const TIMES: [&Role; 4] = [&CAPACITY, &OVERTIME_COST, &UNIT_TIME, &SETUP_TIME];
 /// Whether a plan has a lot.
 pub const SETUP: Role = label("setup", "setups issetup", "");
 pub(crate) const IGNORE: Role = label("ignore", "", "");
@@ -169,6 +185,10 @@ pub(crate) const ITEMS: Schema = Schema {
         &UNIT,
         &CURRENCY,
         &SPLIT,
+        &STOCK,
+        &RESOURCE,
+        &UNIT_TIME,
+        &SETUP_TIME,
     ],
     forms: &[(Form::Rows, &[&ITEM, &SETUP_COST, &HOLDING_COST])],
     otherwise: "",
@@ -195,7 +215,38 @@ pub(crate) const DEMAND: Schema = Schema {
     ],
     otherwise: ", or item and a column for each period, such as 1,2,3 or 2027-W01,2027-W02",
 };
+pub(crate) const STOCKS: Schema = Schema {
+    name: "stock",
+    synonyms: "inventory onhand bestand receipts openorders",
+    roles: &[&ITEM, &PERIOD, &SUPPLY, &UNIT],
+    forms: &[(Form::Rows, &[&ITEM, &SUPPLY])],
+    otherwise: "",
+};
+pub(crate) const RESOURCES: Schema = Schema {
+    name: "resources",
+    synonyms: "resource capacity capacities machines workcenters workcentres kapazität",
+    roles: &[&RESOURCE, &PERIOD, &CAPACITY, &OVERTIME_COST],
+    forms: &[(Form::Rows, &[&RESOURCE, &CAPACITY]), (Form::PeriodsAcross, &[&RESOURCE, &CAPACITY])],
+    otherwise: ", or resource and a column for each period",
+};
+pub(crate) const ROUTING: Schema = Schema {
+    name: "routing",
+    synonyms: "routings operations arbeitsplan",
+    roles: &[&RESOURCE, &ITEM, &UNIT_TIME, &SETUP_TIME],
+    forms: &[(Form::Rows, &[&ITEM, &RESOURCE])],
+    otherwise: "",
+};
+/// The tables that every instance has, and those that only a plant has.
 pub(crate) const TABLES: [&Schema; 3] = [&ITEMS, &BOM, &DEMAND];
+pub(crate) const PLANT_TABLES: [&Schema; 3] = [&STOCKS, &RESOURCES, &ROUTING];
+
+impl Schema {
+    /// Whether only a reading can give a column this role. Lists of items have long been read without
+    /// their columns on stock and resources, and guessing those would change such an instance unasked.
+    pub(crate) fn needs_stating(&self, role: &Role) -> bool {
+        self.name == ITEMS.name && [&STOCK, &RESOURCE, &UNIT_TIME, &SETUP_TIME].contains(&role)
+    }
+}
 
 const AFTER_LABELS: &str = "no nr num number id code";
 /// Words that only join an amount's name to what follows it.
@@ -231,7 +282,12 @@ impl Role {
             // `Base unit` is not the base in some unit.
             Some(_) if *self == BASE => false,
             Some(_) => {
-                lists(JOINTS, word) || lists(AFTER_AMOUNTS, word) || is_currency(word) || is_unit(word)
+                let is_time = TIMES.contains(&self) && seconds_in(word).is_some();
+                lists(JOINTS, word)
+                    || lists(AFTER_AMOUNTS, word)
+                    || is_currency(word)
+                    || is_unit(word)
+                    || is_time
             }
             None => lists(AFTER_LABELS, word),
         };

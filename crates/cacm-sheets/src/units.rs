@@ -113,3 +113,23 @@ pub(crate) fn rounded(number: f64) -> f64 {
 pub(crate) fn plain(unit: &str) -> String {
     listed(unit).map_or_else(|| fold(unit.trim_end_matches('.')), |(name, ..)| name.to_owned())
 }
+
+/// The units of a resource's time: their spellings, the first being their name, and their seconds.
+const TIME_UNITS: [(&str, u32); 3] = [
+    ("hours hour h hr hrs std stunden", 3600),
+    ("minutes minute min mins minuten", 60),
+    ("seconds second s sec secs sek", 1),
+];
+
+/// The seconds in a unit of time, from a word in lower case.
+pub(crate) fn seconds_in(word: &str) -> Option<u32> {
+    TIME_UNITS.into_iter().find(|(spellings, _)| lists(spellings, word)).map(|(_, seconds)| seconds)
+}
+
+pub(crate) fn time_name(seconds: u32) -> &'static str {
+    TIME_UNITS
+        .into_iter()
+        .find(|&(_, own)| own == seconds)
+        .and_then(|(spellings, _)| spellings.split(' ').next())
+        .unwrap_or_default()
+}

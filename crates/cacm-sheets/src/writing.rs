@@ -7,7 +7,7 @@ use crate::layout::Layout;
 use crate::line::Line;
 use crate::periods::line;
 use crate::reading::Reading;
-use crate::roles::{Form, QUANTITY, TABLES};
+use crate::roles::{CAPACITY, ITEMS, PLANT_TABLES, QUANTITY, Schema, TABLES};
 
 const INTRODUCTION: &str = "\
 # How these sheets are read. Each line overrules a guess, and any earlier line with the same key.
@@ -26,7 +26,11 @@ impl Inspection {
         let reading =
             self.reading.as_ref().ok_or_else(|| self.data.as_ref().expect_err("nothing was read").clone())?;
         let mut text = INTRODUCTION.to_owned();
-        for schema in TABLES {
+        let is_used = |schema: &&Schema| {
+            !reading.all(&[schema.name]).is_empty()
+                || self.draft.layouts.iter().any(|layout| layout.schema.name == schema.name)
+        };
+        for schema in TABLES.into_iter().chain(PLANT_TABLES.into_iter().filter(is_used)) {
             let layout = self.draft.layouts.iter().find(|layout| layout.schema.name == schema.name);
             let roles: Vec<&str> = schema.roles.iter().map(|role| role.name).chain(["ignore"]).collect();
             let options = self
@@ -92,7 +96,9 @@ impl Inspection {
             guesses.push((layout.line("form", layout.form.name()), self.data.is_ok()));
         }
         // Periods and items that head columns follow from the form, so next week's export fits too.
-        let follows = |column: usize| layout.is_across() && layout.roles[column] == Some(&QUANTITY);
+        let follows = |column: usize| {
+            layout.is_across() && [Some(&QUANTITY), Some(&CAPACITY)].contains(&layout.roles[column])
+        };
         for column in
             (0..layout.roles.len()).filter(|&column| !layout.header.is_stated(column) && !follows(column))
         {
@@ -102,7 +108,7 @@ impl Inspection {
                 role.is_some(),
             ));
         }
-        let is_items = layout.form == Form::Rows && layout.column(&QUANTITY).is_none();
+        let is_items = layout.schema.name == ITEMS.name;
         guesses.push((layout.line("repeats", if is_items { "refuse" } else { "add" }), false));
         guesses
     }

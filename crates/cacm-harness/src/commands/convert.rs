@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use cacm_cli::{Exit, protect_inputs};
+use cacm_cli::{Diagnostic, Exit, protect_inputs};
 use cacm_text::has_extension;
 
 use super::{would_replace, write_file};
@@ -52,13 +52,24 @@ pub fn run(args: &Args) -> Result<Exit> {
     } else if NOT_WRITTEN.iter().any(|extension| has_extension(&args.to, extension)) {
         bail!("{to}: this format is not written; name a .json file, a .req file or a folder for CSV files");
     } else {
-        let files = instance.to_csv_files().map(|(name, text)| (args.to.join(name), text));
-        (files.into(), "CSV", instance.lost_in_csv())
+        let mut files = Vec::from(instance.to_csv_files().map(|(name, text)| (args.to.join(name), text)));
+        for (path, text) in instance.plant_csv_files().map(|(name, text)| (args.to.join(name), text)) {
+            match text {
+                Some(text) => files.push((path, text)),
+                None if path.exists() => {
+                    bail!("{}: it would be read as part of the instance; remove it", path.display())
+                }
+                None => {}
+            }
+        }
+        (files, "CSV", instance.lost_in_all_csv())
     };
     protect_inputs(files.iter().map(|(path, _)| path), &named.files)?;
     match (lost.join(", "), args.lossy) {
         (lost, _) if lost.is_empty() => {}
-        (lost, true) => note!("warning: {to} lacks what {format} cannot hold: {lost}"),
+        (lost, true) => {
+            Diagnostic::warning("lossy", format!("{to} lacks what {format} cannot hold: {lost}")).emit()
+        }
         (lost, false) => {
             bail!(
                 "{from}: {format} cannot hold its {lost}; convert to .json, or accept the loss with --lossy"

@@ -70,6 +70,13 @@ impl<'a> Amounts<'a> {
         })
     }
 
+    /// A time on a resource, in billionths.
+    pub(super) fn time(&mut self, (row, column): (&Row, usize), what: &str) -> Result<i128, Refusal> {
+        self.read(row.word(column), (row, column), 1.0, what, |numbers, word| {
+            numbers.quantity(word, what, &row.place)
+        })
+    }
+
     /// Parses a cell's number, after multiplying it by a factor and by its column's scale.
     pub(super) fn read<T>(
         &mut self,

@@ -1,4 +1,4 @@
-//! The table of items: their costs, lead times and owners.
+//! The table of items: their costs, lead times, owners and stock.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -16,7 +16,9 @@ use crate::names::Names;
 use crate::notes::{Notes, Refusal};
 use crate::number::Word;
 use crate::periods::{Length, Span, line};
-use crate::roles::{AGENT, CURRENCY, HOLDING_COST, ITEM, LEAD_TIME, LEAD_TIME_UNIT, Role, SETUP_COST, SPLIT};
+use crate::roles::{
+    AGENT, CURRENCY, HOLDING_COST, ITEM, LEAD_TIME, LEAD_TIME_UNIT, Role, SETUP_COST, SPLIT, STOCK,
+};
 use crate::units::{conversion, is_currency, split_sign};
 
 struct Reader<'a> {
@@ -107,8 +109,18 @@ impl Reader<'_> {
             lead_time: self.lead_time(row)?,
             demand: Vec::new(),
             agent: Some(agent.to_owned()).filter(|name| !name.is_empty()),
+            stock: self.stock(row)?,
             place: row.place.clone(),
             ..Item::default()
+        })
+    }
+
+    fn stock(&mut self, row: &Row) -> Result<i128, Refusal> {
+        let column = self.column(&STOCK).filter(|&column| !["", "-"].contains(&row.cell(column)));
+        column.map_or(Ok(0), |column| {
+            self.amounts.read(row.word(column), (row, column), 1.0, "stock", |numbers, word| {
+                numbers.quantity(word, "stock", &row.place)
+            })
         })
     }
 

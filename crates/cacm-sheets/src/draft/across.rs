@@ -7,7 +7,7 @@ use crate::number::{Numbers, Word, proven_mark};
 use crate::periods::is_label;
 
 /// The text of each header as a period. R puts an `X` before every name that starts with a digit.
-pub(super) fn period_texts(header: &Header) -> Vec<String> {
+pub(crate) fn period_texts(header: &Header) -> Vec<String> {
     let starts_with_digit = |cell: &str| cell.starts_with(|c: char| c.is_ascii_digit());
     let is_from_r = !header.cells.iter().any(|cell| starts_with_digit(cell));
     let text = |cell: &String| {
@@ -38,7 +38,7 @@ pub(super) fn item_columns(header: &Header, names: &Names) -> Vec<usize> {
 }
 
 /// A period in one spelling, and on one line: `2.0` and `2,00` are `2`.
-pub(super) fn plain(word: Word, numbers: &Numbers) -> String {
+pub(crate) fn plain(word: Word, numbers: &Numbers) -> String {
     let alone = || Numbers::new(proven_mark(word.text), None).whole(word);
     let lines = word.text.split(char::is_control).map(str::trim).filter(|line| !line.is_empty());
     numbers

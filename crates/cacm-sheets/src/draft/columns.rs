@@ -16,7 +16,8 @@ use crate::number::Numbers;
 use crate::outline::chapter;
 use crate::reading::Reading;
 use crate::roles::{
-    COMPONENT, END_ITEM, Form, ITEM, LEVEL, Match, PARENT, PERIOD, QUANTITY, Role, SPLIT, Schema, UNIT, YEAR,
+    CAPACITY, COMPONENT, END_ITEM, Form, ITEM, LEVEL, Match, PARENT, PERIOD, QUANTITY, Role, SPLIT, Schema,
+    UNIT, YEAR,
 };
 
 /// Gives each role to the column that names it best.
@@ -63,6 +64,7 @@ pub(super) fn assign(
     match schema.name {
         "bom" => arrange_bom(&mut layout, form, names),
         "demand" => arrange_demand(&mut layout, form, names),
+        "resources" => arrange_resources(&mut layout, form),
         _ => {}
     }
     refuse_stated_twins(&layout, reading)?;
@@ -70,7 +72,8 @@ pub(super) fn assign(
 }
 
 fn refuse_stated_twins(layout: &Layout, reading: &Reading) -> Result<(), Error> {
-    let is_shared = |role: &Role| *role == SPLIT || (*role == QUANTITY && layout.is_across());
+    let is_shared =
+        |role: &Role| *role == SPLIT || ([&QUANTITY, &CAPACITY].contains(&role) && layout.is_across());
     for role in layout.schema.roles.iter().filter(|role| !is_shared(role)) {
         if let [(_, one), (Match::Stated, other), ..] = layout.header.candidates(role)[..] {
             let lines = reading.all(&[layout.schema.name, "columns"]);
@@ -175,6 +178,21 @@ fn arrange_demand(layout: &mut Layout, form: Option<Form>, names: &Names) {
         *role = role.filter(|role| !unfit.contains(role) || (**role == YEAR && header.is_stated(column)));
     }
     amounts.into_iter().chain(stated).for_each(|column| layout.roles[column] = Some(&QUANTITY));
+}
+
+fn arrange_resources(layout: &mut Layout, form: Option<Form>) {
+    let periods = period_columns(&layout.header);
+    let is_across = !layout.header.has(&CAPACITY) && !periods.is_empty();
+    layout.form = form.unwrap_or(if is_across { Form::PeriodsAcross } else { Form::Rows });
+    if layout.is_across() {
+        let stated = layout.header.candidates(&CAPACITY).into_iter().filter(|&(how, _)| how == Match::Stated);
+        let columns = periods.into_iter().map(|(column, _)| column).chain(stated.map(|(_, column)| column));
+        layout
+            .roles
+            .iter_mut()
+            .for_each(|role| *role = role.filter(|role| ![&PERIOD, &CAPACITY].contains(role)));
+        columns.for_each(|column| layout.roles[column] = Some(&CAPACITY));
+    }
 }
 
 /// Refuses a table that lacks a role of its form, and offers the columns that could have it.

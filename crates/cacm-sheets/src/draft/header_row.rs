@@ -71,10 +71,13 @@ pub(super) fn find(
 
 /// Whether a sheet has the columns of a table, by their names alone.
 pub(super) fn has_header(sheet: &Sheet, schema: &Schema) -> bool {
-    let found = sheet
-        .content(&mut Vec::new())
-        .and_then(|content| best(&content, schema, &Reading::default(), &Names::default()));
-    matches!(found, Ok(Some((Rank { fits: true, .. }, ..))))
+    fitting_header(sheet, schema).is_some()
+}
+
+pub(super) fn fitting_header(sheet: &Sheet, schema: &Schema) -> Option<Header> {
+    let content = sheet.content(&mut Vec::new()).ok()?;
+    let (rank, _, header) = best(&content, schema, &Reading::default(), &Names::default()).ok()??;
+    rank.fits.then_some(header)
 }
 
 fn best(
@@ -92,10 +95,12 @@ fn best(
     let delimiter = delimiter.transpose()?.map(|choice| DELIMITERS[choice]);
     let is_allowed = |grid: &Grid| delimiter.zip(grid.delimiter).is_none_or(|(stated, own)| stated == own);
     let mut best: Option<(Rank, Grid, Header)> = None;
+    let guessed: Vec<&Role> =
+        schema.roles.iter().copied().filter(|role| !schema.needs_stating(role)).collect();
     for grid in content.grids(row.filter(|&row| row > 0)).filter(is_allowed) {
         let grid = if row == Some(0) { grid.without_header() } else { grid };
         let cells = grid.header.cells.iter().map(str::to_owned).collect();
-        let mut header = Header::new(cells, schema.roles, grid.header.place.clone());
+        let mut header = Header::new(cells, &guessed, grid.header.place.clone());
         let stated = add_roles(&mut header, schema, reading);
         let rank = rank(&header, grid.delimiter, schema, names, stated.iter().flatten().count());
         if best.as_ref().is_none_or(|(best, ..)| rank > *best) {
@@ -120,7 +125,7 @@ fn rank(header: &Header, delimiter: Option<u8>, schema: &Schema, names: &Names, 
         })
     } else if count(required) == required.len() {
         Some(usize::MAX)
-    } else if has_form(Form::PeriodsAcross) && header.has(&ITEM) {
+    } else if has_form(Form::PeriodsAcross) && header.has(required[0]) {
         Some(period_columns(header).len()).filter(|&periods| periods > 0)
     } else {
         (has_form(Form::ItemsAcross) && header.has(&PERIOD) && !item_columns(header, names).is_empty())

@@ -7,8 +7,8 @@ use crate::line::Line;
 use crate::names::{lists, words};
 use crate::notes::{Notes, Refusal};
 use crate::periods::{Length, Span, line};
-use crate::roles::{HOLDING_COST, JOINTS, LEAD_TIME, Role, SETUP_COST};
-use crate::units::{is_currency, is_unit};
+use crate::roles::{CAPACITY, HOLDING_COST, JOINTS, LEAD_TIME, Role, SETUP_COST, TIMES};
+use crate::units::{is_currency, is_unit, seconds_in};
 
 /// Reviews the header of each amount. A stated scale settles all that the header says.
 pub(super) fn review(layout: &Layout, mut period: Option<Length>, notes: &mut Notes) -> Result<(), Refusal> {
@@ -19,7 +19,7 @@ pub(super) fn review(layout: &Layout, mut period: Option<Length>, notes: &mut No
         let (header, title, words) =
             (&layout.header, layout.header.title(column), words(&layout.header.cells[column]));
         let scale = |factor: u32| layout.column_line("scale", column, factor);
-        let is_timed = [&HOLDING_COST, &LEAD_TIME].contains(&role);
+        let is_timed = [&HOLDING_COST, &LEAD_TIME, &CAPACITY].contains(&role);
         let span = |word: &String| Span::of_word(word).or((word == "annual").then_some(Span::Year));
         if let Some(span) = words.iter().find_map(span).filter(|_| is_timed) {
             period = Some(agreed_period(layout, column, span, period, notes)?);
@@ -56,9 +56,10 @@ fn is_explained(word: &str, role: &Role, is_timed: bool, period: Option<Length>)
         || is_currency(word)
         || is_items_unit
         || is_period
+        || (TIMES.contains(&role) && seconds_in(word).is_some())
 }
 
-/// Holding costs and lead times count in periods, so the span in their header must be a period's length.
+/// Holding costs, lead times and capacities count in periods, so the span in their header must be a period's length.
 fn agreed_period(
     layout: &Layout,
     column: usize,

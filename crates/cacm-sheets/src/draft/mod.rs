@@ -8,11 +8,13 @@ mod header_words;
 mod marks;
 mod sheets;
 mod stated;
+mod time_units;
 mod totals;
 mod unused;
 
 use std::path::PathBuf;
 
+pub(crate) use across::{period_texts, plain};
 use cacm_text::Place;
 pub(crate) use calendar::Periods;
 pub use header_row::no_plan_header;
@@ -28,6 +30,7 @@ use crate::roles::{ITEM, Schema};
 /// What has been drafted. It is kept when the sheets are refused, for the user to see and correct.
 #[derive(Default)]
 pub(crate) struct Draft {
+    /// Those of the items, the bill and the demand, and then those of a plant's tables.
     pub(crate) layouts: Vec<Layout>,
     pub(crate) unused_sheets: Vec<String>,
     /// The files of a folder that were read.
@@ -51,16 +54,19 @@ impl Draft {
         tables.into_iter().collect::<Result<(), _>>()?;
 
         marks::choose(&mut self.layouts, reading)?;
-        let [items, bom, demand] = &mut self.layouts[..] else { unreachable!("each table has a layout") };
+        let [items, bom, demand, plant @ ..] = &mut self.layouts[..] else {
+            unreachable!("each table has a layout")
+        };
         totals::skip_among_items(items, notes);
         let names = item_names(items, |_| true);
-        totals::skip_in_bom(bom, &names);
+        [&mut *bom].into_iter().chain(&mut *plant).for_each(|layout| totals::skip_by_caption(layout, &names));
         totals::skip_in_demand(demand, &names, notes);
         columns::refine_bom(bom, reading, notes);
-        for layout in [&*items, bom, demand] {
+        for layout in [&*items, bom, demand].into_iter().chain(&*plant) {
             unused::review(layout, reading, notes)?;
         }
         let length = self.periods.insert(Periods::draft(demand, reading, notes)?).horizon.length;
+        time_units::review(&self.layouts, notes)?;
         self.layouts.iter().try_for_each(|layout| header_words::review(layout, length, notes))
     }
 

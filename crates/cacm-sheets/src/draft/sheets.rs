@@ -4,13 +4,13 @@ use std::path::Path;
 
 use cacm_text::{Error, Place, has_extension, quoted};
 
-use super::header_row::has_header;
+use super::header_row::{fitting_header, has_header};
 use crate::cells::{FORMATS, Sheet, Source};
 use crate::line::{Line, choices};
 use crate::names::{fold, lists, words};
 use crate::notes::{Notes, Refusal};
 use crate::reading::Reading;
-use crate::roles::{Schema, TABLES};
+use crate::roles::{Match, OVERTIME_COST, PLANT_TABLES, RESOURCES, ROUTING, STOCKS, SUPPLY, Schema, TABLES};
 
 /// So many of a folder's files are looked into, and so many unused sheets are named.
 const MOST_SHEETS: usize = 100;
@@ -45,6 +45,7 @@ pub(super) fn choose(
         let ignored = named(all, line.subject(), line)?;
         left.retain(|sheet| sheet.name != ignored.name);
     }
+    let plant = choose_for_plant(all, &mut left, whole, reading)?;
     let mut chosen = Vec::new();
     for schema in TABLES {
         let stated =
@@ -60,13 +61,59 @@ pub(super) fn choose(
     let choice = |(schema, sheet): (&'static Schema, Option<_>)| {
         (schema, sheet.unwrap_or_else(|| Err(missing(schema, all, &left, whole))))
     };
-    let choices: Vec<Choice> = TABLES.into_iter().zip(chosen).map(choice).collect();
+    let choices: Vec<Choice> = TABLES.into_iter().zip(chosen).map(choice).chain(plant).collect();
     left.retain(|sheet| is_file(sheet, &["csv", "tsv"]).unwrap_or(!sheet.rows().is_empty()));
     left.truncate(MOST_SHEETS);
     if choices.iter().all(|(_, sheet)| sheet.is_ok()) {
         left.iter().for_each(|sheet| review_unused(sheet, notes));
     }
     Ok((choices, left.iter().map(|sheet| sheet.name.clone()).collect()))
+}
+
+/// The tables of a plant. Sheets with stock or capacities have long been read without them, so one is
+/// taken only if the reading speaks of its table, or if it plainly has the table's name and columns.
+fn choose_for_plant(
+    all: &[Sheet],
+    left: &mut Vec<&Sheet>,
+    whole: &Place,
+    reading: &Reading,
+) -> Result<Vec<Choice>, Error> {
+    let is_stated = |schema: &Schema| !reading.all(&[schema.name]).is_empty();
+    let by_name = |schema: &Schema| {
+        left.iter().copied().find(|sheet| stem(sheet).concat() == schema.name && !sheet.is_hidden)
+    };
+    let header = |schema: &Schema| fitting_header(by_name(schema)?, schema);
+    let has_stock = header(&STOCKS).is_some_and(|header| header.candidates(&SUPPLY)[0].0 != Match::Vague);
+    // Neither of these two is of use without the other.
+    let has_resources =
+        is_stated(&RESOURCES) || header(&RESOURCES).is_some_and(|header| header.has(&OVERTIME_COST));
+    let has_routing = is_stated(&ROUTING) || header(&ROUTING).is_some();
+    let is_beside_items = reading.all(&["items", "columns"]).iter().any(|line| line.values == ["resource"]);
+    let is_wanted = [
+        is_stated(&STOCKS) || has_stock,
+        is_stated(&RESOURCES) || is_stated(&ROUTING) || is_beside_items || (has_resources && has_routing),
+        is_stated(&ROUTING) || (has_resources && has_routing),
+    ];
+    let mut chosen = Vec::new();
+    for (schema, _) in PLANT_TABLES.into_iter().zip(is_wanted).filter(|&(_, is_wanted)| is_wanted) {
+        let stated =
+            reading.get(schema.name, "sheet").map(|line| named(all, line.value()?, line)).transpose()?;
+        let sheet = stated.or_else(|| by_name(schema).cloned()).ok_or_else(|| {
+            let others =
+                left.iter().filter(|sheet| TABLES.iter().all(|table| stem(sheet).concat() != table.name));
+            let lines = others.take(4).map(|sheet| sheet_line(schema, sheet)).collect();
+            Refusal::new(
+                whole,
+                format!("the reading needs a sheet `{}`, but there is none", schema.name),
+                lines,
+            )
+        });
+        chosen.push((schema, sheet));
+    }
+    left.retain(|sheet| {
+        chosen.iter().flat_map(|(_, chosen)| chosen).all(|chosen| chosen.place != sheet.place)
+    });
+    Ok(chosen)
 }
 
 /// Whether a file has one of these extensions; none for the sheet of a workbook.
@@ -198,5 +245,18 @@ fn review_unused(sheet: &Sheet, notes: &mut Notes) {
         }
         _ => return notes.warn(&sheet.place, "the sheet is not used"),
     };
-    notes.doubt(kind, &sheet.place, cause, vec![Line::new(&["sheets", &sheet.name], "ignore")]);
+    let name = stem(sheet).concat();
+    // A second demand has the columns of a stock too, so only a name can show one.
+    let could_be = |schema: &&Schema| {
+        name == schema.name
+            || lists(schema.synonyms, &name)
+            || (schema.name != STOCKS.name && has_header(sheet, schema))
+    };
+    let tables = PLANT_TABLES.into_iter().filter(could_be).map(|schema| sheet_line(schema, sheet));
+    notes.doubt(
+        kind,
+        &sheet.place,
+        cause,
+        [Line::new(&["sheets", &sheet.name], "ignore")].into_iter().chain(tables).collect(),
+    );
 }

@@ -109,7 +109,7 @@ fn scaled_columns(layout: &Layout, line: &Line) -> Result<Vec<usize>, Error> {
     match layout.roles[columns[0]] {
         Some(role) if role.amount.is_some() => Ok(columns),
         _ => Err(line.place.error(format!(
-            "{} is not read as a cost, a quantity or a lead time, so it has no scale",
+            "{} is not read as a cost, a quantity or a time, so it has no scale",
             quoted(line.subject())
         ))),
     }

@@ -11,7 +11,7 @@ use crate::names::{Names, fold, lists, words};
 use crate::notes::Notes;
 use crate::number::{Kind, Word};
 use crate::periods::is_label;
-use crate::roles::{COMPONENT, Form, HOLDING_COST, ITEM, PERIOD, QUANTITY, SETUP_COST, YEAR};
+use crate::roles::{COMPONENT, Form, HOLDING_COST, ITEM, PERIOD, QUANTITY, RESOURCE, SETUP_COST, YEAR};
 use crate::units::split_sign;
 
 /// Whether a cell is a word for a total, and little else.
@@ -70,9 +70,10 @@ pub(super) fn skip_among_items(layout: &mut Layout, notes: &mut Notes) {
     });
 }
 
-pub(super) fn skip_in_bom(layout: &mut Layout, names: &Names) {
-    let component = layout.column(&COMPONENT);
-    skip(layout, |_, row| is_total(caption(row, component), names));
+/// In the bill of materials and the tables of a plant, a total is known by its caption.
+pub(super) fn skip_by_caption(layout: &mut Layout, names: &Names) {
+    let column = [&COMPONENT, &ITEM, &RESOURCE].into_iter().find_map(|role| layout.column(role));
+    skip(layout, |_, row| is_total(caption(row, column), names));
 }
 
 pub(super) fn skip_in_demand(layout: &mut Layout, names: &Names, notes: &mut Notes) {

@@ -12,7 +12,7 @@ use crate::names::{lists, words};
 use crate::notes::{Notes, Refusal};
 use crate::periods::{Span, is_label};
 use crate::reading::Reading;
-use crate::roles::{AGENT, BASE, ITEM, LEAD_TIME, PERIOD, QUANTITY, Role, USAGE, YEAR};
+use crate::roles::{AGENT, BASE, ITEM, LEAD_TIME, PERIOD, QUANTITY, Role, STOCK, USAGE, YEAR};
 use crate::units::split_sign;
 
 /// How many unused columns of a table get a message of their own.
@@ -242,7 +242,11 @@ impl Unused {
                         || **role == YEAR)
             }
             false => {
+                // Any number may be a stock, but only its header can show a time or a resource.
+                let is_far_fetched =
+                    layout.schema.needs_stating(role) && (**role != STOCK || !self.named.is_empty());
                 self.rival.is_none()
+                    && !is_far_fetched
                     && (layout.column(role).is_none() || layout.is_across())
                     && self.profile.suggests(role)
             }

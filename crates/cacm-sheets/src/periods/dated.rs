@@ -67,8 +67,10 @@ pub(super) fn horizon(
 
 /// The timeline of the likeliest pattern, and whether all that fit agree on its span.
 fn likeliest(mentions: &Mentions, labels: &[Label]) -> Result<Option<(Timeline, bool)>, Refusal> {
-    let is_allowed =
-        |pattern: &&Pattern| mentions.calendar.dates.is_none_or(|dates| dates.eq_ignore_ascii_case(pattern));
+    // The order of a date may be stated for another table's dates, beside a demand by weeks.
+    let has_days = labels[0].patterns().iter().any(|pattern| pattern.contains('d'));
+    let dates = mentions.calendar.dates.filter(|_| has_days);
+    let is_allowed = |pattern: &&Pattern| dates.is_none_or(|dates| dates.eq_ignore_ascii_case(pattern));
     let patterns = labels[0].patterns().iter().filter(is_allowed);
     let mut timelines: Vec<Timeline> =
         patterns.filter_map(|pattern| Timeline::new(mentions, labels, pattern)).collect();

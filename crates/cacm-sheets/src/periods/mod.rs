@@ -6,6 +6,7 @@ mod dated;
 mod label;
 mod lookup;
 mod mentions;
+mod within;
 
 use std::collections::HashMap;
 
@@ -16,6 +17,7 @@ pub(crate) use label::Span;
 use label::{Label, date};
 pub use lookup::Lookup;
 pub(crate) use mentions::{Horizon, Mention, Mentions};
+pub(crate) use within::{Finder, When};
 
 use crate::names::fold;
 use crate::notes::{Notes, Refusal};

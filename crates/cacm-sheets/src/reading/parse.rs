@@ -9,7 +9,7 @@ use super::Reading;
 use crate::data::past_limit;
 use crate::line::{Line, choices};
 use crate::notes::Notes;
-use crate::roles::TABLES;
+use crate::roles::{PLANT_TABLES, TABLES};
 
 const MAX_BYTES: u64 = 1 << 20;
 /// Each key that repeats takes another pass over the text.
@@ -115,10 +115,14 @@ fn fault(key: &[String]) -> Option<String> {
     let key: Vec<&str> = key.iter().map(String::as_str).collect();
     let unknown =
         |word, known: &[&str]| Some(format!("the key {} is unknown{}", quoted(word), choices(word, known)));
-    let own_keys = if key[0] == "bom" { &BOM_KEYS[..] } else { &[] };
-    let (tables, table_keys) =
-        (TABLES.map(|schema| schema.name), [&TABLE_KEYS[..], own_keys, &COLUMN_KEYS].concat());
-    let sections = [&tables[..], &["calendar", "sheets", "units"]].concat();
+    let own_keys = match key[0] {
+        "bom" => &BOM_KEYS[..],
+        "resources" => &["overtime_cost"],
+        _ => &[],
+    };
+    let table_keys = [&TABLE_KEYS[..], own_keys, &COLUMN_KEYS].concat();
+    let tables = TABLES.into_iter().chain(PLANT_TABLES).map(|schema| schema.name);
+    let sections: Vec<&str> = tables.chain(["calendar", "sheets", "units"]).collect();
     let form = match key[..] {
         [section, ..] if !sections.contains(&section) => return unknown(section, &sections),
         ["sheets" | "units", _] => return None,

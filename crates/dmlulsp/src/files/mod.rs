@@ -96,7 +96,15 @@ pub fn parse(text: &str, origin: &Path) -> Result<Loaded, Error> {
 }
 
 fn from_sheets(Inspection { data, mut notes, files, .. }: Inspection, path: &Path) -> Result<Loaded, Error> {
-    let instance = from_data(&data?, &mut notes)?;
+    let instance = from_data(&data?, &mut notes).map_err(|error| {
+        // The stock that is missing may well stand in a column or sheet that was not read.
+        let offers_stock = |line: &String| line.ends_with("= \"stock\"") || line.starts_with("stock.");
+        let unread = notes.doubts.iter().find(|doubt| doubt.lines().iter().any(offers_stock));
+        match unread.filter(|_| error.kind() == crate::ErrorKind::Infeasible) {
+            Some(doubt) => error.followed_by(&format!(". Note that in {}", doubt.without_folder())),
+            None => error,
+        }
+    })?;
     Ok(Loaded { files, ..Loaded::new(path, instance, notes) })
 }
 

@@ -5,6 +5,7 @@ mod formats;
 mod periods;
 mod plans;
 mod plant_plans;
+mod plant_sheets;
 mod reading;
 mod sheets;
 mod tempelmeier;

@@ -12,6 +12,8 @@ pub struct Findings {
     /// None, like all items, if the instance is refused.
     pub periods: Option<Periods>,
     pub items: Vec<Item>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub resources: Vec<Resource>,
     pub doubts: Vec<Doubt>,
 }
 
@@ -55,6 +57,29 @@ pub struct Item {
     /// That, and what its parents need of it.
     pub total_need: f64,
     pub components: Vec<Component>,
+    #[serde(flatten)]
+    pub plant: Option<OnPlant>,
+}
+
+/// What an item of a plant has besides.
+#[derive(Serialize)]
+pub struct OnPlant {
+    pub stock: f64,
+    /// Over all periods.
+    pub receipts: f64,
+    pub resource: Option<String>,
+    pub unit_time: f64,
+    pub setup_time: f64,
+}
+
+/// The times are sums over all periods.
+#[derive(Serialize)]
+pub struct Resource {
+    pub name: String,
+    pub capacity: f64,
+    /// What lot-for-lot would take.
+    pub load: f64,
+    pub overtime_cost: f64,
 }
 
 #[derive(Serialize)]
@@ -93,6 +118,7 @@ impl Findings {
             tables: sheets.into_iter().flat_map(Inspection::tables).map(table).collect(),
             periods: instance.map(periods),
             items: instance.map(items).unwrap_or_default(),
+            resources: instance.map(resources).unwrap_or_default(),
             doubts: sheets.iter().flat_map(|sheets| &sheets.notes.doubts).map(doubt).collect(),
         }
     }
@@ -116,11 +142,7 @@ fn table(table: cacm_sheets::Table) -> Table {
 fn items(instance: &Instance) -> Vec<Item> {
     let structure = instance.structure();
     let lot_for_lot = structure.lot_for_lot();
-    // The model may count in parts of a unit. Dividing by one of them leaves noise in the last digits.
-    let for_one_unit = |item: usize, amount: f64| {
-        let exact = amount / instance.quantity(item, 1);
-        format!("{exact:.13e}").parse().unwrap_or(exact)
-    };
+    let for_one_unit = |item: usize, amount: f64| for_one(amount, instance.quantity(item, 1));
     let item = |item: usize| {
         let component = |link: &dmlulsp::Link| Component {
             item: link.item,
@@ -128,7 +150,17 @@ fn items(instance: &Instance) -> Vec<Item> {
             quantity: for_one_unit(item, instance.quantity(link.item, link.quantity)),
         };
         let early = structure.early_demand(item, |parent| lot_for_lot.lots(parent));
+        let resource = structure.resource(item).map(|resource| &instance.resources()[resource]);
+        let time = |ticks| resource.map_or(0.0, |resource| resource.time(ticks));
+        let receipts = (0..structure.periods()).map(|period| structure.receipt(item, period));
         Item {
+            plant: structure.is_plant().then(|| OnPlant {
+                stock: instance.quantity(item, structure.stock(item)),
+                receipts: instance.quantity(item, receipts.sum()),
+                resource: resource.map(|resource| resource.name().to_owned()),
+                unit_time: for_one_unit(item, time(instance.unit_time(item))),
+                setup_time: time(instance.setup_time(item)),
+            }),
             name: instance.item_name(item).to_owned(),
             agent: instance.named_agents().map(|_| instance.agent_names()[structure.owner(item)].clone()),
             setup_cost: instance.amount(instance.setup_cost(item)),
@@ -141,4 +173,21 @@ fn items(instance: &Instance) -> Vec<Item> {
         }
     };
     (0..structure.items()).map(item).collect()
+}
+
+fn resources(instance: &Instance) -> Vec<Resource> {
+    let lot_for_lot = instance.structure().lot_for_lot();
+    let resource = |(number, resource): (usize, &dmlulsp::Resource)| Resource {
+        name: resource.name().to_owned(),
+        capacity: resource.time(resource.capacity().iter().sum()),
+        load: resource.time(lot_for_lot.load(instance, number).iter().sum()),
+        overtime_cost: for_one(instance.amount(resource.overtime_cost()), resource.time(1)),
+    };
+    instance.resources().iter().enumerate().map(resource).collect()
+}
+
+/// The model may count in parts of a unit. Dividing by one of them leaves noise in the last digits.
+fn for_one(amount: f64, part: f64) -> f64 {
+    let exact = amount / part;
+    format!("{exact:.13e}").parse().unwrap_or(exact)
 }

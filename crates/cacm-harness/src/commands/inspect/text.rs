@@ -1,6 +1,6 @@
 //! The findings as a planner checks them.
 
-use super::findings::{Column, Findings, Item, Periods, Table};
+use super::findings::{Column, Findings, Item, OnPlant, Periods, Resource, Table};
 use crate::commands::columns;
 
 /// So many lines of the tree, and so many items, are shown. JSON has all.
@@ -13,6 +13,8 @@ pub fn describe(findings: &Findings) -> String {
         parts.push(format!("periods: {count}, from {first} to {last}{length}\n"));
         parts.push(format!("bill of materials, for one of each parent:\n{}", tree(&findings.items)));
         parts.push(items(&findings.items));
+        parts.extend(plant_items(&findings.items));
+        parts.extend(resources(&findings.resources));
     }
     let reading = findings.reading.as_ref().map_or(String::new(), |file| format!("reading: {file}\n"));
     if !findings.tables.is_empty() {
@@ -27,8 +29,10 @@ fn table(table: &Table) -> String {
     text.extend(
         table.titles.iter().take(5).map(|title| format!("  above the header: {}\n", one_line(title, 80))),
     );
-    // The periods or items that head the columns of a demand are shown as one line.
-    let runs = table.columns.chunk_by(|one, other| one.role == other.role && one.role == "quantity");
+    // The periods or items that head the columns of a table are shown as one line.
+    let runs = table
+        .columns
+        .chunk_by(|one, other| one.role == other.role && ["quantity", "capacity"].contains(&one.role));
     let line = |run: &[Column]| match run {
         [first, .., last] => [
             format!("{} ... {} ({})", one_line(&first.header, 20), one_line(&last.header, 20), run.len()),
@@ -91,9 +95,38 @@ fn items(items: &[Item]) -> String {
         let agent = one_line(item.agent.as_deref().unwrap_or("-"), 30);
         [one_line(&item.name, 60), agent, setup, holding, item.lead_time.to_string(), demand, need]
     };
-    let rows: Vec<_> =
-        [heading.map(str::to_owned)].into_iter().chain(items.iter().take(MOST_LINES).map(row)).collect();
-    match items.len().saturating_sub(MOST_LINES) {
+    listing(heading, items.iter().map(row))
+}
+
+fn plant_items(items: &[Item]) -> Option<String> {
+    let row = |item: &Item| {
+        let OnPlant { stock, receipts, resource, unit_time, setup_time } = item.plant.as_ref()?;
+        let [stock, receipts, unit, setup] = [stock, receipts, unit_time, setup_time].map(f64::to_string);
+        Some([
+            one_line(&item.name, 60),
+            one_line(resource.as_deref().unwrap_or("-"), 30),
+            unit,
+            setup,
+            stock,
+            receipts,
+        ])
+    };
+    let rows: Vec<_> = items.iter().map(row).collect::<Option<_>>()?;
+    Some(listing(["item", "resource", "unit time", "setup time", "stock", "receipts"], rows.into_iter()))
+}
+
+fn resources(resources: &[Resource]) -> Option<String> {
+    let row = |Resource { name, capacity, load, overtime_cost }: &Resource| {
+        [one_line(name, 30), capacity.to_string(), load.to_string(), overtime_cost.to_string()]
+    };
+    let heading = ["resource", "total capacity", "lot-for-lot needs", "overtime cost"];
+    (!resources.is_empty()).then(|| listing(heading, resources.iter().map(row)))
+}
+
+fn listing<const N: usize>(heading: [&str; N], rows: impl ExactSizeIterator<Item = [String; N]>) -> String {
+    let more = rows.len().saturating_sub(MOST_LINES);
+    let rows: Vec<_> = [heading.map(str::to_owned)].into_iter().chain(rows.take(MOST_LINES)).collect();
+    match more {
         0 => columns(&rows),
         more => format!("{}and {more} more, which --json lists\n", columns(&rows)),
     }
