@@ -23,6 +23,8 @@ pub(crate) struct Layout {
     pub(crate) skipped: HashSet<usize>,
     /// The rows that the reading says are data, whatever they look like.
     pub(crate) confirmed: HashSet<usize>,
+    /// Whether the reading says that hidden rows and columns count.
+    pub(crate) reads_hidden: bool,
     pub(crate) filters: Vec<Filter>,
     /// What stands for a column's missing cells: a text, or else the cell above.
     pub(crate) fills: Vec<(usize, Option<String>)>,
@@ -85,6 +87,19 @@ impl Layout {
     /// A line of the reading about one of its columns.
     pub(crate) fn column_line(&self, key: &str, column: usize, value: impl ToString) -> Line {
         Line::new(&[self.schema.name, key, &self.header.key(column)], value)
+    }
+
+    /// A line of the reading about all the columns that have a role.
+    pub(crate) fn role_line(&self, key: &str, role: &Role, value: impl ToString) -> Line {
+        Line::new(&[self.schema.name, key, role.name], value)
+    }
+
+    /// The line that scales a column, and with it the other periods' columns.
+    pub(crate) fn scale_line(&self, column: usize, factor: impl ToString) -> Line {
+        match self.roles[column].filter(|role| self.columns(role).len() > 1) {
+            Some(role) => self.role_line("scale", role, factor),
+            None => self.column_line("scale", column, factor),
+        }
     }
 
     /// The lines that state its decimal mark, the present one first.

@@ -80,6 +80,11 @@ impl Notes {
         self.caveats.push(format!("{}{text}", place.without_folder()));
     }
 
+    /// A rounding that is coarse enough to change the results. Only other numbers settle it.
+    pub fn doubt_rounding(&mut self, place: &Place, cause: impl Display) {
+        self.doubt("rounding", place, cause, Vec::new());
+    }
+
     /// A guess that may be wrong. Where a line can confirm it, that is the first of `lines`.
     pub(crate) fn doubt(&mut self, kind: &'static str, place: &Place, cause: impl Display, lines: Vec<Line>) {
         let text = format!("{cause}{}", self.advice(&lines));

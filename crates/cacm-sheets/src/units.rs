@@ -114,6 +114,11 @@ pub(crate) fn plain(unit: &str) -> String {
     listed(unit).map_or_else(|| fold(unit.trim_end_matches('.')), |(name, ..)| name.to_owned())
 }
 
+/// A text with the slash of `pcs/h` spelled out.
+pub(crate) fn with_per(text: &str) -> String {
+    text.replace('/', " per ")
+}
+
 /// The units of a resource's time: their spellings, the first being their name, and their seconds.
 const TIME_UNITS: [(&str, u32); 3] = [
     ("hours hour h hr hrs std stunden", 3600),
@@ -124,6 +129,22 @@ const TIME_UNITS: [(&str, u32); 3] = [
 /// The seconds in a unit of time, from a word in lower case.
 pub(crate) fn seconds_in(word: &str) -> Option<u32> {
     TIME_UNITS.into_iter().find(|(spellings, _)| lists(spellings, word)).map(|(_, seconds)| seconds)
+}
+
+/// How the text of a workbook's cell starts if it is a time, which it holds in days.
+pub(crate) const TIME_CELL: &str = "a time of ";
+
+/// A time such as `15 min` or `1:30`, as a number and the hours that it counts in.
+pub(crate) fn duration(text: &str) -> Option<(&str, f64)> {
+    if let Some(days) = text.strip_prefix(TIME_CELL).and_then(|rest| rest.strip_suffix(" days")) {
+        return Some(("1", 24.0 * days.parse::<f64>().ok()?));
+    }
+    let parts: Option<Vec<u32>> = text.split(':').map(|part| part.parse().ok()).collect();
+    if let Some(parts) = parts.filter(|parts| (2..=3).contains(&parts.len())) {
+        return Some(("1", parts.iter().rev().fold(0.0, |rest, &part| f64::from(part) + rest / 60.0)));
+    }
+    let (number, sign) = split_sign(text);
+    Some((number, f64::from(seconds_in(&sign.trim_end_matches('.').to_lowercase())?) / 3600.0))
 }
 
 pub(crate) fn time_name(seconds: u32) -> &'static str {

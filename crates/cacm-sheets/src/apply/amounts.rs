@@ -12,7 +12,7 @@ use crate::names::words;
 use crate::notes::{Notes, Refusal};
 use crate::number::{Kind, Numbers, Word};
 use crate::roles::{LEAD_TIME, Role, UNIT};
-use crate::units::{is_any_unit, is_currency, is_measure, is_unit, rounded, split_sign};
+use crate::units::{duration, is_any_unit, is_currency, is_measure, is_unit, rounded, split_sign};
 
 pub(super) struct Amounts<'a> {
     layout: &'a Layout,
@@ -70,11 +70,22 @@ impl<'a> Amounts<'a> {
         })
     }
 
-    /// A time on a resource, in billionths.
+    /// A time on a resource, in billionths. One that shows its unit counts in hours, once a scale has
+    /// said what an hour is in the plant's unit.
     pub(super) fn time(&mut self, (row, column): (&Row, usize), what: &str) -> Result<i128, Refusal> {
-        self.read(row.word(column), (row, column), 1.0, what, |numbers, word| {
-            numbers.quantity(word, what, &row.place)
-        })
+        let (mut word, mut factor) = (row.word(column), 1.0);
+        if let Some((number, hours)) = duration(word.text) {
+            if !self.layout.scales.contains_key(&column) {
+                let cause = format!(
+                    "the {what} {} needs a scale that says how many of the plant's units make an hour",
+                    quoted(word.text)
+                );
+                let lines = [1, 60].map(|factor| self.layout.scale_line(column, factor));
+                return Err(Refusal::new(&row.place, cause, lines.into()));
+            }
+            (word.text, factor) = (number, hours);
+        }
+        self.read(word, (row, column), factor, what, |numbers, word| numbers.quantity(word, what, &row.place))
     }
 
     /// Parses a cell's number, after multiplying it by a factor and by its column's scale.

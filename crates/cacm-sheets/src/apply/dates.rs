@@ -34,6 +34,11 @@ impl<'a> Dates<'a> {
         (!text.is_empty()).then(|| self.find(&text, &row.place)).transpose()
     }
 
+    /// Whether a text names a whole period, and not a shorter or longer time that begins in one.
+    pub(super) fn is_whole_period(&self, text: &str) -> bool {
+        self.finder.named(text).is_some() || self.finder.is_as_long_as_a_period(text)
+    }
+
     pub(super) fn find(&mut self, text: &str, place: &Place) -> Result<When, Refusal> {
         if let Some(when) = self.finder.named(text) {
             return Ok(when);

@@ -42,6 +42,8 @@ pub(super) fn read(
     let periods_across: Vec<Option<When>> = columns.iter().copied().map(across).collect::<Result<_, _>>()?;
     let (mut amounts, mut subjects) = (Amounts::new(layout, &CAPACITY), Subjects::new(layout));
     let (mut listed, mut numbers) = (Vec::<Listed>::new(), HashMap::new());
+    // The rows that name a day or a month in place of a period, and their resources.
+    let mut inexact = Vec::new();
     for row in layout.rows() {
         layout.with_advice(row, |row| {
             let name = row.name(layout.column(&RESOURCE))?;
@@ -67,6 +69,13 @@ pub(super) fn read(
             {
                 return Ok(());
             }
+            let is_dated = matches!(when, Some(When::In(_))) && !horizon.labels.is_empty();
+            if is_dated
+                && !dates.is_whole_period(row.cell(period))
+                && !layout.confirmed.contains(&row.number())
+            {
+                inexact.push((number, row.place.clone()));
+            }
             let resource = &mut listed[number];
             for (&column, across) in columns.iter().zip(&periods_across) {
                 let time = amounts.time((row, column), "capacity")?;
@@ -79,6 +88,15 @@ pub(super) fn read(
             }
             resource.note_overtime_cost(layout, row, &mut amounts)
         })?;
+    }
+    // Beside a usual capacity, such a row may be about a holiday or a whole month.
+    inexact.retain(|&(number, _)| listed[number].usual.is_some());
+    if let Some((_, place)) = inexact.first() {
+        let rows: Vec<String> =
+            inexact.iter().take(100).map(|(_, place)| place.line_number().to_string()).collect();
+        let lines = ["read", "skip"].map(|key| Line { values: rows.clone(), ..layout.line(key, "") });
+        let cause = "the row is not labelled like a period, but gives the capacity of the whole period in which it begins";
+        notes.doubt("calendar", place, cause, lines.into());
     }
     amounts.finish(notes);
     subjects.finish(notes);

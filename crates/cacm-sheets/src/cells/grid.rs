@@ -65,7 +65,7 @@ impl Content {
                 DELIMITERS.into_iter().filter(is_possible).filter_map(move |delimiter| {
                     let (_, cells, end) = records(rest, delimiter).next()?;
                     Some(Grid {
-                        header: Row { cells, kinds: Vec::new(), place: file.line(number) },
+                        header: Row::new(cells, file.line(number)),
                         delimiter: Some(delimiter),
                         content: self.clone(),
                         body: (start + end, number - 1 + rest[..end].lines().count()),
@@ -98,13 +98,11 @@ impl Grid {
             Content::Rows(rows) => Box::new(rows[start..].iter().cloned()),
             Content::Csv(text, file) => {
                 let records = records(&text[start..], self.delimiter.unwrap_or(b','));
-                Box::new(records.filter(|(_, cells, _)| !cells.as_slice().is_empty()).map(
-                    move |(line, cells, _)| Row {
-                        cells,
-                        kinds: Vec::new(),
-                        place: file.line(lines_before + line),
-                    },
-                ))
+                Box::new(
+                    records
+                        .filter(|(_, cells, _)| !cells.as_slice().is_empty())
+                        .map(move |(line, cells, _)| Row::new(cells, file.line(lines_before + line))),
+                )
             }
         }
     }

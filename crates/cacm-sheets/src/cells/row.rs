@@ -11,9 +11,16 @@ pub(crate) struct Row {
     /// Empty in CSV, where every cell is text.
     pub(crate) kinds: Vec<Kind>,
     pub(crate) place: Place,
+    /// Whether a workbook hides it, by hand or by a filter.
+    pub(crate) is_hidden: bool,
+    pub(crate) hidden_columns: Box<[usize]>,
 }
 
 impl Row {
+    pub(crate) fn new(cells: StringRecord, place: Place) -> Row {
+        Row { cells, kinds: Vec::new(), place, is_hidden: false, hidden_columns: Box::default() }
+    }
+
     /// The number that a spreadsheet shows beside it.
     pub(crate) fn number(&self) -> usize {
         self.place.line_number()

@@ -39,6 +39,7 @@ pub(super) fn assign(
         header,
         skipped: HashSet::new(),
         confirmed: HashSet::new(),
+        reads_hidden: false,
         filters: Vec::new(),
         fills: Vec::new(),
         scales: HashMap::new(),

@@ -7,13 +7,25 @@ use crate::line::Line;
 use crate::names::{lists, words};
 use crate::notes::{Notes, Refusal};
 use crate::periods::{Length, Span, line};
-use crate::roles::{CAPACITY, HOLDING_COST, JOINTS, LEAD_TIME, Role, SETUP_COST, TIMES};
-use crate::units::{is_currency, is_unit, seconds_in};
+use crate::roles::{
+    CAPACITY, HOLDING_COST, JOINTS, LEAD_TIME, OVERTIME_COST, Role, SETUP_COST, TIMES, UNIT_TIME,
+};
+use crate::units::{is_currency, is_unit, seconds_in, with_per};
+
+const COSTS: [&Role; 3] = [&SETUP_COST, &HOLDING_COST, &OVERTIME_COST];
 
 /// Reviews the header of each amount. A stated scale settles all that the header says.
-pub(super) fn review(layout: &Layout, mut period: Option<Length>, notes: &mut Notes) -> Result<(), Refusal> {
-    let is_open = |column: &usize| !layout.scales.contains_key(column) && !layout.is_across();
-    let mut first_currency = None;
+/// `first_currency` is the first that a header has named in any table, and that header.
+pub(super) fn review(
+    layout: &Layout,
+    mut period: Option<Length>,
+    first_currency: &mut Option<(String, String)>,
+    notes: &mut Notes,
+) -> Result<(), Refusal> {
+    let is_open = |column: &usize| {
+        !layout.scales.contains_key(column)
+            && (!layout.is_across() || layout.roles[*column] == Some(&OVERTIME_COST))
+    };
     for column in (0..layout.roles.len()).filter(is_open) {
         let Some(role) = layout.roles[column].filter(|role| role.amount.is_some()) else { continue };
         let (header, title, words) =
@@ -25,7 +37,10 @@ pub(super) fn review(layout: &Layout, mut period: Option<Length>, notes: &mut No
             period = Some(agreed_period(layout, column, span, period, notes)?);
         }
         let name = role.matches(&words).map_or(words.len(), |(_, length)| length);
-        if let Some(word) = words[name..].iter().find(|word| !is_explained(word, role, is_timed, period)) {
+        // A sign is no word, but `Forecast (€)` is no more a quantity than `Forecast (EUR)` is.
+        let money = currency(&header.cells[column]);
+        let mut further = words[name..].iter().chain(&money);
+        if let Some(word) = further.find(|word| !is_explained(word, role, is_timed, period)) {
             let cause = format!(
                 "the header {title} is read as `{}`, without regard to its {}",
                 role.name,
@@ -33,9 +48,23 @@ pub(super) fn review(layout: &Layout, mut period: Option<Length>, notes: &mut No
             );
             notes.doubt("header", &header.place, cause, vec![scale(1), scale(1000)]);
         }
-        if let Some(own) =
-            currency(&header.cells[column]).filter(|_| [&SETUP_COST, &HOLDING_COST].contains(&role))
+        if *role == OVERTIME_COST
+            && name == 1
+            && words[0] == "overtime"
+            && money.is_none()
+            && !header.is_stated(column)
         {
+            let cause = format!("the column {title} is read as the cost of overtime, and not as its length");
+            let lines = [role.name, "ignore"].map(|role| layout.column_line("columns", column, role));
+            notes.doubt("role", &header.place, cause, lines.into());
+        }
+        if *role == UNIT_TIME && is_speed(&header.cells[column]) {
+            let cause = format!("the column {title} is read as the time of a unit, and not as a speed");
+            // A number that is twice divided by itself is its reciprocal.
+            let reciprocal = Line { values: vec![format!("1/{}", header.key(column)); 2], ..scale(1) };
+            notes.doubt("header", &header.place, cause, vec![scale(1), reciprocal]);
+        }
+        if let Some(own) = money.filter(|_| COSTS.contains(&role)) {
             let (first, other) = first_currency.get_or_insert((own.clone(), title.clone()));
             if *first != own {
                 let cause = format!("{other} and {title} differ in currency (put their rate in place of 1)");
@@ -46,6 +75,13 @@ pub(super) fn review(layout: &Layout, mut period: Option<Length>, notes: &mut No
     Ok(())
 }
 
+/// Whether a header says `pcs/h` or `per minute`.
+fn is_speed(header: &str) -> bool {
+    words(&with_per(header))
+        .windows(2)
+        .any(|pair| lists("per pro je", &pair[0]) && seconds_in(&pair[1]).is_some())
+}
+
 /// Whether a word after a role's name changes nothing, or is taken into account.
 fn is_explained(word: &str, role: &Role, is_timed: bool, period: Option<Length>) -> bool {
     // A single letter may be a multiplier: `T€` are not tonnes, and `$M` are not metres.
@@ -53,7 +89,7 @@ fn is_explained(word: &str, role: &Role, is_timed: bool, period: Option<Length>)
     let is_period = Span::of_word(word).is_some_and(|span| is_timed || period == Some(Length::of(span)));
     lists(JOINTS, word)
         || lists(role.amount.unwrap_or_default(), word)
-        || is_currency(word)
+        || (is_currency(word) && COSTS.contains(&role))
         || is_items_unit
         || is_period
         || (TIMES.contains(&role) && seconds_in(word).is_some())

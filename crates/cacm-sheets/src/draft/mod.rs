@@ -5,10 +5,12 @@ mod calendar;
 mod columns;
 mod header_row;
 mod header_words;
+mod hidden;
 mod marks;
 mod sheets;
 mod stated;
 mod time_units;
+mod titles;
 mod totals;
 mod unused;
 
@@ -64,10 +66,15 @@ impl Draft {
         columns::refine_bom(bom, reading, notes);
         for layout in [&*items, bom, demand].into_iter().chain(&*plant) {
             unused::review(layout, reading, notes)?;
+            hidden::review(layout, notes);
         }
         let length = self.periods.insert(Periods::draft(demand, reading, notes)?).horizon.length;
         time_units::review(&self.layouts, notes)?;
-        self.layouts.iter().try_for_each(|layout| header_words::review(layout, length, notes))
+        let mut currency = None;
+        self.layouts.iter().try_for_each(|layout| {
+            titles::review(layout, length, notes);
+            header_words::review(layout, length, &mut currency, notes)
+        })
     }
 
     /// Drafts a table's header, the roles of its columns and its form.

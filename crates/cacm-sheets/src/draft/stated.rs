@@ -37,6 +37,11 @@ fn column(header: &Header, key: &str, line: &Line) -> Result<usize, Error> {
 /// Enters all else that the reading says of a table's rows and cells.
 pub(super) fn add_rules(layout: &mut Layout, reading: &Reading) -> Result<(), Error> {
     let table = layout.schema.name;
+    if let Some(line) = reading.get(table, "hidden") {
+        layout.reads_hidden = line.choice(&["read", "skip"])? == 0;
+        let skipped = layout.grid.rows().filter(|row| row.is_hidden && !layout.reads_hidden);
+        layout.skipped.extend(skipped.map(|row| row.number()));
+    }
     for line in reading.all(&[table]) {
         let subject = || column(&layout.header, line.subject(), line);
         match line.key[1].as_str() {

@@ -35,11 +35,14 @@ fn caption(row: &Row, column: Option<usize>) -> &str {
     )
 }
 
-/// Skips the rows for which this holds, and those that repeat the header, as each printed page does.
+/// Skips the rows for which this holds, and the repeated headers and ruled lines of a printed list.
 fn skip(layout: &mut Layout, mut is_skipped: impl FnMut(&Layout, &Row) -> bool) {
     let rows = layout.rows().flatten().filter(|row| !layout.confirmed.contains(&row.number()));
+    let is_ruled = |text: &str| text.contains("---") && text.chars().all(|c| "-+:|".contains(c));
     let rows: Vec<usize> = rows
-        .filter(|row| is_skipped(layout, row) || row.cells == layout.grid.header.cells)
+        .filter(|row| {
+            is_ruled(row.cells.as_slice()) || is_skipped(layout, row) || row.cells == layout.grid.header.cells
+        })
         .map(|row| row.number())
         .collect();
     layout.skipped.extend(rows);

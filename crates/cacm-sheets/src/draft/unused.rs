@@ -12,8 +12,8 @@ use crate::names::{lists, words};
 use crate::notes::{Notes, Refusal};
 use crate::periods::{Span, is_label};
 use crate::reading::Reading;
-use crate::roles::{AGENT, BASE, ITEM, LEAD_TIME, PERIOD, QUANTITY, Role, STOCK, USAGE, YEAR};
-use crate::units::split_sign;
+use crate::roles::{AGENT, BASE, ITEM, LEAD_TIME, PERIOD, QUANTITY, Role, STOCK, STOCKS, TIMES, USAGE, YEAR};
+use crate::units::{seconds_in, split_sign};
 
 /// How many unused columns of a table get a message of their own.
 const NAMED: usize = 10;
@@ -72,6 +72,7 @@ impl Profile {
             Some(_) if *role == LEAD_TIME => self.texts.iter().all(is_short),
             Some(_) if *role == BASE => self.is_numeric() && !self.texts.contains("0"),
             Some(_) => self.is_numeric(),
+            None if *role == PERIOD => self.is_dated,
             None => *role == AGENT && self.has_text,
         }
     }
@@ -206,12 +207,16 @@ impl Unused {
         let has_codes = profile.has_text && profile.differs && (profile.has_repeats || !profile.has_spaces);
         // A `week` or a `year` in every row may be what an amount counts in.
         let is_span = profile.first.len() > 2 && Span::of_word(&profile.first.to_lowercase()).is_some();
+        let is_short_time = seconds_in(&profile.first.to_lowercase()).is_some_and(|seconds| seconds < 3600)
+            && TIMES.iter().any(|role| layout.column(role).is_some());
+        // Without its date, an open order would be stock on hand.
+        let is_due_date = profile.is_dated && layout.schema.name == STOCKS.name && free.contains(&&PERIOD);
+        let is_telling = is_span || is_short_time || is_due_date;
         let kind = match holder {
             _ if is_harmless => None,
             Some(_) => Some("two_columns"),
-            None => {
-                (profile.has_amounts || has_codes || is_span || !named.is_empty()).then_some("unused_column")
-            }
+            None => (profile.has_amounts || has_codes || is_telling || !named.is_empty())
+                .then_some("unused_column"),
         };
         Some(Unused { column, profile, named, rival: holder, kind })
     }
@@ -243,8 +248,9 @@ impl Unused {
             }
             false => {
                 // Any number may be a stock, but only its header can show a time or a resource.
-                let is_far_fetched =
-                    layout.schema.needs_stating(role) && (**role != STOCK || !self.named.is_empty());
+                let is_far_fetched = layout.schema.needs_stating(role)
+                    && (**role != STOCK || !self.named.is_empty())
+                    || (**role == PERIOD && layout.is_across());
                 self.rival.is_none()
                     && !is_far_fetched
                     && (layout.column(role).is_none() || layout.is_across())

@@ -79,6 +79,11 @@ impl<'a> Finder<'a> {
         found
     }
 
+    pub(crate) fn is_as_long_as_a_period(&self, text: &str) -> bool {
+        let fits = |&pattern: &Pattern| span_of(pattern).map(Length::of) == self.horizon.length;
+        Label::parse(text, None).is_some_and(|label| label.patterns().iter().any(fits))
+    }
+
     fn numbered(&self, number: usize) -> When {
         match number {
             0 => When::Before,

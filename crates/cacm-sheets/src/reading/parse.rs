@@ -14,7 +14,7 @@ use crate::roles::{PLANT_TABLES, TABLES};
 const MAX_BYTES: u64 = 1 << 20;
 /// Each key that repeats takes another pass over the text.
 const MAX_REPEATS: usize = 200;
-const TABLE_KEYS: [&str; 10] = [
+const TABLE_KEYS: [&str; 11] = [
     "sheet",
     "header",
     "delimiter",
@@ -23,6 +23,7 @@ const TABLE_KEYS: [&str; 10] = [
     "repeats",
     "skip",
     "read",
+    "hidden",
     "other_columns",
     "unknown_items",
 ];

@@ -13,6 +13,8 @@ use crate::{Error, ErrorKind, Instance, validation};
 
 const MOST_DIGITS: u32 = 12;
 const FEWEST_DIGITS: u32 = 2;
+/// A number that moves by more than this share of itself is in doubt.
+const NOTICEABLE: f64 = 0.001;
 
 /// The instance of the data, or else of the least rounded data that fits.
 pub(super) fn instance(data: &Data, notes: &mut Notes) -> Result<Instance, Error> {
@@ -30,7 +32,12 @@ pub(super) fn instance(data: &Data, notes: &mut Notes) -> Result<Instance, Error
                     "exact costs would overflow, so fractions are rounded to {digits} significant digits; \
                      the largest change is {percent}%, of {text}"
                 );
-                notes.caveat(&place, cause);
+                if share > NOTICEABLE {
+                    let advice = "round the numbers yourself, or count in units that make them whole";
+                    notes.doubt_rounding(&place, format!("{cause}; {advice}"));
+                } else {
+                    notes.caveat(&place, cause);
+                }
                 return fitting;
             }
         }

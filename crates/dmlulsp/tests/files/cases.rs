@@ -98,6 +98,15 @@ fn once_misread() -> Vec<Case> {
         sheets("cost-currency-column", ["item,setup_cost,holding_cost,currency\nTable,100,2,EUR\nLeg,9000,37.5,JPY\nScrew,90,0.05,EUR\n", BOM, DEMAND], Doubt("currency", "units.JPY = \"1 EUR\""))
             .reading("units.JPY = '1/150 EUR'"),
         sheets("cost-header-in-thousands", ["Artikel,Rüstkosten (T€),Lagerkosten (€)\nTable,0.1,2\nLeg,0.06,0.25\nScrew,0.09,0.05\n", BOM, DEMAND], Doubt("header", "items.scale.\"Rüstkosten (T€)\" = 1000")),
+        sheets("cost-title-in-thousands", ["Kosten in T€\n\nArtikel;Rüstkosten;Lagerkosten\nTable;0,1;2\nLeg;0,06;0,25\nScrew;0,09;0,05\n", BOM, DEMAND], Doubt("header", "items.scale.setup_cost = 1000"))
+            .reading("items.scale.setup_cost = 1000\nitems.scale.holding_cost = 1"),
+        sheets("cost-title-per-year", ["Holding costs are per year\nitem,setup_cost,holding_cost\nTable,100,104\nLeg,60,13\nScrew,90,2.6\n", BOM, DEMAND], Doubt("header", "items.scale.holding_cost = \"1/52\"")),
+        sheets("demand-title-in-thousands", [ITEMS, BOM, "Forecast ('000 units)\nitem,1,2,3,4\nTable,0.01,0.02,0.03,0.04\n"], Doubt("header", "demand.scale.quantity = 1000")),
+        sheets("bom-title-per-100", [ITEMS, "Quantities per 100 pieces\nparent,component,quantity\nTable,Leg,400\nLeg,Screw,200\n", DEMAND], Doubt("header", "bom.scale.quantity = \"1/100\"")),
+        sheets("titles that tell no size", ["Plant 1000 / 0001 by Mrs Try (EUR)\nitem,setup_cost,holding_cost\nTable,100,2\nLeg,60,0.25\nScrew,90,0.05\n", BOM, "Demand per week of plant 1000/100\nitem,1,2,3,4\nTable,10,20,30,40\n"], Right),
+        sheets("demand-in-money", [ITEMS, BOM, "item,period,Forecast (€)\nTable,1,100\nTable,2,200\nTable,3,300\nTable,4,400\n"], Doubt("header", "demand.scale.\"Forecast (€)\" = 1"))
+            .reading("demand.scale.quantity = 0.1"),
+        sheets("bom-with-ruled-lines", [ITEMS, "-----\n|Material|Component|Quantity|\n|------|\n|Table |Leg | 4|\n|Leg |Screw | 2|\n-----\n", DEMAND], Right),
         sheets("cost-header-in-millions", ["item,Setup cost ($M),holding_cost\nTable,0.0001,2\nLeg,0.00006,0.25\nScrew,0.00009,0.05\n", BOM, DEMAND], Doubt("header", "items.scale.\"Setup cost ($M)\" = 1"))
             .reading("items.scale.setup_cost = 1e6"),
         workbook("cost-holding-percent.xlsx", Doubt("percentage", "items.scale.\"Holding cost\" = \"Unit cost\"")),
@@ -197,6 +206,20 @@ fn each_case_is_right_doubted_or_refused_and_then_right_with_its_reading() {
         .filter_map(|case| Some(format!("{}: {}", case.name, check(case).err()?)))
         .collect();
     assert!(failures.is_empty(), "{}", failures.join("\n\n"));
+}
+
+#[test]
+fn a_rounding_is_a_doubt_if_it_moves_a_number_noticeably() {
+    let items =
+        "item,setup_cost,holding_cost\nA,100,2\nB,60,0.25\nC,90,0.05\nD,80,0.05\nE,70,0.05\nF,50,0.05\n";
+    let bom = "parent,component,quantity\nA,B,0.142857\nB,C,0.583333\nC,D,0.142857\n";
+    for (bom, kinds) in
+        [(bom.to_owned(), &[][..]), (format!("{bom}D,E,0.583333\nE,F,0.142857\n"), &["rounding"])]
+    {
+        let loaded = read_sheets([items, &bom, "item,1,2\nA,10,20\n"]).unwrap();
+        assert!(loaded.caveats[0].contains("significant digits"));
+        assert_eq!(loaded.doubts.iter().map(|doubt| doubt.kind()).collect::<Vec<_>>(), kinds);
+    }
 }
 
 fn check(case: &Case) -> Result<(), String> {

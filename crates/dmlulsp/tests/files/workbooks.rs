@@ -115,6 +115,40 @@ fn a_hidden_sheet_is_a_doubt_whether_it_is_read_or_not() {
 }
 
 #[test]
+fn hidden_rows_and_columns_are_a_doubt_that_a_reading_settles() {
+    let xlsx = |old: &str, new: &str| {
+        edited("xlsxwriter.xlsx", "xl/worksheets/sheet1.xml", |xml| xml.replace(old, new))
+    };
+    let ods = |tag: &str| {
+        edited("libreoffice.ods", "content.xml", |xml| {
+            xml.replace(tag, &format!("{tag}table:visibility=\"collapse\" "))
+        })
+    };
+    let row = xlsx("<row r=\"3\"", "<row hidden=\"1\" r=\"3\"");
+    let column = xlsx("<sheetData>", "<cols><col min=\"3\" max=\"3\" hidden=\"1\"/></cols><sheetData>");
+    for (bytes, cause) in [
+        (&row, "row 3: rows that are hidden or filtered out are read, 1 in all"),
+        (&column, "is hidden, but is read"),
+        (&ods("<table:table-row "), "filtered out are read"),
+        (&ods("<table:table-column "), "is hidden, but is read"),
+    ] {
+        let doubts = read(bytes).unwrap().doubts;
+        assert!(
+            doubts.iter().any(|doubt| doubt.kind() == "hidden_cells" && doubt.cause().contains(cause)),
+            "{doubts:?}"
+        );
+    }
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.xlsx"), row).unwrap();
+    for (choice, cost) in [("read", 390.0), ("skip", 330.0)] {
+        std::fs::write(folder.path().join("a.reading.toml"), format!("bom.hidden = '{choice}'")).unwrap();
+        let loaded = dmlulsp::read(folder.path().join("a.xlsx")).unwrap();
+        assert!(loaded.doubts.iter().all(|doubt| doubt.kind() != "hidden_cells"));
+        assert_eq!(cost_of_single_lots(&loaded.instance), cost);
+    }
+}
+
+#[test]
 fn a_percentage_in_an_ods_file_is_a_doubt() {
     let bytes = edited("libreoffice.ods", "content.xml", |xml| {
         xml.replace("\"float\" office:value=\"0.01\"", "\"percentage\" office:value=\"0.01\"")

@@ -6,6 +6,7 @@ use std::io::{BufReader, Cursor};
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
+use super::hidden::Hidden;
 use super::merged::Merge;
 use crate::number::Kind;
 
@@ -69,6 +70,7 @@ impl Size {
 #[derive(Default)]
 pub(super) struct Survey {
     pub(super) merges: Vec<Merge>,
+    pub(super) hidden: Hidden,
     /// The percentages and the amounts of money.
     pub(super) formats: HashMap<(u32, u32), Kind>,
     /// The formulas that have a text to show, be it empty. One that was never calculated has none.
@@ -94,14 +96,25 @@ pub(super) fn survey_ods(archive: &mut Archive) -> Result<Vec<Survey>, String> {
             Event::Eof => return Ok(sheets),
             Event::Start(tag) => match tag.name().as_ref() {
                 "table:table" => {
-                    (row, height, width) = (0, 0, 0);
+                    (row, column, height, width) = (0, 0, 0, 0);
                     sheets.push(Survey::default());
                     check_sheets(sheets.len())?;
+                    0
+                }
+                "table:table-column" => {
+                    let start = column;
+                    column = column.saturating_add(number(&tag, "table:number-columns-repeated"));
+                    if let Some(sheet) = sheets.last_mut().filter(|_| is_hidden(&tag)) {
+                        sheet.hidden.columns.push(start..column);
+                    }
                     0
                 }
                 "table:table-row" => {
                     rows = number(&tag, "table:number-rows-repeated");
                     (row, column) = (row.saturating_add(rows), 0);
+                    if let Some(sheet) = sheets.last_mut().filter(|_| is_hidden(&tag)) {
+                        sheet.hidden.rows.push(row - rows..row);
+                    }
                     0
                 }
                 "table:table-cell" | "table:covered-table-cell" => {
@@ -161,6 +174,10 @@ pub(super) fn survey_ods(archive: &mut Archive) -> Result<Vec<Survey>, String> {
             }
         }
     }
+}
+
+fn is_hidden(tag: &BytesStart) -> bool {
+    tag.try_get_attribute("table:visibility").ok().flatten().is_some_and(|state| state.value != "visible")
 }
 
 /// A count that is 1 unless the tag says more.

@@ -1,5 +1,6 @@
 //! The sheets of an `.xlsx` or `.ods` workbook, as rows of text.
 
+mod hidden;
 mod limits;
 mod merged;
 
@@ -10,13 +11,14 @@ use std::io::{Cursor, Read};
 use cacm_text::{Error, Place};
 use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Style, Xlsx};
 use csv::StringRecord;
+use hidden::Hidden;
 use limits::{Archive, Size, Survey};
 use merged::Merge;
 
 use super::FORMATS;
 use super::row::Row;
 use crate::number::Kind;
-use crate::units::{is_currency, rounded};
+use crate::units::{TIME_CELL, is_currency, rounded};
 
 pub(super) struct Worksheet {
     pub(super) name: String,
@@ -34,7 +36,7 @@ pub(super) fn read(bytes: &[u8], file: &Place) -> Result<Vec<Worksheet>, Error> 
         if archive.index_for_name("content.xml").is_some() {
             read_ods(bytes, &limits::survey_ods(&mut archive)?, &mut cells)?;
         } else if archive.file_names().flatten().any(|name| name.to_lowercase().ends_with("workbook.xml")) {
-            read_xlsx(bytes, asks_for_calculation(&mut archive), &mut cells)?;
+            read_xlsx(bytes, &mut archive, &mut cells)?;
         } else {
             return Err(format!("this zip archive is no .xlsx or .ods workbook; {FORMATS}"));
         }
@@ -55,11 +57,14 @@ fn asks_for_calculation(archive: &mut Archive) -> bool {
         && ["1", "true"].iter().any(|yes| text.contains(&format!("fullCalcOnLoad=\"{yes}\"")))
 }
 
-fn read_xlsx(bytes: &[u8], is_uncalculated: bool, cells: &mut Cells) -> Result<(), String> {
+fn read_xlsx(bytes: &[u8], archive: &mut Archive, cells: &mut Cells) -> Result<(), String> {
+    let (is_uncalculated, parts) = (asks_for_calculation(archive), hidden::xlsx_parts(archive));
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let sheets = workbook.sheets_metadata().to_vec();
     limits::check_sheets(sheets.len())?;
-    for sheet in sheets.into_iter().filter(|sheet| sheet.typ == SheetType::WorkSheet) {
+    for (index, sheet) in
+        sheets.into_iter().enumerate().filter(|(_, sheet)| sheet.typ == SheetType::WorkSheet)
+    {
         cells.start_sheet(&sheet);
         let formats = xlsx_formats(&mut workbook, &sheet.name)?;
         let merges = workbook.merge_cells_by_sheet_name(&sheet.name).map_err(damaged)?;
@@ -75,6 +80,7 @@ fn read_xlsx(bytes: &[u8], is_uncalculated: bool, cells: &mut Cells) -> Result<(
             first_row: merge.start.0 as usize + 1,
             last_row: merge.end.0 as usize + 1,
         }))?;
+        cells.hide(&parts.get(index).map(|part| Hidden::in_xlsx(archive, part)).unwrap_or_default());
     }
     Ok(())
 }
@@ -129,6 +135,7 @@ fn read_ods(bytes: &[u8], surveys: &[Survey], cells: &mut Cells) -> Result<(), S
             cells.push(position, as_text(value, is_uncalculated, survey.formats.get(&position)))?;
         }
         cells.merge(survey.merges.iter().copied())?;
+        cells.hide(&survey.hidden);
     }
     Ok(())
 }
@@ -156,17 +163,19 @@ impl Cells<'_> {
         merges.try_for_each(|merge| merged::fill_down(rows, merge, &mut self.merging))
     }
 
+    fn hide(&mut self, hidden: &Hidden) {
+        if let Some(sheet) = self.sheets.last_mut() {
+            hidden.mark(&mut sheet.rows);
+        }
+    }
+
     fn push(&mut self, (row, column): (u32, u32), (text, kind): (String, Kind)) -> Result<(), String> {
         let Some(Worksheet { name, rows, .. }) = self.sheets.last_mut().filter(|_| !text.is_empty()) else {
             return Ok(());
         };
         if self.row.replace(row) != Some(row) {
             let sheet = rows.first().map_or_else(|| self.file.sheet(name), |first| first.place.clone());
-            rows.push(Row {
-                cells: StringRecord::new(),
-                kinds: Vec::new(),
-                place: sheet.line(row as usize + 1),
-            });
+            rows.push(Row::new(StringRecord::new(), sheet.line(row as usize + 1)));
         }
         let last = rows.len() - 1;
         let Row { cells, kinds, .. } = &mut rows[last];
@@ -194,7 +203,7 @@ fn as_text(value: &Data, is_uncalculated: bool, format: Option<&Kind>) -> (Strin
             let (year, month, day, ..) = time.to_ymd_hms_milli();
             (format!("{year}-{month:02}-{day:02}"), Kind::Text)
         }
-        Data::DateTime(time) => (format!("a time of {} days", time.as_f64()), Kind::Text),
+        Data::DateTime(time) => (format!("{TIME_CELL}{} days", time.as_f64()), Kind::Text),
         Data::DateTimeIso(time) => (time.split('T').next().unwrap_or_default().to_owned(), Kind::Text),
         other => (other.to_string().trim().replace("\r\n", "\n"), Kind::Text),
     }
