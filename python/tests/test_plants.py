@@ -126,3 +126,26 @@ def test_a_fractional_plan_of_highs_keeps_its_cost_and_gets_no_overtime(seed):
     verdict, optimum = cacm.check(plant, "plan.csv"), json.loads(Path("measures.json").read_text())["bound"]
     assert verdict.feasible and "fractional" in verdict.notes[0]
     assert verdict.overtime == 0 and optimum <= verdict.cost < 1.02 * optimum
+
+
+def test_frames_may_be_the_sheets_of_a_plant():
+    sheets = {
+        "items": {"item": ["shelf", "board", "glue"], "setup_cost": [10, 1, 1], "holding_cost": [1, 1, 1]},
+        "bom": {"parent": ["shelf"], "component": ["board"], "quantity": [2]},
+        "demand": {"item": ["shelf", "shelf"], "period": [1, 2], "quantity": [12, 30]},
+        "stock": {"item": ["shelf", "board"], "quantity": [4, 6], "period": [None, 2]},
+        "resources": {
+            "resource": ["press", "saw", "saw"],
+            "period": [None, 1, 2],
+            "capacity": [10, 40.0001, 50],
+            "overtime_cost": [100, 7, None],
+        },
+        "routing": {
+            "item": ["shelf", "board"],
+            "resource": ["press", "saw"],
+            "unit_time": [0.5, 1],
+            "setup_time": [1.5, None],
+        },
+    }
+    frames = {name: pandas.DataFrame(columns) for name, columns in sheets.items()}
+    assert cacm.check(frames, PLAN, strict=True) == cacm.check(SHOP, PLAN)
