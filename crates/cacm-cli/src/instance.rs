@@ -22,7 +22,7 @@ pub fn refuse_doubts(path: &Path, loaded: &Loaded, strict: bool) -> Result<(), D
         1 => "1 doubt".to_owned(),
         count => format!("{count} doubts"),
     };
-    let text = format!("it has {count}, which `strict` refuses; each names the line that settles it");
+    let text = format!("it has {count}, which `strict` refuses; each says how to settle it");
     Err(Diagnostic::error("doubt", text).at(path.display()))
 }
 

@@ -210,10 +210,18 @@ pub(super) fn require_roles(layout: &mut Layout, notes: &mut Notes) -> Result<()
         columns.sort_by_key(|(column, profile)| {
             (!role.is_mentioned(&layout.header.cells[*column]), *role == PERIOD && !profile.is_dated)
         });
-        let mut lines: Vec<_> = columns
-            .iter()
+        // A bill's `Item` is taken for the component, but is as often the parent.
+        let items = layout
+            .header
+            .candidates(&ITEM)
+            .into_iter()
+            .filter(|&(_, column)| *role == PARENT && layout.roles[column].is_some());
+        let mut lines: Vec<_> = items
+            .map(|(_, column)| column)
+            .take(1)
+            .chain(columns.iter().map(|&(column, _)| column))
             .take(4)
-            .map(|&(column, _)| layout.column_line("columns", column, role.name))
+            .map(|column| layout.column_line("columns", column, role.name))
             .collect();
         let dated: Vec<usize> =
             columns.iter().filter(|(_, profile)| profile.is_dated).map(|&(column, _)| column).collect();

@@ -106,6 +106,8 @@ fn once_misread() -> Vec<Case> {
         sheets("titles that tell no size", ["Plant 1000 / 0001 by Mrs Try (EUR)\nitem,setup_cost,holding_cost\nTable,100,2\nLeg,60,0.25\nScrew,90,0.05\n", BOM, "Demand per week of plant 1000/100\nitem,1,2,3,4\nTable,10,20,30,40\n"], Right),
         sheets("demand-in-money", [ITEMS, BOM, "item,period,Forecast (€)\nTable,1,100\nTable,2,200\nTable,3,300\nTable,4,400\n"], Doubt("header", "demand.scale.\"Forecast (€)\" = 1"))
             .reading("demand.scale.quantity = 0.1"),
+        sheets("bom-parent-called-name", [ITEMS, "Name,Member Item,Member Quantity\nTable,Leg,4\nLeg,Screw,2\n", DEMAND], Refused("`bom.columns.Name = \"parent\"`"))
+            .reading("bom.columns = { Name = 'parent', 'Member Item' = 'component', 'Member Quantity' = 'quantity' }"),
         sheets("bom-with-ruled-lines", [ITEMS, "-----\n|Material|Component|Quantity|\n|------|\n|Table |Leg | 4|\n|Leg |Screw | 2|\n-----\n", DEMAND], Right),
         sheets("cost-header-in-millions", ["item,Setup cost ($M),holding_cost\nTable,0.0001,2\nLeg,0.00006,0.25\nScrew,0.00009,0.05\n", BOM, DEMAND], Doubt("header", "items.scale.\"Setup cost ($M)\" = 1"))
             .reading("items.scale.setup_cost = 1e6"),
