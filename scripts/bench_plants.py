@@ -57,13 +57,17 @@ class Harness:
         draft.write_text(json.dumps(plant))
         return self.read(draft)
 
-    def settle(self, plant: Json, disclose: str, budget: int, seed: int = 1) -> tuple[float, float]:
-        """The cost and the CPU seconds. Without resources, there is a firm for each item."""
+    def solve(self, plant: Json, *flags: str) -> tuple[Json, float]:
+        """The row of a run of `settle`, and its CPU seconds. Without resources, each item is a firm."""
         self.file.write_text(json.dumps(plant))
         firms = [] if plant.get("resources") else [f"--agents={len(plant['items'])}"]
-        flags = [f"--set=disclose={disclose}", f"--budget={budget}", f"--seed={seed}", "--json", *firms]
-        output, seconds = run([self.command, "solve", self.file, "--method=settle", *flags])
-        return json.loads(output)["cost"], seconds
+        output, seconds = run([self.command, "solve", self.file, "--method=settle", "--json", *firms, *flags])
+        return json.loads(output), seconds
+
+    def settle(self, plant: Json, disclose: str, budget: int, seed: int = 1) -> tuple[float, float]:
+        """The cost and the CPU seconds."""
+        row, seconds = self.solve(plant, f"--set=disclose={disclose}", f"--budget={budget}", f"--seed={seed}")
+        return row["cost"], seconds
 
 
 def files(folder: Path, pattern: str) -> list[Path]:
@@ -141,12 +145,16 @@ def small_sets(
         yield "s with stock", [harness.normalised(with_supplies(harness.read(path), rng)) for path in paths]
 
 
-def optimum(plant: Json) -> float:
-    highs = mip.build(plant, seed=1).highs
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("mip_rel_gap", 1e-6)
-    highs.run()
-    return float(highs.getInfo().mip_dual_bound)
+def optimum(plant: Json, needed: list[Json] | None = None) -> float:
+    """The least cost with fractional lots. With `needed`, no item is made beyond its lots there."""
+    model = mip.build(plant, seed=1)
+    for name, lots in model.x.items() if needed is not None else []:
+        total = sum(lot["quantity"] for lot in needed or [] if lot["item"] == name)
+        model.highs.addConstr(model.unit[name] * model.highs.qsum(lots) <= total)
+    model.highs.setOptionValue("output_flag", False)
+    model.highs.setOptionValue("mip_rel_gap", 1e-6)
+    model.highs.run()
+    return float(model.highs.getInfo().mip_dual_bound)
 
 
 def peer_cost(harness: Harness) -> float:
@@ -187,11 +195,18 @@ def summary(gaps: list[float]) -> str:
 
 
 def measure_small(harness: Harness, name: str, plants: list[Json]) -> None:
-    optima = [optimum(plant) for plant in plants]
+    references = {"the optimum": [optimum(plant) for plant in plants]}
+    if any("receipts" in item for plant in plants for item in plant["items"]):
+        # The optimum may make units only to use up spare stock, which no encoding does.
+        lots = [harness.solve(plant, "--budget=1", "--lots")[0]["lots"] for plant in plants]
+        references["the optimum without surplus"] = list(map(optimum, plants, lots))
     for disclose in DISCLOSURES:
         costs = [harness.settle(plant, disclose, SMALL_BUDGET)[0] for plant in plants]
-        gaps = [above(cost, least) for cost, least in zip(costs, optima)]
-        print(f"{name:<16}{disclose:<7}% above the optimum: {summary(gaps)}", flush=True)
+        for reference, optima in references.items():
+            print(
+                f"{name:<16}{disclose:<7}% above {reference}: {summary(list(map(above, costs, optima)))}",
+                flush=True,
+            )
 
 
 def measure_large(harness: Harness, name: str, paths: list[Path]) -> None:

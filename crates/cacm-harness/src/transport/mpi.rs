@@ -140,7 +140,7 @@ impl World {
         let _ = crate::thread::start_thread(move || {
             std::thread::sleep(PARTING * if is_first { 4 } else { 6 });
             if is_first {
-                note!("warning: a rank does not end; the results are complete");
+                Diagnostic::warning("ranks", "a rank does not end; the results are complete").emit();
             }
             signal_hook::low_level::exit(exit as i32);
         });

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
-use cacm_cli::note;
+use cacm_cli::{Diagnostic, note};
 use ureq::Proxy;
 use ureq::tls::{Certificate, RootCerts, TlsConfig};
 
@@ -55,9 +55,11 @@ fn proxy_for(url: &str) -> Result<Option<(&'static str, Proxy)>> {
     for variable in variables.into_iter().flatten() {
         match setting(variable).map(|address| Proxy::new(&address)) {
             Some(Ok(proxy)) => return Ok(Some((variable, with_exceptions(&proxy)?))),
-            Some(Err(_)) => {
-                note!("warning: {variable} is ignored: it is no address such as http://proxy:3128")
-            }
+            Some(Err(_)) => Diagnostic::warning(
+                "network",
+                format!("{variable} is ignored: it is no address such as http://proxy:3128"),
+            )
+            .emit(),
             None => {}
         }
     }
@@ -84,9 +86,11 @@ fn with_exceptions(proxy: &Proxy) -> Result<Proxy> {
 fn trusted_certificates() -> RootCerts {
     let site = rustls_native_certs::load_native_certs();
     if let Some(path) = setting("SSL_CERT_FILE").or_else(|| setting("SSL_CERT_DIR")) {
-        site.errors.iter().for_each(|error| note!("warning: a certificate is ignored: {error}"));
+        site.errors.iter().for_each(|error| {
+            Diagnostic::warning("network", format!("a certificate is ignored: {error}")).emit()
+        });
         if site.certs.is_empty() && site.errors.is_empty() {
-            note!("warning: {path} holds no certificate in the PEM format");
+            Diagnostic::warning("network", format!("{path} holds no certificate in the PEM format")).emit();
         }
     }
     let all = site.certs.iter().chain(webpki_root_certs::TLS_SERVER_ROOT_CERTS);

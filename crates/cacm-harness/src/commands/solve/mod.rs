@@ -151,7 +151,11 @@ pub fn run(args: &Args) -> Result<Exit> {
     }
     if let Some(path) = &args.plan {
         if ["xlsx", "ods"].iter().any(|extension| has_extension(path, extension)) {
-            note!("warning: {}: the plan is CSV, which a spreadsheet opens only as .csv", path.display());
+            Diagnostic::warning(
+                "output",
+                format!("{}: the plan is CSV, which a spreadsheet opens only as .csv", path.display()),
+            )
+            .emit();
         }
         write_file(path, plan.to_csv(&instance))?;
     }
