@@ -28,6 +28,23 @@ fn units_move_earlier_only_into_free_time_and_only_if_that_beats_overtime() {
     assert_eq!(lots(&one_machine(&[10, 10, 30], 0.5).build().unwrap(), &[&[1, 1, 1]]), [[10, 10, 30]]);
 }
 
+/// Period 1 seems to need all free time, but its small lot moves whole, and that frees its setup time.
+#[test]
+fn against_dear_overtime_units_move_even_where_no_time_seems_free() {
+    let plant = |overtime_cost| {
+        let mut builder = one_machine(&[4, 9, 18], overtime_cost);
+        let small = builder.item("small", 5.0, 0.5);
+        builder
+            .demand(small, &[1, 1, 0])
+            .routing(small, 0, 1.0, 10.0)
+            .routing(0, 0, 1.0, 4.0)
+            .build()
+            .unwrap()
+    };
+    assert_eq!(lots(&plant(1000.0), &[&[1, 1, 1], &[1, 1, 0]]), [[4, 11, 16], [2, 0, 0]]);
+    assert_eq!(lots(&plant(40.0), &[&[1, 1, 1], &[1, 1, 0]]), [[4, 9, 18], [2, 0, 0]]);
+}
+
 #[test]
 fn stock_and_receipts_serve_the_earliest_needs_and_are_held() {
     let plant =

@@ -10,6 +10,7 @@ use std::mem::{replace, take};
 use std::ops::Range;
 
 use super::Times;
+use super::plain::is_worth_a_try;
 use super::shares::Shares;
 use super::stages::{Stage, stages};
 use crate::{Cost, Encoding, Instance};
@@ -337,9 +338,8 @@ impl<'a> Pass<'a> {
                 let (times, now) = (self.items[item].times, &mut self.now);
                 let (lots, left) =
                     (&mut now.lots[item * periods..][..periods], &mut now.left[first..][..periods]);
-                let room = self.free[to] - times.setup * i64::from(lots[to] == 0);
-                let ticks = (times.unit - 1 - left[period]).min(room);
-                let (units, account) = ((ticks / times.unit).min(most), &mut now.accounts[item]);
+                let wanted = (times.unit - 1 - left[period]).min(most);
+                let (units, account) = (wanted / times.unit, &mut now.accounts[item]);
                 for (period, more) in [(to, units), (period, -units)] {
                     left[period] -= times.of_lot(lots[period] + more) - times.of_lot(lots[period]);
                     account.setups += i64::from(lots[period] + more > 0) - i64::from(lots[period] > 0);
@@ -351,7 +351,7 @@ impl<'a> Pass<'a> {
         }
     }
 
-    /// The item to pull from a period, the start that it goes to, and the most that its lot and shares allow.
+    /// The item to pull from a period, the start that it goes to, and the most ticks that can go.
     #[inline(always)]
     fn cheapest_pull(&self, stage: usize, period: usize, overtime_cost: f64) -> Option<(usize, usize, i64)> {
         let (mut best, mut least) = (None, overtime_cost);
@@ -363,14 +363,17 @@ impl<'a> Pass<'a> {
             }
             let Some(to) = self.now.starts.last_before(item, period) else { continue };
             let price = price * (period - to) as f64;
-            if price < least && self.free[to] >= times.unit + times.setup * i64::from(lots[to] == 0) {
-                let share = self
-                    .shares
-                    .most(item, to)
-                    .map_or(i64::MAX, |most| most - lots[..=to].iter().sum::<i64>());
-                if share > 0 {
-                    (best, least) = (Some((item, to, share.min(lots[period]))), price);
-                }
+            if price >= least {
+                continue;
+            }
+            let share =
+                self.shares.most(item, to).map_or(i64::MAX, |most| most - lots[..=to].iter().sum::<i64>());
+            let mut ticks = times.unit * share.min(lots[period]);
+            if !is_worth_a_try(price, overtime_cost) {
+                ticks = ticks.min(self.free[to] - times.setup * i64::from(lots[to] == 0));
+            }
+            if ticks >= times.unit {
+                (best, least) = (Some((item, to, ticks)), price);
             }
         }
         best

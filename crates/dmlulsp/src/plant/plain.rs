@@ -7,8 +7,8 @@
 //!    or a need that no earlier start can take.
 //! 3. **Pull forward.** From the last period back, while the resource is overloaded, units move to their
 //!    item's start before. The item goes first whose holding cost is least for each tick that it frees.
-//!    Units move only into time that is free then or earlier, and only if holding them is cheaper than
-//!    overtime. What cannot move is overtime.
+//!    Units move only if holding them is cheaper than overtime, and only into time that is free then or
+//!    earlier, unless holding costs next to nothing against overtime. What cannot move is overtime.
 //!
 //! For example, 10, 10 and 30 units are due on a machine that makes 20 a period. Bits 1 1 1 give the lots
 //! 10, 20 and 20. Bits 1 0 1 give 20, 0 and 30, with overtime for 10 units, since period 0 is full.
@@ -93,19 +93,25 @@ impl Decoder<'_> {
             return None;
         }
         let to = (0..period).rev().find(|&earlier| self.starts.get(item, earlier))?;
-        // An overloaded period takes up free time of those before it.
-        let free = left[..=to].iter().fold(0, |free, left| (free + left).max(0));
-        let room = free - if lots[to] == 0 { self.instance.setup_time(item) } else { 0 };
+        let price = self.instance.holding_cost(item).units() as f64 / unit_time as f64 * (period - to) as f64;
+        let overtime_cost = resource.overtime_cost().units() as f64;
         let share =
             self.shares.most(item, to).map_or(i64::MAX, |most| most - lots[..=to].iter().sum::<i64>());
         let wanted = (unit_time - 1 - left[period]) / unit_time;
-        let units = wanted.min(lots[period]).min(room / unit_time).min(share);
-        let price = self.instance.holding_cost(item).units() as f64 / unit_time as f64 * (period - to) as f64;
-        (units > 0 && price < resource.overtime_cost().units() as f64).then_some(Pull {
-            item,
-            to,
-            units,
-            price,
-        })
+        let mut units = wanted.min(lots[period]).min(share);
+        if !is_worth_a_try(price, overtime_cost) {
+            // An overloaded period takes up free time of those before it.
+            let free = left[..=to].iter().fold(0, |free, left| (free + left).max(0));
+            let setup = if lots[to] == 0 { self.instance.setup_time(item) } else { 0 };
+            units = units.min((free - setup) / unit_time);
+        }
+        (units > 0 && price < overtime_cost).then_some(Pull { item, to, units, price })
     }
+}
+
+/// Whether units move at this price even though no earlier time seems free. Lots that move on in their
+/// turn may close and free their setup times, and if they do not, next to nothing is lost.
+#[inline(always)]
+pub(super) fn is_worth_a_try(price: f64, overtime_cost: f64) -> bool {
+    100.0 * price < overtime_cost
 }
