@@ -21,7 +21,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from statistics import mean
+from statistics import mean, median
 
 import mip
 from mip import Json
@@ -191,7 +191,7 @@ def above(cost: float, reference: float) -> float:
 
 
 def summary(gaps: list[float]) -> str:
-    return f"{mean(gaps):.2f} (at most {max(gaps):.2f})"
+    return f"mean {mean(gaps):.2f}, median {median(gaps):.2f}, at most {max(gaps):.2f}"
 
 
 def measure_small(harness: Harness, name: str, plants: list[Json]) -> None:
@@ -225,11 +225,11 @@ def measure_large(harness: Harness, name: str, paths: list[Path]) -> None:
         results.append(runs)
     for key in [*DISCLOSURES, "peer", *(["yardstick"] if yardstick else [])]:
         gaps = [above(runs[key][0], min(cost for cost, _ in runs.values())) for runs in results]
-        wins = sum(runs[key][0] < runs["peer"][0] for runs in results)
+        wins = sum(above(runs[key][0], runs["peer"][0]) <= -1e-6 for runs in results)
+        ties = sum(abs(above(runs[key][0], runs["peer"][0])) < 1e-6 for runs in results)
         seconds = mean(runs[key][1] for runs in results)
-        print(
-            f"{name:<6}{key:<10}% above the best: {summary(gaps)}; below the peer on {wins}; {seconds:.2f} s"
-        )
+        versus = f"below the peer on {wins}, equal on {ties}"
+        print(f"{name:<6}{key:<10}% above the best: {summary(gaps)}; {versus}; {seconds:.2f} s", flush=True)
 
 
 def main() -> None:

@@ -114,12 +114,16 @@ fn a_solver_gets_the_plant_and_its_row_has_the_overtime() {
 #[test]
 fn convert_loses_no_plant_data_unasked_and_inspect_nets_the_stock() {
     let lab = shop();
-    for to in ["shop.req", "sheets"] {
-        lab.run(&format!("convert shop.json {to}")).ends(2).says("stock, receipts, resources");
-        assert!(!lab.path(to).exists());
-    }
-    lab.run("convert shop.json copy.json").ends(0);
+    lab.run("convert shop.json shop.req").ends(2).says("stock, receipts, resources");
+    assert!(!lab.path("shop.req").exists());
     let read = |name| dmlulsp::read(lab.path(name)).unwrap().instance;
-    assert_eq!(read("copy.json"), read("shop.json"));
+    for copy in ["copy.json", "sheets"] {
+        lab.run(&format!("convert shop.json {copy}")).ends(0);
+        assert_eq!(read(copy), read("shop.json"));
+    }
+    lab.run("convert bicycle sheets --force")
+        .ends(2)
+        .says("stock.csv: it would be read as part of the instance");
+    assert!(lab.run("inspect sheets").ends(0).stdout.contains("total capacity"));
     assert_eq!(lab.run("inspect shop.json --json").ends(0).json()["items"][1]["total_need"], 76.0);
 }

@@ -70,7 +70,7 @@ fn a_dry_run_gives_its_figures_as_json() {
     assert_eq!(summary.as_object_mut().unwrap().remove("warnings").unwrap()[0]["kind"], "no_benchmark");
     let expected = serde_json::json!({
         "name": "study", "folder": folder, "builtin": true, "mpi": cfg!(feature = "mpi"),
-        "total": 192, "done": 96, "failed": 0, "remaining": 96,
+        "total": 192, "done": 96, "failed": 0, "remaining": 96, "doubts": [],
         "runs": [{ "name": "cacm", "method": "cacm", "instances": 96, "jobs": 192 }],
     });
     assert_eq!(summary, expected);
