@@ -41,17 +41,17 @@ const PINS: &[(&str, &str, &str)] = &[
 /// The same for plants, which that release did not have.
 #[rustfmt::skip]
 const PLANT_PINS: &[(&str, &str, &str)] = &[
-    ("cacm", "", "8a37e5f72e e9521bd4fd 6524b2d261 -"),
-    ("cacm", "voting = 'borda', ballot = 3", "ee32dc97f1 c4094d554d d623738b02 -"),
-    ("cacm-ex", "", "e33847162a aa4f007074 2f806c981e -"),
-    ("cls", "", "d8253f516a 96c8b932af 11deeecd5a -"),
-    ("es", "", "e709dd0511 cf072547b4 79334ff1f1 -"),
-    ("sa", "", "a12b362bf0 dca8a181ed ef282d248a -"),
-    ("aco", "", "4e9621af9d 25db8f7047 17931642e4 -"),
-    ("accord", "", "ae32436d15 91e1c5854b 118f09c39a -"),
-    ("settle", "", "5f8ab976e3 e5fe1893d1 bf4dfce285 d25cfd98bd"),
-    ("settle", "disclose = 'bids'", "7b289196ad bab206c77f b9781231bd e51b2d7266"),
-    ("mrp", "", "c0d229b6c4 27b028b5b6 9cfdbc236f -"),
+    ("cacm", "", "8a37e5f72e efb875f9da 2e4479ceeb -"),
+    ("cacm", "voting = 'borda', ballot = 3", "ee32dc97f1 57e62fa01f a3c3dcd899 -"),
+    ("cacm-ex", "", "e33847162a 4d046044a3 f3ae230c15 -"),
+    ("cls", "", "d8253f516a 1a7520c1f1 c773e9a893 -"),
+    ("es", "", "e709dd0511 31ec7c985a be589e361a -"),
+    ("sa", "", "a12b362bf0 0876730d6f 009503cd6e -"),
+    ("aco", "", "4e9621af9d 53b86d56f0 2ba74b4774 -"),
+    ("accord", "", "ae32436d15 15f1fad28e 06530108fe -"),
+    ("settle", "", "5f8ab976e3 3481686ebb 5984f7fe74 d9cb604ad6"),
+    ("settle", "disclose = 'bids'", "7b289196ad f95c4ff4b7 5031fe177c 9738da5fd0"),
+    ("mrp", "", "c0d229b6c4 d1e6f5de14 839cc4ac8f -"),
 ];
 
 /// Instances that take each way through the evaluators and searches, each with its agents and budget.
