@@ -53,5 +53,5 @@ impl Instances {
 
 fn files(folder: &Path, class: Class) -> impl Iterator<Item = PathBuf> {
     let entries = benchmark().iter().filter(move |entry| entry.class == class);
-    entries.map(move |entry| folder.join(entry.path()))
+    entries.map(move |entry| folder.join(format!("Phase{}/{}.req", class as usize + 1, entry.name)))
 }
