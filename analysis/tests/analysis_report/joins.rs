@@ -116,7 +116,7 @@ fn instances_that_differ_only_in_their_owners_stay_apart() {
 fn sites(instances: &str) -> (Metadata, Vec<Row>) {
     let metadata = Metadata {
         study: format!("[[run]]\ninstances = {instances}"),
-        instance_files: ["north", "south", "west"].map(|site| format!("/work/{site}/plant")).into(),
+        instance_files: ["north", "south", "west"].map(|site| format!("/sites/{site}/plant")).into(),
         ..Metadata::default()
     };
     let row = |(data, cost): (&str, f64)| Row { fingerprint: data.into(), ..own("plant", CACM, cost) };
@@ -127,7 +127,7 @@ fn sites(instances: &str) -> (Metadata, Vec<Row>) {
 fn namesakes_are_numbered_in_the_studys_order_and_a_key_has_their_paths_where_they_are_certain() {
     let cases = [
         (r#"["*/plant"]"#, ["north", "south", "west"]),
-        (r#"["./west/plant", "../work/north/plant/", "s*/plant"]"#, ["west", "north", "south"]),
+        (r#"["./west/plant", "../sites/north/plant/", "s*/plant"]"#, ["west", "north", "south"]),
         (r#"["west/plant", "*/plant"]"#, ["west", "north", "south"]),
         (r#"["plant", "../plant", "../../plant"]"#, [""; 3]),
         ("not TOML", [""; 3]),
